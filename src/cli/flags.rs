@@ -132,6 +132,9 @@ pub(super) struct ComputeFlags {
     /// The vector instructions to use; all give the same bytes
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
     simd: Simd,
+    /// Keep each block's scores in this folder; a later run reuses those of unchanged blocks
+    #[arg(long, value_name = "DIR")]
+    pub cache: Option<PathBuf>,
 }
 
 impl ComputeFlags {

@@ -26,6 +26,8 @@ pub(super) struct Job {
     pub read: ReadOptions,
     pub options: Options,
     pub node_files: NodeFiles,
+    /// The folder that keeps the scores of blocks.
+    pub cache: Option<PathBuf>,
     /// Where the scores go, if the job says.
     pub output: Option<Output>,
     pub stats: Option<Destination>,
@@ -66,6 +68,7 @@ impl Job {
             read: ReadOptions { keep_attributes, ..task.read.options() },
             options,
             node_files,
+            cache: task.compute.cache,
             output,
             stats: flags.stats.map(|path| Destination::new(&dated(path))),
             report: flags.report.map(|path| Destination::new(&dated(path))),

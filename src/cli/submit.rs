@@ -65,10 +65,10 @@ pub(super) fn submit(flags: SubmitFlags) -> Result<()> {
     let mut client = connect(Contact { address: flags.coordinator.coordinator, token })?;
     if !flags.detach {
         return run::run_with(&job, |input, meter| {
-            let id = upload(&mut client, &job, input)?;
-            job.console
-                .note(&format!("this is job {id}; if this command is stopped, `betwixt result {id}` takes over"));
-            await_scores(&mut client, &id, job.console, meter)
+            on_cluster(&mut client, &job, input, meter, |id| {
+                job.console
+                    .note(&format!("this is job {id}; if this command is stopped, `betwixt result {id}` takes over"));
+            })
         });
     }
     // Nobody knows yet in which format the result will be asked for.
@@ -79,6 +79,19 @@ pub(super) fn submit(flags: SubmitFlags) -> Result<()> {
     }
     client.job(&id)?.waiting.iter().for_each(|cause| job.console.note(&format!("the job waits: {cause}")));
     Destination::Stdout.stage(|out| writeln!(out, "{id}"))?.commit()
+}
+
+/// Submits the job, tells `queued` its id, and waits for its scores.
+pub(super) fn on_cluster(
+    client: &mut Client,
+    job: &Job,
+    input: &Input,
+    meter: &mut Meter,
+    queued: impl FnOnce(&JobId),
+) -> Result<Scores> {
+    let id = upload(client, job, input)?;
+    queued(&id);
+    await_scores(client, &id, job.console, meter)
 }
 
 fn upload(client: &mut Client, job: &Job, input: &Input) -> Result<JobId> {
