@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::Args;
 
 use super::cluster_flags::{ContactFlags, DEFAULT_ADDRESS, seconds};
+use super::scheduler::Scheduler;
 use super::{console, interrupt};
 use crate::cluster::{Client, Coordinator, Settings, Tls, Token, Worker, host_name};
 use crate::formats::write::Destination;
@@ -16,6 +17,7 @@ pub(super) const COORDINATOR_EXAMPLES: &str = "\
 Examples:
   betwixt coordinator --state state --threads 4                  a cluster of this machine alone
   betwixt coordinator --state state --listen 0.0.0.0:7700 --token-file token
+  betwixt coordinator --state state --threads 4 --jobs jobs      also run each job file on its schedule
 
 The same port serves the status page (/), /metrics and /health.";
 
@@ -42,6 +44,9 @@ pub(super) struct CoordinatorFlags {
     /// The folder for the queue, checkpoints and results
     #[arg(long, value_name = "DIR", default_value = "betwixt-state")]
     state: PathBuf,
+    /// Run the job files in this folder, each on its schedule; they may be added, changed and removed at any time
+    #[arg(long, value_name = "DIR")]
+    jobs: Option<PathBuf>,
     /// Also be a worker, with this many threads
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -111,7 +116,7 @@ pub(super) struct HealthFlags {
     worker: Option<Option<String>>,
 }
 
-fn log(text: &str) {
+pub(super) fn log(text: &str) {
     console::say(&jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(), text);
 }
 
@@ -135,6 +140,10 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
             (coordinator.contact.clone(), Options { threads: flags.threads, ..Options::default() });
         let worker = Worker { contact, name: None, machine, listen: None, log: |_| {} };
         std::thread::spawn(move || worker.serve().inspect_err(console::error));
+    }
+    if let Some(folder) = flags.jobs {
+        let scheduler = Scheduler::new(folder, coordinator.desk())?;
+        std::thread::spawn(move || scheduler.run());
     }
     coordinator.supervise()
 }

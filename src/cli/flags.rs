@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::cluster_flags::ClusterFlags;
+use super::history::HistoryFlags;
 use crate::formats::{Format, ReadOptions};
 use crate::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
 
@@ -19,6 +20,8 @@ pub(super) struct JobFlags {
     pub task: TaskFlags,
     #[command(flatten)]
     pub output: OutputFlags,
+    #[command(flatten)]
+    pub history: HistoryFlags,
     #[command(flatten)]
     pub cluster: ClusterFlags,
 }

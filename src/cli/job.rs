@@ -1,21 +1,22 @@
 //! Flags and a job file, validated once into one [`Job`].
 
-use std::ffi::{OsStr, OsString};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
-use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use jiff::ZonedDateTime;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::cluster_flags::ClusterFlags;
 use super::console::Console;
 use super::flags::JobFlags;
-use super::job_file::{JobFile, cause_of};
+use super::history::Publishing;
 use super::node_files::NodeFiles;
+use super::recipe::Recipe;
+use crate::cluster::now;
 use crate::formats::ReadOptions;
 use crate::formats::write::{Destination, Output};
-use crate::{Error, Options, Result};
+use crate::history::Pattern;
+use crate::schedule::local_time;
+use crate::{Options, Result};
 
 /// Everything that a run needs to know.
 #[derive(Debug)]
@@ -36,6 +37,8 @@ pub(super) struct Job {
     pub raw_names: bool,
     pub console: Console,
     pub cluster: ClusterFlags,
+    /// Of a job that has a history.
+    pub publishing: Option<Publishing>,
 }
 
 impl Job {
@@ -44,20 +47,26 @@ impl Job {
         self.output.iter().map(|output| &output.destination).chain(&self.stats).chain(&self.report)
     }
 
-    /// `now` fills in `{date}` and `{time}`.
-    fn new(
-        JobFlags { task, output: flags, cluster }: JobFlags,
-        file: Option<PathBuf>,
-        now: impl Fn() -> ZonedDateTime,
-    ) -> Result<Self> {
-        let start = std::cell::LazyCell::new(now);
-        let dated = |path: PathBuf| match path.to_str() {
-            Some(name) if name.contains('{') => name
-                .replace("{date}", &start.strftime("%Y-%m-%d").to_string())
-                .replace("{time}", &start.strftime("%H%M%S").to_string())
-                .into(),
-            _ => path,
+    /// Every file that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> + Clone {
+        self.file
+            .iter()
+            .chain(&self.coordinates)
+            .chain(self.node_files.paths())
+            .chain([&self.graph])
+            .map(PathBuf::as_path)
+    }
+
+    /// `time` fills in `{date}` and `{time}`.
+    pub fn new(recipe: Recipe, time: u64) -> Result<Self> {
+        // Most runs need no time zone, and finding the machine's takes a moment.
+        let time = std::cell::LazyCell::new(|| local_time(time, &recipe.recurrence.zone()).datetime());
+        let dated = |path: PathBuf| match Pattern(path) {
+            pattern if pattern.is_dated() => pattern.at(*time),
+            Pattern(path) => path,
         };
+        let publishing = Publishing::of(&recipe, || *time);
+        let (JobFlags { task, output: flags, cluster, .. }, file) = (recipe.flags, recipe.file);
         let output = flags.output.map(|path| Output::new(&dated(path))).transpose()?;
         let keep_attributes = flags.report.is_some() || output.as_ref().is_some_and(Output::is_graph);
         let mut options = task.compute.options();
@@ -76,6 +85,7 @@ impl Job {
             raw_names: flags.raw_names,
             console: Console { quiet: flags.quiet },
             cluster,
+            publishing,
         })
     }
 }
@@ -87,54 +97,28 @@ pub(super) struct JobArgs<F = JobFlags> {
 }
 
 impl<F> JobArgs<F> {
-    /// Lays the flags over the job file, if there is one, and parses the two as one command line.
+    /// Lays the flags over the job file, if there is one.
     pub fn resolve(&self) -> Result<Job> {
-        let command = JobFlags::augment_args(Command::new("betwixt").no_binary_name(true).disable_help_flag(true));
-        // `result` has the flags of the output alone.
-        let path = self.given.try_get_one::<PathBuf>("graph").ok().flatten().map_or(Path::new("-"), PathBuf::as_path);
-        let is_job_file = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        let file = is_job_file.then(|| JobFile::read(path, &command)).transpose()?;
+        Job::new(self.recipe()?, now())
+    }
 
-        let given: Vec<&Arg> = command.get_arguments().filter(|arg| self.has(arg)).collect();
-        let mut words: Vec<OsString> = Vec::new();
-        for setting in file.iter().flat_map(|file| &file.settings) {
-            let overrides =
-                |&flag: &&Arg| flag == setting.arg || super::job_file::conflict(&command, flag, setting.arg);
-            if !given.iter().any(overrides) {
-                words.push(setting.word.clone());
+    /// Hands the job to `work`, and tells its webhook if either fails.
+    pub fn carry_out(&self, work: impl FnOnce(Job) -> Result<()>) -> Result<()> {
+        let (recipe, started) = (self.recipe()?, now());
+        let is_leader = recipe.flags.cluster.process.is_none_or(|process| process == 0);
+        let (name, webhook) = (recipe.name(), recipe.recurrence.webhook.clone().filter(|_| is_leader));
+        Job::new(recipe, started).and_then(work).inspect_err(|error| {
+            if let Some(Err(fault)) = webhook.map(|webhook| webhook.tell(&name, started, 1, error)) {
+                Console { quiet: false }.warning(&fault.to_string());
             }
-        }
-        for arg in given {
-            match self.given.get_raw(arg.get_id().as_str()).filter(|_| arg.get_action().takes_values()) {
-                Some(values) => words.extend(values.map(|value| word(arg, Some(value)))),
-                None => words.push(word(arg, None)),
-            }
-        }
-        let graph: &Path = file.as_ref().map_or(path, |file| &file.graph);
-        words.extend(["--".into(), graph.into()]);
-
-        let flags = (command.clone().try_get_matches_from(words))
-            .and_then(|matches| JobFlags::from_arg_matches(&matches))
-            .map_err(|error| Error::invalid(cause_of(&error)).in_file(path.display()))?;
-        let zone = file.and_then(|file| file.timezone);
-        Job::new(flags, is_job_file.then(|| path.into()), || {
-            zone.clone().map_or_else(ZonedDateTime::now, |zone| jiff::Timestamp::now().to_zoned_datetime(zone))
         })
     }
 
-    fn has(&self, arg: &Arg) -> bool {
-        let id = arg.get_id();
-        !arg.is_positional()
-            && self.given.ids().any(|given| given == id)
-            && self.given.value_source(id.as_str()) != Some(ValueSource::DefaultValue)
+    fn recipe(&self) -> Result<Recipe> {
+        // `result` has the flags of the output alone.
+        let path = self.given.try_get_one::<PathBuf>("graph").ok().flatten().map_or(Path::new("-"), PathBuf::as_path);
+        Recipe::new(path, Some(&self.given))
     }
-}
-
-/// `--flag` or `--flag=value`: one word, so that no value can be taken for a flag.
-pub(super) fn word(arg: &Arg, value: Option<&OsStr>) -> OsString {
-    let mut word = OsString::from(format!("--{}", arg.get_long().expect("every flag of a job has a long name")));
-    word.extend(value.into_iter().flat_map(|value| [OsStr::new("="), value]));
-    word
 }
 
 impl<F> FromArgMatches for JobArgs<F> {

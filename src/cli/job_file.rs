@@ -9,17 +9,38 @@ use jiff::tz::TimeZone;
 use toml::de::{DeTable, DeValue};
 
 use super::flags::OPPOSITES;
-use super::job::word;
+use super::recipe::word;
 use crate::formats::read_text;
+use crate::schedule::{Retries, Timetable, Webhook};
 use crate::{Error, Result};
 
 /// The keys that are not flags.
-const OWN_KEYS: [&str; 2] = ["graph", "timezone"];
+const OWN_KEYS: [&str; 7] = ["graph", "schedule", "timezone", "retries", "retry-delay", "webhook", "webhook-file"];
+const MOST_RETRIES: u32 = 10;
+/// In seconds.
+const LONGEST_DELAY: u32 = 86_400;
 
 pub(super) struct JobFile<'a> {
     pub graph: PathBuf,
-    pub timezone: Option<TimeZone>,
+    pub recurrence: Recurrence,
     pub settings: Vec<Setting<'a>>,
+}
+
+/// When a job runs, and what follows a failure.
+#[derive(Clone, Default)]
+pub(super) struct Recurrence {
+    pub timetable: Option<Timetable>,
+    timezone: Option<TimeZone>,
+    pub retries: Retries,
+    pub webhook: Option<Webhook>,
+    /// It says `cache = false`.
+    pub no_cache: bool,
+}
+
+impl Recurrence {
+    pub fn zone(&self) -> TimeZone {
+        self.timezone.clone().unwrap_or_else(TimeZone::system)
+    }
 }
 
 pub(super) struct Setting<'a> {
@@ -45,7 +66,7 @@ impl<'a> JobFile<'a> {
         let mut entries: Vec<_> = table.get_ref().iter().collect();
         entries.sort_by_key(|(key, _)| key.span().start);
 
-        let mut file = Self { graph: PathBuf::new(), timezone: None, settings: Vec::new() };
+        let mut file = Self { graph: PathBuf::new(), recurrence: Recurrence::default(), settings: Vec::new() };
         let mut seen = Vec::new();
         for (spelt, value) in entries {
             let key = spelt.get_ref().to_lowercase().replace('_', "-");
@@ -59,6 +80,8 @@ impl<'a> JobFile<'a> {
         if file.graph.as_os_str().is_empty() {
             return Err(Error::invalid("the job names no graph").hint(r#"add a line such as graph = "roads.csv""#));
         }
+        let zone = file.recurrence.timezone.clone();
+        file.recurrence.timetable.iter_mut().zip(zone).for_each(|(timetable, zone)| timetable.zone = zone);
         Ok(file)
     }
 
@@ -69,9 +92,20 @@ impl<'a> JobFile<'a> {
             name if name == "-" => Ok(PathBuf::from(name)),
             name => Ok(folder.join(name)),
         };
+        let recurrence = &mut self.recurrence;
         match (key, flag(key)) {
             ("graph", _) => self.graph = path()?,
-            ("timezone", _) => self.timezone = Some(timezone(&text_of(key, value)?)?),
+            ("timezone", _) => recurrence.timezone = Some(timezone(&text_of(key, value)?)?),
+            ("schedule", _) => recurrence.timetable = Some(Timetable::new(&text_of(key, value)?, TimeZone::system())?),
+            ("retries", _) => recurrence.retries.count = whole(key, value, MOST_RETRIES)?,
+            ("retry-delay", _) => recurrence.retries.delay = whole(key, value, LONGEST_DELAY)?.into(),
+            ("webhook" | "webhook-file", _) if recurrence.webhook.is_some() => {
+                return Err(Error::invalid("the job has both webhook and webhook-file").hint("keep one of the two"));
+            }
+            // No error may quote this value.
+            ("webhook", _) => recurrence.webhook = Some(Webhook::new(value.as_str().unwrap_or_default())?),
+            ("webhook-file", _) => recurrence.webhook = Some(Webhook::in_file(path()?)?),
+            ("cache", _) if value.as_bool() == Some(false) => recurrence.no_cache = true,
             (_, None) => return Err(unknown_key(key, command)),
             (_, Some(arg)) if arg.get_action().takes_values() => {
                 let value: OsString = match arg.get_value_hint() {
@@ -141,6 +175,11 @@ fn text_of(key: &str, value: &DeValue) -> Result<String> {
         other => Err(Error::invalid(format!("{key} cannot take this {}", other.type_str()))
             .hint("give it text in quotes or a decimal number, as its flag would take")),
     }
+}
+
+fn whole(key: &str, value: &DeValue, most: u32) -> Result<u32> {
+    let number = text_of(key, value)?.parse().ok().filter(|&number| number <= most);
+    number.ok_or_else(|| Error::invalid(format!("{key} must be a whole number from 0 to {most}")))
 }
 
 fn timezone(name: &str) -> Result<TimeZone> {

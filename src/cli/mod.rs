@@ -6,8 +6,10 @@ mod communities;
 mod compute;
 mod console;
 mod coordinates;
+mod diff;
 mod flags;
 mod generate;
+mod history;
 mod info;
 mod interrupt;
 mod job;
@@ -15,7 +17,9 @@ mod job_file;
 mod manual;
 mod node_files;
 mod progress;
+mod recipe;
 mod run;
+mod scheduler;
 mod status;
 mod submit;
 
@@ -54,10 +58,13 @@ enum Command {
     /// Split a graph into communities, by Girvan and Newman's algorithm
     #[command(after_help = communities::EXAMPLES)]
     Communities(communities::CommunitiesFlags),
+    /// Show who rose and who fell between two results
+    #[command(after_help = diff::EXAMPLES)]
+    Diff(diff::DiffFlags),
     /// Write a made-up graph as an edge list
     #[command(after_help = generate::EXAMPLES)]
     Generate(generate::GenerateFlags),
-    /// Queue and supervise a cluster's jobs
+    /// Queue and supervise a cluster's jobs, and run scheduled ones
     #[command(after_help = cluster::COORDINATOR_EXAMPLES)]
     Coordinator(cluster::CoordinatorFlags),
     /// Lend this machine to a cluster
@@ -97,9 +104,10 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         match self {
-            Self::Run(args) => run::run(&args.resolve()?),
+            Self::Run(args) => args.carry_out(|job| run::run(&job)),
             Self::Info(args) => info::info(&args.resolve()?),
             Self::Communities(flags) => communities::communities(flags),
+            Self::Diff(flags) => diff::diff(&flags),
             Self::Generate(flags) => generate::generate(&flags),
             Self::Coordinator(flags) => cluster::coordinator(flags),
             Self::Worker(flags) => cluster::worker(flags),

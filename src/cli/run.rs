@@ -3,6 +3,7 @@
 use std::io::{IsTerminal, Write};
 use std::time::Instant;
 
+use super::history::publish;
 use super::job::Job;
 use super::progress::{Meter, duration};
 use super::{compute, coordinates, interrupt};
@@ -39,14 +40,17 @@ pub(super) fn run(job: &Job) -> Result<()> {
 /// Checks that the outputs can be written, reads the graph, calls `compute` and writes what it gives.
 pub(super) fn run_with(job: &Job, compute: impl FnOnce(&Input, &mut Meter) -> Result<Scores>) -> Result<()> {
     let started = Instant::now();
-    let inputs = job.file.iter().chain(&job.coordinates).chain(job.node_files.paths()).chain([&job.graph]);
-    write::check_destinations(job.destinations(), inputs.map(|path| path.as_path()))?;
-
-    let input = read(job)?;
-    let read_seconds = started.elapsed().as_secs_f64();
-    let mut scores = compute(&input, &mut Meter::new(job.console))?;
-    scores.stats.seconds.insert(0, ("read".into(), read_seconds));
-    write_outputs(job, &input, &scores)?;
+    let input = match &job.publishing {
+        Some(publishing) => {
+            publish(job, publishing, |cause| job.console.note(&format!("waiting: {cause}")), compute)?.1
+        }
+        None => {
+            write::check_destinations(job.destinations(), job.inputs())?;
+            let input = read(job)?;
+            write_outputs(job, &input, &timed(job, &input, started, compute)?)?;
+            input
+        }
+    };
 
     if let Some(output) = job.output.as_ref().filter(|_| std::io::stderr().is_terminal()) {
         let (nodes, edges) = (grouped(input.graph.node_count()), grouped(input.graph.edge_count()));
@@ -54,6 +58,19 @@ pub(super) fn run_with(job: &Job, compute: impl FnOnce(&Input, &mut Meter) -> Re
         job.console.note(&format!("wrote {}: {nodes} nodes and {edges} edges in {time}", output.destination));
     }
     Ok(())
+}
+
+/// Computes, and adds to the stages the reading, which `started` then and has just ended.
+pub(super) fn timed(
+    job: &Job,
+    input: &Input,
+    started: Instant,
+    compute: impl FnOnce(&Input, &mut Meter) -> Result<Scores>,
+) -> Result<Scores> {
+    let read_seconds = started.elapsed().as_secs_f64();
+    let mut scores = compute(input, &mut Meter::new(job.console))?;
+    scores.stats.seconds.insert(0, ("read".into(), read_seconds));
+    Ok(scores)
 }
 
 /// Reads the job's graph, and says what the reader has to say.

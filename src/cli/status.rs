@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::cluster_flags::ContactFlags;
 use super::progress::duration;
 use super::submit::connect;
-use crate::cluster::{JobId, JobStatus, State, Status};
+use crate::cluster::{JobId, JobStatus, ScheduleStatus, State, Status, now};
 use crate::formats::write::{Destination, grouped, printable, shortened};
 use crate::{Error, Result};
 
@@ -27,7 +27,7 @@ const ENDED_ROWS: usize = 20;
 
 #[derive(Args)]
 pub(super) struct StatusFlags {
-    /// One job [default: all jobs and workers]
+    /// One job [default: all jobs, workers and schedules]
     id: Option<JobId>,
     /// Print JSON
     #[arg(long)]
@@ -82,6 +82,11 @@ fn everything(status: &Status, out: &mut dyn Write) -> io::Result<()> {
     });
     table(["worker", "name", "address", "threads", "simd", "job"], workers, "no worker is connected", out)?;
     writeln!(out)?;
+    if !status.schedules.is_empty() {
+        let header = ["schedule", "state", "next run", "last success", ""];
+        table(header, status.schedules.iter().map(schedule_row), "", out)?;
+        writeln!(out)?;
+    }
     let (ended, queue): (Vec<_>, Vec<_>) = status.jobs.iter().partition(|job| job.state.has_ended());
     let (older, ended) = ended.split_at(ended.len().saturating_sub(ENDED_ROWS));
     let jobs = ended.iter().chain(&queue).map(|job| {
@@ -89,6 +94,20 @@ fn everything(status: &Status, out: &mut dyn Write) -> io::Result<()> {
     });
     table(["job", "graph", "state", "done", ""], jobs, "there are no jobs", out)?;
     if older.is_empty() { Ok(()) } else { writeln!(out, "and {} older ones, which --json lists", older.len()) }
+}
+
+fn schedule_row(schedule: &ScheduleStatus) -> [String; 5] {
+    let between = |from: u64, to: u64| duration(to.saturating_sub(from) as f64);
+    let success = schedule.last_success.map_or("never".into(), |then| format!("{} ago", between(then, now())));
+    let retry = schedule.next_retry.map(|retry| format!("tried again in {}", between(now(), retry)));
+    let remarks: Vec<_> =
+        [schedule.waiting.clone(), retry, schedule.error.as_ref().map(on_one_line)].into_iter().flatten().collect();
+    let next = schedule.next_run_local.clone().unwrap_or("-".into());
+    [shortened(&schedule.name, 32), schedule.state.name().into(), next, success, remarks.join("; ")]
+}
+
+fn on_one_line(error: &Error) -> String {
+    error.to_string().replace("\n ", ";")
 }
 
 fn one_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
@@ -112,11 +131,11 @@ fn remark(job: &JobStatus) -> String {
     let running = job.stage.as_ref().map(|stage| format!("{stage}{}", left.unwrap_or_default()));
     let took =
         job.ended.zip(job.started).map(|(end, start)| format!("took {}", duration(end.saturating_sub(start) as f64)));
-    let error = job.error.as_ref().map(|error| error.to_string().replace("\n ", ";"));
+    let error = job.error.as_ref().map(on_one_line);
     error.or(job.waiting.clone()).or(running).or(took).unwrap_or_default()
 }
 
-fn table<const N: usize>(
+pub(super) fn table<const N: usize>(
     header: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
     if_empty: &str,

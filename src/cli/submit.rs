@@ -53,7 +53,10 @@ pub(super) fn connect(contact: Contact) -> Result<Client> {
 
 pub(super) fn submit(flags: SubmitFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
-    let mut job = flags.job.resolve()?;
+    flags.job.carry_out(|job| submit_job(job, &flags))
+}
+
+fn submit_job(mut job: Job, flags: &SubmitFlags) -> Result<()> {
     if job.cluster.hosts.is_some() || job.cluster.process.is_some() {
         return Err(
             Error::invalid("--hosts and --process are for a cluster with no coordinator").hint("use `betwixt run`")
@@ -62,7 +65,7 @@ pub(super) fn submit(flags: SubmitFlags) -> Result<()> {
         job.console.note("--checkpoint is unused: the coordinator keeps the checkpoints of every job");
     }
     let token = Token::find(job.cluster.token_file.as_deref())?;
-    let mut client = connect(Contact { address: flags.coordinator.coordinator, token })?;
+    let mut client = connect(Contact { address: flags.coordinator.coordinator.clone(), token })?;
     if !flags.detach {
         return run::run_with(&job, |input, meter| {
             on_cluster(&mut client, &job, input, meter, |id| {

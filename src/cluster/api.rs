@@ -1,5 +1,6 @@
 //! The messages of the protocol, as `docs/api.md` describes them. Each is JSON; some are followed by raw bytes.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::num::NonZeroUsize;
@@ -9,6 +10,8 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::net::random_hex;
+use crate::diff::Move;
+use crate::schedule::Run;
 use crate::{Error, Simd};
 
 /// Random, so that no id ever means two jobs, and only hex digits, so that it is safe as a folder's name.
@@ -82,6 +85,10 @@ pub(crate) struct Submission {
     /// The most threads that it takes of each worker.
     pub threads: Option<NonZeroUsize>,
     pub simd: Simd,
+    /// The scheduled job that it is a run of.
+    pub schedule: Option<String>,
+    /// That run's time and its task's hash. A run that is submitted again, after a restart, gets the job that it had.
+    pub run: Option<String>,
 }
 
 /// A job, as it is shown and as it is stored. Times are seconds since 1970.
@@ -163,6 +170,85 @@ pub(crate) struct Status {
     pub version: String,
     pub workers: Vec<WorkerStatus>,
     pub jobs: Vec<JobStatus>,
+    /// Each with only its last few runs.
+    pub schedules: Vec<ScheduleStatus>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ScheduleState {
+    Scheduled,
+    Running,
+    /// Its last run has.
+    Failed,
+    /// Its file is.
+    Broken,
+    Unscheduled,
+}
+
+impl ScheduleState {
+    pub fn name(self) -> &'static str {
+        ["scheduled", "running", "failed", "broken", "unscheduled"][self as usize]
+    }
+}
+
+/// A file in the folder of `--jobs`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct ScheduleStatus {
+    pub name: String,
+    pub state: ScheduleState,
+    pub schedule: Option<String>,
+    pub timezone: Option<String>,
+    pub next_run: Option<u64>,
+    /// The same on the clocks of its time zone, which a client need not know.
+    pub next_run_local: Option<String>,
+    pub next_retry: Option<u64>,
+    pub last_success: Option<u64>,
+    /// Tries that have failed since then.
+    pub failures: u32,
+    /// What a run waits for before it reads its input.
+    pub waiting: Option<String>,
+    /// What is wrong with the file, else with the last run.
+    pub error: Option<Error>,
+    /// The newest first.
+    pub runs: Vec<Run>,
+    /// Left out of lists.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub movers: Option<Movers>,
+}
+
+/// What changed from one run of a scheduled job to the next.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Movers {
+    pub measure: String,
+    /// The node, or the edge's ends, with the highest score.
+    pub top: Option<Vec<String>>,
+    /// The time of the run before, if there is one to compare with.
+    pub since: Option<u64>,
+    /// By the name of the move.
+    pub counts: BTreeMap<String, usize>,
+    pub rows: Vec<Mover>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Mover {
+    /// A node, or an edge's two ends.
+    pub name: Vec<String>,
+    pub status: Move,
+    pub old_score: Option<f64>,
+    pub new_score: Option<f64>,
+    pub change: f64,
+    pub old_rank: Option<usize>,
+    pub new_rank: Option<usize>,
+}
+
+/// Where a node or an edge stood in one run; nowhere, if it was not in the graph.
+#[derive(Debug, Serialize)]
+pub(super) struct Point {
+    pub due: u64,
+    pub score: Option<f64>,
+    pub rank: Option<usize>,
 }
 
 /// The first message to a coordinator, which answers with a `Result<()>`.

@@ -9,6 +9,7 @@ use super::api::{Hello, JobId, JobStatus, Part, Request, State, Status, Submissi
 use super::net::{Link, Token, is_refusal};
 use super::task::{Task, decode_scores};
 use crate::formats::Input;
+use crate::history::short_hash;
 use crate::{Error, Options, Result, Scores};
 
 /// How long a coordinator that was never reached may take to answer: it may have been started just now.
@@ -52,13 +53,19 @@ pub(crate) struct Client {
     patience: Duration,
     /// Is told when the coordinator is lost.
     warn: fn(&str),
+    /// The scheduled job, and the time of its run, that it submits for.
+    run: Option<(String, u64)>,
 }
 
 impl Client {
     pub fn connect(contact: Contact, warn: fn(&str)) -> Result<Self> {
-        let mut client = Self { contact, link: None, patience: STARTING, warn };
+        let mut client = Self { contact, link: None, patience: STARTING, warn, run: None };
         client.persist(|_| Ok(Ok(())))?;
         Ok(Self { patience: RESTARTING, ..client })
+    }
+
+    pub fn for_run(self, schedule: &str, due: u64) -> Self {
+        Self { run: Some((schedule.into(), due)), ..self }
     }
 
     pub fn status(&mut self) -> Result<Status> {
@@ -76,8 +83,11 @@ impl Client {
     /// Returns once the job is safe on the coordinator's disk.
     pub fn submit(&mut self, name: &str, input: &Input, options: &Options) -> Result<JobId> {
         let (nodes, edges) = (input.graph.node_count(), input.graph.edge_count());
-        let submission = Submission { name: name.into(), nodes, edges, threads: options.threads, simd: options.simd };
         let task = Task::encode(input, options);
+        let (schedule, run) =
+            self.run.as_ref().map(|(name, due)| (name.clone(), format!("{due}-{}", short_hash(&task)))).unzip();
+        let submission =
+            Submission { name: name.into(), nodes, edges, threads: options.threads, simd: options.simd, schedule, run };
         self.ask::<()>(&Request::Submit { submission, bytes: task.len() as u64 })?;
         // This is not tried again, which could queue the job twice.
         let mut link = self.link.as_ref().expect("it has just answered");

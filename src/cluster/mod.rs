@@ -13,11 +13,11 @@ mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use api::{JobId, JobStatus, State, Status};
+pub(crate) use api::{JobId, JobStatus, ScheduleState, ScheduleStatus, State, Status, now};
 pub(crate) use attempt::{ATTEMPT_COMMAND, attempt};
 pub(crate) use checkpoint::Saver;
 pub(crate) use client::{Client, Contact};
-pub(crate) use coordinator::{Coordinator, Settings, Tls};
+pub(crate) use coordinator::{Coordinator, Desk, Settings, Tls};
 pub(crate) use hosts::Hosts;
 pub(crate) use net::Token;
 pub(crate) use worker::{Worker, host_name};

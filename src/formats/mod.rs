@@ -3,5 +3,5 @@
 pub(crate) mod read;
 pub(crate) mod write;
 
-pub(crate) use read::{AttributeKind, NodeAttribute, SideTable, read_text};
+pub(crate) use read::{AttributeKind, NodeAttribute, ResultFile, Sheet, SideTable, read_text};
 pub use read::{Format, Input, ReadOptions, read_graph};

@@ -67,6 +67,12 @@ fn a_mistake_is_named_with_its_line() {
         ("output = ''", "empty"),
         ("output = \"out\\new.csv\"", "single quotes"),
         ("timezone = 'Mars/Olympus'", "time zone"),
+        ("schedule = '30 2 * *'", "5 or 6 fields"),
+        ("schedule = '0 25 * * *'", "cannot be read"),
+        ("keep = 0", "1 or more"),
+        ("retries = 99", "from 0 to 10"),
+        ("max-shrink = 50", "from 0 to 1"),
+        ("webhook = 'example'", "not a URL"),
         ("output = out.csv", "not TOML"),
     ] {
         sandbox.write("job.toml", format!("graph = 'g.txt'\ndirected = true\n{setting}\n"));

@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod cluster;
+mod diff;
 mod formats_containers;
 mod formats_graphs;
 mod formats_kit;
@@ -9,6 +10,7 @@ mod formats_round_trips;
 mod formats_tables;
 mod generate;
 mod help;
+mod history;
 mod hosts;
 mod info;
 mod job_files;
@@ -18,3 +20,4 @@ mod outputs;
 mod processes;
 mod run;
 mod sandbox;
+mod webhook;

@@ -5,9 +5,12 @@ use std::sync::mpsc::Sender;
 
 use super::watch::Event;
 use crate::cluster::RELEASE;
-use crate::cluster::api::{JobId, JobStatus, State, Status, WorkerStatus};
+use crate::cluster::api::{JobId, JobStatus, ScheduleStatus, State, Status, WorkerStatus};
 use crate::cluster::net::Link;
 use crate::{Error, Result};
+
+/// Of each scheduled job, in the status.
+const LISTED_RUNS: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Board {
@@ -20,6 +23,7 @@ pub(super) struct Board {
     pub uploads: usize,
     pub connections: usize,
     pub counts: Counts,
+    pub schedules: Vec<ScheduleStatus>,
 }
 
 pub(super) struct Worker {
@@ -51,6 +55,10 @@ impl Board {
         self.jobs.iter().filter(|job| !job.state.has_ended())
     }
 
+    pub fn next_number(&self) -> u64 {
+        self.jobs.last().map_or(1, |last| last.number + 1)
+    }
+
     pub fn unfinished(&mut self, id: &JobId) -> Option<&mut JobStatus> {
         self.jobs.iter_mut().find(|job| job.id == *id && !job.state.has_ended())
     }
@@ -75,7 +83,9 @@ impl Board {
             shown
         };
         let workers = self.workers.values().map(|worker| worker.status.clone()).collect();
-        Status { version: RELEASE.into(), workers, jobs: self.jobs.iter().map(listed).collect() }
+        let mut schedules = self.schedules.clone();
+        schedules.iter_mut().for_each(|schedule| schedule.runs.truncate(LISTED_RUNS));
+        Status { version: RELEASE.into(), workers, jobs: self.jobs.iter().map(listed).collect(), schedules }
     }
 
     fn shown(&self, job: &JobStatus, ahead: usize) -> JobStatus {

@@ -3,13 +3,16 @@
 //!
 //! ```text
 //! door ─┬─ serve (clients, workers) ─┬─ board ── store
-//!       └─ web (page, metrics)       └─ supervise ── watch (one attempt)
+//!       └─ web (page, metrics)       ├─ supervise ── watch (one attempt)
+//!                                    └─ desk (for a scheduler) ── trends
 //! ```
 
 mod board;
+mod desk;
 mod serve;
 mod store;
 mod supervise;
+mod trends;
 mod watch;
 mod web;
 
@@ -23,6 +26,7 @@ use super::net::{Answering, Door, Token};
 use super::{Contact, lock};
 use crate::{Error, Result};
 use board::Board;
+pub(crate) use desk::Desk;
 use store::Store;
 pub(crate) use web::Tls;
 
@@ -84,6 +88,10 @@ impl Coordinator {
         });
         hub.log(&format!("listening on {address}"));
         Ok(Self { hub, contact, _answering })
+    }
+
+    pub fn desk(&self) -> Desk {
+        Desk { hub: Arc::clone(&self.hub), contact: self.contact.clone() }
     }
 
     /// Runs the queue, for ever.

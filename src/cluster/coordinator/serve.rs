@@ -137,6 +137,19 @@ fn download(hub: &Hub, link: &Link, id: &JobId, part: Part) -> io::Result<()> {
 }
 
 fn submit(hub: &Hub, link: &Link, submission: Submission, bytes: u64) -> io::Result<Result<JobId>> {
+    if let Some(schedule) = &submission.schedule {
+        let is_same = |job: &&JobStatus| {
+            (&job.submission.schedule, &job.submission.run) == (&submission.schedule, &submission.run)
+                && !matches!(job.state, State::Failed | State::Cancelled)
+        };
+        let earlier = hub.board().jobs.iter().find(is_same).map(|job| job.id.clone());
+        if let Some(id) = earlier {
+            link.send(&WELCOME)?;
+            return link.receive_bytes(bytes, &mut io::sink()).map(|()| Ok(id));
+        }
+        // Nobody waits any more for what an earlier try has left in the queue.
+        hub.cancel_runs(schedule);
+    }
     let (mut board, settings) = (hub.board(), &hub.settings);
     if bytes > settings.largest_upload {
         let (size, limit) = (bytes as f64 / 1e6, settings.largest_upload / 1_000_000);
@@ -154,7 +167,7 @@ fn submit(hub: &Hub, link: &Link, submission: Submission, bytes: u64) -> io::Res
     let mut board = hub.board();
     board.uploads -= 1;
     let submission = Submission { name: submission.name.chars().take(LONGEST_NAME).collect(), ..submission };
-    let number = board.jobs.last().map_or(1, |last| last.number + 1);
+    let number = board.next_number();
     let job = JobStatus { id: id.clone(), number, submission, submitted: now(), ..JobStatus::default() };
     let outcome = received.map(|saved| saved.and_then(|()| hub.store.record(&job)));
     if let Ok(Ok(())) = outcome {

@@ -61,7 +61,9 @@ impl Store {
     }
 
     pub fn record(&self, job: &JobStatus) -> Result<()> {
-        sealed::write(&self.folder(&job.id).join(RECORD), |out| Ok(serde_json::to_writer(out, job)?))
+        let folder = self.folder(&job.id);
+        fs::create_dir_all(&folder)
+            .and_then(|()| sealed::write(&folder.join(RECORD), |out| Ok(serde_json::to_writer(out, job)?)))
             .map_err(|cause| unsaved(RECORD, &cause))
     }
 

@@ -40,7 +40,9 @@ pub(super) fn write(
             line.push(separator);
         }
         for &score in scores {
-            Score::new(score).write(line);
+            if !score.is_nan() {
+                Score::new(score).write(line);
+            }
             line.push(separator);
         }
         line.pop();
@@ -66,6 +68,11 @@ fn field(text: &str, guard: bool, line: &mut Vec<u8>) {
     } else {
         line.extend_from_slice(text.as_bytes());
     }
+}
+
+/// A cell as it was before it got its guard.
+pub(crate) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|name| is_formula(name)).unwrap_or(cell)
 }
 
 /// Whether a spreadsheet would evaluate this cell. Some trim it first, and some take full-width signs.

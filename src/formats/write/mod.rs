@@ -17,6 +17,7 @@ mod xml;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub(crate) use delimited::unguarded;
 pub(crate) use destination::{Destination, Staged, check_destinations, discard_unfinished};
 pub(crate) use edge_list::ListFile;
 pub(crate) use score::Score;
@@ -92,7 +93,18 @@ impl Output {
 
     /// Writes the results or their table, as the format has it. Also returns the notes for the user.
     pub fn stage(&self, results: &Results, table: &Table, raw_names: bool) -> Result<(Staged, Vec<String>)> {
-        let mut notes = Vec::from_iter(self.is_graph().then(|| xml::note_on_text(results)).flatten());
+        let graph = match self.layout {
+            Layout::GraphMl => graphml::write,
+            Layout::Gexf => gexf::write,
+            _ => return self.stage_table(table, raw_names),
+        };
+        let staged = self.destination.stage(|out| self.compression.apply(out, |out| graph(results, out)))?;
+        Ok((staged, xml::note_on_text(results).into_iter().collect()))
+    }
+
+    /// Like [`Self::stage`], for a format that is not a graph's.
+    pub fn stage_table(&self, table: &Table, raw_names: bool) -> Result<(Staged, Vec<String>)> {
+        let mut notes = Vec::new();
         let content = |out: &mut (dyn Write + Send)| -> io::Result<()> {
             match self.layout {
                 Layout::Csv => delimited::write(table, b',', raw_names, &mut notes, out),
@@ -100,8 +112,7 @@ impl Output {
                 Layout::Json => json::write_array(table, out),
                 Layout::JsonLines => json::write_lines(table, out),
                 Layout::Parquet => parquet::write(table, out),
-                Layout::GraphMl => graphml::write(results, out),
-                Layout::Gexf => gexf::write(results, out),
+                Layout::GraphMl | Layout::Gexf => Err(io::Error::other("a table is not a graph")),
             }
         };
         let staged = self.destination.stage(|out| self.compression.apply(out, content))?;

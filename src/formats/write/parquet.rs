@@ -25,12 +25,17 @@ pub(super) fn write(table: &Table, out: &mut (dyn Write + Send)) -> io::Result<(
 }
 
 fn write_file(table: &Table, out: &mut (dyn Write + Send)) -> Result<()> {
-    let field = |name, physical, logical| {
-        let field = Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED);
+    let field = |name, physical, logical, has_gaps| {
+        let repetition = if has_gaps { Repetition::OPTIONAL } else { Repetition::REQUIRED };
+        let field = Type::primitive_type_builder(name, physical).with_repetition(repetition);
         field.with_logical_type(logical).build().map(Arc::new)
     };
-    let text = table.text.iter().map(|column| field(column.name, Physical::BYTE_ARRAY, Some(LogicalType::String)));
-    let scores = table.scores.iter().map(|(name, _)| field(name, Physical::DOUBLE, None));
+    let text =
+        table.text.iter().map(|column| field(column.name, Physical::BYTE_ARRAY, Some(LogicalType::String), false));
+    let scores = table
+        .scores
+        .iter()
+        .map(|(name, values)| field(name, Physical::DOUBLE, None, values.iter().any(|value| value.is_nan())));
     let schema = Type::group_type_builder("scores").with_fields(text.chain(scores).collect::<Result<_>>()?).build()?;
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false);
     let mut file = SerializedFileWriter::new(out, Arc::new(schema), Arc::new(properties.build()))?;
@@ -47,8 +52,11 @@ fn write_file(table: &Table, out: &mut (dyn Write + Send)) -> Result<()> {
         }
         for (_, values) in &table.scores {
             let mut writer = group.next_column()?.expect("the schema has this column");
-            let cells: Vec<f64> = rows.iter().map(|&row| Score::new(values[row as usize]).value()).collect();
-            writer.typed::<DoubleType>().write_batch(&cells, None, None)?;
+            let values = rows.iter().map(|&row| values[row as usize]);
+            let present: Vec<i16> = values.clone().map(|value| (!value.is_nan()).into()).collect();
+            let cells: Vec<f64> =
+                values.filter(|value| !value.is_nan()).map(|value| Score::new(value).value()).collect();
+            writer.typed::<DoubleType>().write_batch(&cells, Some(&present), None)?;
             writer.close()?;
         }
         group.close()?;

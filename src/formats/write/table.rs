@@ -50,6 +50,7 @@ impl<'a> TextColumn<'a> {
 pub(crate) struct Table<'a> {
     /// At least one column.
     pub text: Vec<TextColumn<'a>>,
+    /// NaN is an empty cell.
     pub scores: Vec<(&'a str, &'a [f64])>,
     /// For each row, its index in the columns.
     pub order: Vec<u32>,

@@ -2,6 +2,7 @@
 
 mod failures;
 mod jobs;
+mod schedules;
 mod security;
 mod state;
 
@@ -92,14 +93,16 @@ impl Cluster {
         answer.split_once("\r\n").map(|(status, rest)| (status.into(), rest.into())).unwrap()
     }
 
+    /// None for a route that is not found.
+    fn api(&self, route: &str) -> Option<Value> {
+        let (_, answer) = self.http(&format!("GET /api/v1/{route} HTTP/1.0"));
+        serde_json::from_str(answer.split_once("\r\n\r\n").unwrap().1).ok()
+    }
+
     /// The job submitted last, once it is as wanted. HTTP costs no process, so this sees short moments.
     #[track_caller]
     fn await_job(&self, what: &str, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        eventually(what, || {
-            let (_, answer) = self.http("GET /api/v1/status HTTP/1.0");
-            let status: Value = serde_json::from_str(answer.split_once("\r\n\r\n").unwrap().1).unwrap();
-            status["jobs"].as_array()?.last().filter(|job| is_wanted(job)).cloned()
-        })
+        eventually(what, || self.api("status")?["jobs"].as_array()?.last().filter(|job| is_wanted(job)).cloned())
     }
 
     /// The job submitted last, in mid-run and with some work saved.

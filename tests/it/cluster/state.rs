@@ -1,7 +1,6 @@
 //! The state folder: full, damaged, cleared, and from an earlier release.
 
 use std::fs;
-use std::path::Path;
 
 use super::Cluster;
 use crate::processes::{Background, SLOW, in_shell, slow_job};
@@ -53,23 +52,12 @@ fn old_jobs_are_cleared_and_a_damaged_result_is_never_served() {
     cluster.sandbox.refuses("coordinator --listen 127.0.0.1:0 --state state", &["another betwixt is using it"]);
 }
 
-fn copy(from: &Path, sandbox: &Sandbox, to: &str) {
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        let to = format!("{to}/{}", entry.file_name().display());
-        if entry.path().is_dir() {
-            copy(&entry.path(), sandbox, &to)
-        } else {
-            sandbox.write(&to, fs::read(entry.path()).unwrap())
-        }
-    }
-}
-
 /// The sample's graph is the square `a - b - c - d - a`, whose edge `d - a` is 2.5 long and the others 1.
 const SQUARE_SCORES: &str = "node,betweenness\nb,1\nc,1\na,0\nd,0\n";
 
 fn with_samples() -> Sandbox {
     let sandbox = Sandbox::with(&[("square.txt", "a b 1\nb c 1\nc d 1\nd a 2.5\n")]);
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/state-1"), &sandbox, ".");
+    sandbox.copy_in("tests/samples/state-1", ".");
     sandbox
 }
 

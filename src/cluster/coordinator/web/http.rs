@@ -22,6 +22,7 @@ pub(super) struct Request<'a> {
     pub method: &'a str,
     /// Without its query.
     pub path: &'a str,
+    pub query: &'a str,
     pub host: &'a str,
     pub authorization: &'a str,
     pub is_encrypted: bool,
@@ -83,8 +84,12 @@ fn exchange(hub: &Hub, stream: &mut (impl Read + Write), is_encrypted: bool) -> 
                 };
                 let (method, host, authorization) =
                     (parsed.method.unwrap_or_default(), header("host"), header("authorization"));
-                let path = parsed.path.and_then(|path| path.split('?').next()).unwrap_or_default();
-                break (respond(hub, &Request { method, path, host, authorization, is_encrypted }), method != "HEAD");
+                let target = parsed.path.unwrap_or_default();
+                let (path, query) = target.split_once('?').unwrap_or((target, ""));
+                break (
+                    respond(hub, &Request { method, path, query, host, authorization, is_encrypted }),
+                    method != "HEAD",
+                );
             }
             Ok(httparse::Status::Partial) if count > 0 && length < LONGEST_HEAD => {}
             _ => break (Response { status: "400 Bad Request", kind: TEXT, body: "this is not HTTP\n".into() }, true),

@@ -1,7 +1,7 @@
-//! Metrics, in the text format of Prometheus. No label holds a user's text.
+//! Metrics, in the text format of Prometheus.
 
 use crate::cluster::RELEASE;
-use crate::cluster::api::State;
+use crate::cluster::api::{ScheduleState, ScheduleStatus, State};
 use crate::cluster::coordinator::board::Board;
 
 #[derive(Default)]
@@ -46,5 +46,24 @@ pub(super) fn text(board: &Board) -> String {
     metrics.single("connections", "Clients and workers that are connected.", Some(board.connections as f64));
     let refused = Some(counts.refused_connections as f64);
     metrics.single("refused_connections_total", "Connections refused for their token, version or number.", refused);
+
+    let mut of_schedules = |name, help, value: fn(&ScheduleStatus) -> Option<u64>| {
+        let sample = |schedule: &ScheduleStatus| {
+            let name = schedule.name.replace('\\', r"\\").replace('"', r#"\""#).replace('\n', r"\n");
+            Some((format!("{{schedule=\"{name}\"}}"), value(schedule)? as f64))
+        };
+        let scheduled = board.schedules.iter().filter(|schedule| schedule.state != ScheduleState::Unscheduled);
+        metrics.family(name, help, scheduled.filter_map(sample));
+    };
+    of_schedules("schedule_last_success_timestamp_seconds", "When a run last succeeded; 0 if none has.", |schedule| {
+        Some(schedule.last_success.unwrap_or(0))
+    });
+    of_schedules("schedule_next_run_timestamp_seconds", "When the next run is due.", |schedule| schedule.next_run);
+    of_schedules("schedule_failures", "Tries that have failed since the last success.", |schedule| {
+        Some(schedule.failures.into())
+    });
+    of_schedules("schedule_broken", "1 if the job file is broken.", |schedule| {
+        Some((schedule.state == ScheduleState::Broken).into())
+    });
     metrics.0
 }

@@ -2,6 +2,7 @@
 
 mod http;
 mod metrics;
+mod schedules;
 
 use std::net::IpAddr;
 
@@ -37,11 +38,15 @@ fn respond(hub: &Hub, request: &Request) -> Response {
         "/" => found("text/html; charset=utf-8", include_str!("page.html")),
         "/page.css" => found("text/css; charset=utf-8", include_str!("page.css")),
         "/page.js" => found("text/javascript; charset=utf-8", include_str!("page.js")),
+        "/schedules.js" => found("text/javascript; charset=utf-8", include_str!("schedules.js")),
         "/metrics" => found("text/plain; version=0.0.4; charset=utf-8", &metrics::text(&hub.board())),
         "/api/v1/status" => json(&hub.board().status()),
         path => {
             let job = path.strip_prefix("/api/v1/jobs/").and_then(|id| hub.board().job(&id.parse().ok()?).ok());
-            job.map_or_else(|| plain("404 Not Found", "there is nothing here"), |job| json(&job))
+            let schedule = || schedules::respond(hub, path.strip_prefix("/api/v1/schedules/")?, request.query);
+            job.map(|job| json(&job))
+                .or_else(schedule)
+                .unwrap_or_else(|| plain("404 Not Found", "there is nothing here"))
         }
     }
 }

@@ -35,6 +35,12 @@ function say(selector, text) {
   if (find(selector).textContent !== text) find(selector).textContent = text;
 }
 
+function explain(error) {
+  if (!error) return "";
+  const place = [error.file, error.line && `line ${error.line}`].filter(Boolean).join(", ");
+  return [[place, error.cause].filter(Boolean).join(": "), error.hint].filter(Boolean).join("\n");
+}
+
 function jobRow(job) {
   return [
     element("a", { href: `#${job.id}` }, job.id),
@@ -53,8 +59,7 @@ function showJob(job) {
   say("#job h2", `${job.name}: ${job.state}`);
   const size = `${count(job.nodes, "node")}, ${count(job.edges, "edge")}`;
   say("#facts", `Job ${job.id} · ${size} · ${count(job.attempts, "attempt")} · ${count(job.workers, "worker")}`);
-  const error = job.error && [job.error.cause, job.error.hint].filter(Boolean).join("\n");
-  say("#trouble", error ?? (job.setback ? `Last setback: ${job.setback}` : ""));
+  say("#trouble", explain(job.error) || (job.setback ? `Last setback: ${job.setback}` : ""));
   fill("#top", ["Top scores", job.summary?.measure], job.summary?.top ?? []);
   fill("#stages", ["Stage", "Seconds"], (job.summary?.seconds ?? []).map(([stage, took]) => [stage, took.toFixed(3)]));
 }
@@ -68,7 +73,7 @@ async function get(path) {
 }
 
 async function refresh() {
-  const { version, workers, jobs } = await get("status");
+  const { version, workers, jobs, schedules } = await get("status");
   const queue = jobs.filter(job => job.ended === null);
   const ended = jobs.filter(job => job.ended !== null).reverse();
   const threads = workers.reduce((sum, worker) => sum + worker.threads, 0);
@@ -80,7 +85,8 @@ async function refresh() {
     [name, address, threads, simd, `${(memory / 1e9).toFixed(1)} GB`, job ?? "idle", time(joined)];
   const header = ["Name", "Address", "Threads", "Instructions", "Memory", "Job", "Joined"];
   fill("#workers", header, workers.map(workerRow), "No worker is connected.");
-  const chosen = jobs.find(job => `#${job.id}` === location.hash) ?? ended[0];
+  const chosen = jobs.find(job => `#${job.id}` === location.hash) ?? (schedules.length ? null : ended[0]);
+  await showSchedules(schedules);
   showJob(chosen && await get(`jobs/${chosen.id}`));
 }
 
@@ -90,7 +96,10 @@ async function update() {
   if (failure) say("#overview", `The coordinator does not answer (${failure.message}), so this may be out of date.`);
 }
 
-addEventListener("hashchange", update);
+addEventListener("hashchange", async () => {
+  await update();
+  if (/^#[0-9a-f]+$/.test(location.hash)) find("#job").scrollIntoView({ block: "nearest" });
+});
 (async function poll() {
   await update();
   setTimeout(poll, 1000);

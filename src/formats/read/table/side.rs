@@ -41,8 +41,12 @@ impl SideTable {
     /// Reads a table of at least `columns` columns. With 1, and no header that names more, a line is one field.
     pub fn read(path: impl AsRef<Path>, columns: usize) -> Result<Self> {
         let file = display_name(path.as_ref());
+        Self::of(Source::open(path.as_ref()).map_err(|error| error.in_file(&file))?, file, columns)
+    }
+
+    pub(in crate::formats::read) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
         let mut side = Self { header: Vec::new(), rows: Vec::new(), notes: Vec::new(), file, semicolons: false };
-        match side.open(path.as_ref(), columns) {
+        match side.open(source, columns) {
             Ok(()) => Ok(side),
             Err(error) => Err(error.in_file(&side.file)),
         }
@@ -70,8 +74,8 @@ impl SideTable {
         checked.map_err(|error| error.in_file(&self.file))
     }
 
-    fn open(&mut self, path: &Path, columns: usize) -> Result<()> {
-        let (source, mut remarks) = (Source::open(path)?, Remarks::default());
+    fn open(&mut self, source: Source, columns: usize) -> Result<()> {
+        let mut remarks = Remarks::default();
         match source.content {
             Content::Text => {
                 let mut text = Text::new(source);

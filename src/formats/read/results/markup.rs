@@ -1,0 +1,81 @@
+//! Results in GraphML and GEXF: the attributes that are named after a measure.
+
+use clap::ValueEnum;
+
+use super::{ENDS, LABELS, NODE, ResultFile};
+use crate::Measure;
+use crate::error::{Error, Result};
+use crate::formats::read::text::Text;
+use crate::formats::read::xml::{Element, Xml};
+
+#[derive(Default)]
+struct Reader {
+    /// The ids and names of the attributes that count, for nodes and for edges.
+    keys: [Vec<(String, String)>; 2],
+    /// Made at the first row, when all the keys are known.
+    file: Option<ResultFile>,
+    directed: Option<bool>,
+}
+
+pub(super) fn read(text: &mut Text) -> Result<ResultFile> {
+    let root = if text.peek(4 << 10)?.contains("<gexf") { "gexf" } else { "graphml" };
+    let mut reader = Reader::default();
+    Xml::document(text, root, |xml, root| reader.element(xml, &root))?;
+    let file = reader.file.filter(|file| file.measures().next().is_some()).ok_or_else(|| {
+        Error::invalid("this graph has no scores").hint("compute them first, as with `betwixt run GRAPH -o scores.csv`")
+    })?;
+    Ok(ResultFile { directed: reader.directed, ..file })
+}
+
+impl Reader {
+    fn element(&mut self, xml: &mut Xml, element: &Element) -> Result<()> {
+        // The scores of nodes may be left from an earlier run, but those of edges are never copied from the input.
+        let has_edges = !self.keys[1].is_empty();
+        match element.name.as_str() {
+            "key" => self.declare(element.get("for"), element.get("id"), element.get("attr.name")),
+            "attributes" => xml.children(element, |_, child| {
+                self.declare(element.get("class"), child.get("id"), child.get("title"));
+                Ok(())
+            })?,
+            "node" if !has_edges => self.row(xml, element, &NODE)?,
+            "edge" if has_edges => self.row(xml, element, &ENDS)?,
+            "node" | "edge" => {}
+            _ => {
+                let way = element.get("edgedefault").or(element.get("defaultedgetype"));
+                self.directed = self.directed.or(way.map(|way| way == "directed"));
+                xml.children(element, |xml, child| self.element(xml, &child))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, owner: Option<&str>, id: Option<&str>, name: Option<&str>) {
+        let of_edges = owner == Some("edge");
+        let counts = |name: &&str| Measure::from_str(name, false).is_ok() || (*name == LABELS[0] && !of_edges);
+        if let Some((id, name)) = id.zip(name.filter(counts)).filter(|_| self.file.is_none()) {
+            self.keys[usize::from(of_edges)].push((id.into(), name.into()));
+        }
+    }
+
+    fn row(&mut self, xml: &mut Xml, element: &Element, names: &[&str]) -> Result<()> {
+        let keys = &self.keys[names.len() - 1];
+        let mut values = vec![String::new(); keys.len()];
+        let mut set = |id: Option<&str>, value: Option<String>| {
+            if let Some(at) = keys.iter().position(|key| Some(&*key.0) == id) {
+                values[at] = value.unwrap_or_default();
+            }
+        };
+        xml.children(element, |xml, child| match child.name.as_str() {
+            "data" => xml.text(&child, "").map(|text| set(child.get("key"), text)),
+            _ => xml.children(&child, |_, value| {
+                set(value.get("for"), value.get("value").map(String::from));
+                Ok(())
+            }),
+        })?;
+        let header = || names.iter().copied().chain(keys.iter().map(|key| &*key.1)).map(String::from).collect();
+        let ids = names.iter().map(|&name| element.get(if name == NODE[0] { "id" } else { name }).unwrap_or_default());
+        let file = self.file.get_or_insert_with(|| ResultFile::with_header(header()));
+        file.push(element.line, ids.chain(values.iter().map(String::as_str)));
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! The copy of a job's newest result, under a name that never changes.
+
+use std::fs::{self, File};
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{History, RECORDS};
+use crate::Result;
+use crate::formats::write::Destination;
+
+/// The job that a name in a folder of results belongs to.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Owner {
+    format: u32,
+    job_file: Option<String>,
+    output: String,
+}
+
+impl Owner {
+    /// A job may change its output, and its file may be renamed or moved, but not both at once.
+    fn is_now(&self, job: &Self) -> bool {
+        let is_gone = || self.job_file.as_ref().is_none_or(|file| !Path::new(file).exists());
+        (self.job_file.is_some() && self.job_file == job.job_file) || (self.output == job.output && is_gone())
+    }
+}
+
+/// `latest.csv` for the first job in a folder, and `latest-JOB.csv` for any other.
+pub(super) fn claim(history: &History) -> io::Result<PathBuf> {
+    let (folder, extensions) = (history.output.folder(), history.output.extensions());
+    let job = Owner {
+        format: 1,
+        job_file: history.job_file.as_deref().map(absolute).transpose()?,
+        output: history.output.below_folder().display().to_string(),
+    };
+    let numbered = (2..).map(|number| format!("latest-{}-{number}", history.job));
+    for stem in ["latest".into(), format!("latest-{}", history.job)].into_iter().chain(numbered) {
+        let name = stem + &extensions;
+        let path = folder.join(RECORDS).join(format!("{name}.owner"));
+        let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        // Some network file systems have no locks.
+        let _ = file.lock();
+        match serde_json::from_reader::<_, Owner>(io::BufReader::new(&file)).ok() {
+            Some(owner) if owner == job => {}
+            Some(owner) if !owner.is_now(&job) => continue,
+            _ => {
+                file.set_len(0)?;
+                file.rewind()?;
+                serde_json::to_writer(&file, &job)?;
+            }
+        }
+        return Ok(folder.join(name));
+    }
+    unreachable!("the names never run out")
+}
+
+/// The file itself may be a link whose target changes with each deployment, so only its folder is resolved.
+fn absolute(file: &Path) -> io::Result<String> {
+    let file = std::path::absolute(file)?;
+    let resolved =
+        file.parent().zip(file.file_name()).and_then(|(folder, name)| Some(folder.canonicalize().ok()?.join(name)));
+    Ok(resolved.unwrap_or(file).display().to_string())
+}
+
+/// A copy, not a link: it outlasts the result, and survives any way of shipping the folder.
+pub(super) fn replace(latest: &Path, result: &Path) -> Result<()> {
+    // Somebody's link to an earlier result is replaced, not written through.
+    if latest.is_symlink() {
+        let _ = fs::remove_file(latest);
+    }
+    Destination::File(latest.into()).stage(|out| io::copy(&mut File::open(result)?, out).map(drop))?.commit()
+}

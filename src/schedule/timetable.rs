@@ -1,0 +1,64 @@
+//! A cron expression in a time zone.
+
+use croner::Cron;
+use croner::parser::{CronParser, FixedTimeRule};
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Timetable {
+    /// As it was written.
+    pub expression: String,
+    pub zone: TimeZone,
+    cron: Cron,
+}
+
+impl Timetable {
+    pub fn new(expression: &str, zone: TimeZone) -> Result<Self> {
+        let refuse = |cause: String| {
+            Error::invalid(format!("the schedule {expression:?} {cause}")).hint(
+                r#"write minute, hour, day, month and weekday, as "30 2 * * *"; a sixth field in front is seconds"#,
+            )
+        };
+        let fields: Vec<&str> = expression.split_whitespace().collect();
+        let is_hourly = match fields[..] {
+            [.., hour, _, _, _] if (5..=6).contains(&fields.len()) => ["*", "*/1", "0/1", "0-23"].contains(&hour),
+            [nickname] if nickname.starts_with('@') => nickname.eq_ignore_ascii_case("@hourly"),
+            _ => return Err(refuse("does not have 5 or 6 fields".into())),
+        };
+        // A job of every hour keeps its pace when the clocks change. Any other runs once for each time that it names.
+        // By itself, croner would skip or double all but those that name a single time.
+        let rule = if is_hourly { FixedTimeRule::SingleValue } else { FixedTimeRule::All };
+        let parser = CronParser::builder().sloppy_ranges(true).fixed_time_rule(rule).build();
+        let cron = parser.parse(expression).map_err(|cause| {
+            refuse(format!("cannot be read: {}", cause.to_string().trim_end_matches('.').to_lowercase()))
+        })?;
+        let timetable = Self { expression: fields.join(" "), zone, cron };
+        timetable.after(0).map(|_| timetable).ok_or_else(|| refuse("names no day that exists".into()))
+    }
+
+    pub fn zone_name(&self) -> &str {
+        self.zone.iana_name().unwrap_or("local time")
+    }
+
+    /// The first run that is later than this time.
+    pub fn after(&self, time: u64) -> Option<u64> {
+        seconds(self.cron.find_next_occurrence(&local_time(time, &self.zone), false).ok()?)
+    }
+
+    /// The last run that is not later than this time.
+    pub(super) fn last_until(&self, time: u64) -> Option<u64> {
+        seconds(self.cron.find_previous_occurrence(&local_time(time, &self.zone), true).ok()?)
+    }
+}
+
+pub(crate) fn local_time(time: u64, zone: &TimeZone) -> ZonedDateTime {
+    let time = time.try_into().ok().and_then(|time| Timestamp::from_second(time).ok());
+    time.unwrap_or(Timestamp::MAX).to_zoned_datetime(zone.clone())
+}
+
+fn seconds(time: ZonedDateTime) -> Option<u64> {
+    time.timestamp().as_second().try_into().ok()
+}

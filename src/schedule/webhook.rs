@@ -1,0 +1,107 @@
+//! Tells a web service of a run that has failed. Its URL is a secret, so no message may quote it.
+
+use std::fmt;
+use std::net::IpAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::json;
+use ureq::Agent;
+use ureq::http::Uri;
+use ureq::tls::TlsConfig;
+
+use crate::formats::read_text;
+use crate::{Error, Result};
+
+const TIMEOUT: Duration = Duration::from_secs(10);
+/// Before each try.
+const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(500), Duration::from_secs(2)];
+
+#[derive(Clone)]
+pub(crate) enum Webhook {
+    Url(Uri),
+    /// A file that holds the URL.
+    File(PathBuf),
+}
+
+impl fmt::Debug for Webhook {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Webhook")
+    }
+}
+
+impl Webhook {
+    pub fn new(url: &str) -> Result<Self> {
+        parse(url).map(Self::Url)
+    }
+
+    pub fn in_file(path: PathBuf) -> Result<Self> {
+        // The error of a missing file would quote it.
+        match path.to_string_lossy().contains("://") {
+            true => Err(Error::invalid("webhook-file takes the name of a file").hint("for a URL, the key is webhook")),
+            false => Ok(Self::File(path)),
+        }
+    }
+
+    /// Reads the file, if there is one, so that a changed secret takes no restart.
+    pub fn url(&self) -> Result<Uri> {
+        match self {
+            Self::Url(url) => Ok(url.clone()),
+            Self::File(path) => parse(&read_text(path)?).map_err(|error| error.in_file(path.display())),
+        }
+    }
+
+    /// Posts that the run of a job that was due at this time has failed for good.
+    pub fn tell(&self, job: &str, due: u64, tries: u32, error: &Error) -> Result<()> {
+        // Chat services show `text`, and would take `<…>` in it for a link or a mention.
+        let text = format!("betwixt: the job {job} failed: {error}");
+        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        let body = json!({
+            "text": text, "job": job, "state": "failed", "due": due, "tries": tries, "error": error.to_string(),
+        });
+        let url = self.url()?;
+        let (agent, mut cause) = (agent(&url), String::new());
+        for pause in PAUSES {
+            std::thread::sleep(pause);
+            match agent.post(&url).content_type("application/json").send(body.to_string()) {
+                Ok(answer) if answer.status().is_success() => return Ok(()),
+                Ok(answer) => {
+                    cause = format!("it answered {}", answer.status());
+                    if !answer.status().is_server_error() && answer.status() != 429 {
+                        break;
+                    }
+                }
+                Err(ureq::Error::Io(fault)) => cause = fault.to_string(),
+                Err(fault @ (ureq::Error::Timeout(_) | ureq::Error::HostNotFound | ureq::Error::Rustls(_))) => {
+                    cause = fault.to_string();
+                }
+                // Some of the others quote the URL.
+                Err(_) => cause = "it cannot be reached".into(),
+            }
+        }
+        Err(Error::failed(format!("the webhook was not told: {cause}")))
+    }
+}
+
+fn parse(url: &str) -> Result<Uri> {
+    let is_web = |url: &Uri| matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some();
+    (url.trim().parse().ok().filter(is_web))
+        .ok_or_else(|| Error::invalid("the webhook is not a URL").hint("it starts with https:// or http://"))
+}
+
+/// It follows no redirect, and uses the proxy of the environment for any host but this one.
+fn agent(url: &Uri) -> Agent {
+    #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds with a C compiler alone")]
+    let provider = rustls::crypto::ring::default_provider();
+    let host = url.host().unwrap_or_default().trim_matches(['[', ']']);
+    let is_local = host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
+    Agent::config_builder()
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider.into()).build())
+        .proxy(ureq::Proxy::try_from_env().filter(|_| !is_local))
+        .timeout_global(Some(TIMEOUT))
+        .http_status_as_error(false)
+        .max_redirects(0)
+        .user_agent(concat!("betwixt/", env!("CARGO_PKG_VERSION")))
+        .build()
+        .into()
+}

@@ -1,0 +1,108 @@
+//! `coordinator --jobs`, on the real clock.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use super::Cluster;
+use crate::processes::{eventually, slow_job};
+use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
+use crate::webhook::{Hook, SECRET};
+
+impl Cluster {
+    #[track_caller]
+    fn await_schedule(&self, name: &str, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        eventually(name, || self.api(&format!("schedules/{name}")).filter(&is_wanted))
+    }
+
+    /// Replaces a file in one step.
+    fn deploy(&self, name: &str, content: impl AsRef<[u8]>) {
+        self.sandbox.write("next", content);
+        fs::rename(self.sandbox.path("next"), self.sandbox.path(name)).unwrap();
+    }
+
+    /// Deploys a job with one run, a second or two from now; anew, if a busy coordinator saw it too late.
+    fn schedule_once(&self, name: &str, job: &str) {
+        let route: String = name.bytes().map(|byte| format!("%{byte:02x}")).collect();
+        eventually("a run to be due", || {
+            let time = jiff::Timestamp::now() + std::time::Duration::from_secs(2);
+            let schedule = time.strftime("%S %M %H * * *").to_string();
+            self.deploy(&format!("jobs/{name}.toml"), format!("{job}schedule = '{schedule}'\ntimezone = 'UTC'\n"));
+            let seen = self.await_schedule(&route, |job| job["schedule"] == schedule);
+            [&seen["next_run"], &seen["runs"][0]["due"]].contains(&&json!(time.as_second())).then_some(())
+        });
+    }
+}
+
+#[test]
+fn files_are_run_as_they_come_change_and_go_and_a_broken_one_stops_no_other() {
+    let job = "graph = '../g.txt'\noutput = '../out/{date}-{time}.csv'\nkeep = 2\nsettle = 0\n";
+    let sandbox = Sandbox::with(&[("g.txt", PATH), ("jobs/bad.toml", "graph = 'g'\nschedule = 'nightly'\n")]);
+    ["jobs/.#a.toml", "jobs/a.toml~", "jobs/a.toml.swp"].iter().for_each(|name| sandbox.write(name, job));
+    sandbox.write("jobs/by hand.toml", "graph = '../g.txt'\n");
+    let mut cluster = Cluster::idle(sandbox);
+    cluster.start_coordinator("--jobs jobs --threads 1");
+    cluster.schedule_once("a", job);
+    cluster.await_schedule("a", |job| job["last_success"].is_u64());
+    assert_eq!(cluster.sandbox.read("out/latest.csv"), PATH_SCORES);
+    let states = cluster.json("status")["schedules"].as_array().unwrap()[1..].to_vec();
+    assert_eq!(Vec::from_iter(states.iter().map(|job| &job["state"])), ["broken", "unscheduled"]);
+    assert!(cluster.ok("status").contains("bad.toml, line 2: the schedule \"nightly\""));
+    assert!(cluster.api("schedules/by%20hand").is_some() && cluster.api("schedules/..").is_none());
+
+    cluster.deploy("g.txt", format!("{PATH}d é&e\n"));
+    cluster.schedule_once("a", job);
+    let movers = cluster.await_schedule("a", |job| job["movers"]["counts"]["new"] == 1)["movers"].take();
+    assert_eq!(movers["counts"], json!({"rose": 3, "fell": 0, "new": 1, "gone": 0, "same": 1}));
+    let points = cluster.api("schedules/a/scores?node=%C3%A9%26e").unwrap();
+    assert_eq!([&points[0]["rank"], &points.as_array().unwrap().last().unwrap()["rank"]], [&json!(null), &json!(4)]);
+
+    cluster.deploy("jobs/a.toml", format!("{job}edges = true\nschedule = '* * * * * *'\n"));
+    eventually("edges", || cluster.sandbox.read("out/latest.csv").starts_with("source").then_some(()));
+    fs::remove_file(cluster.sandbox.path("jobs/a.toml")).unwrap();
+    eventually("the job to go", || cluster.api("schedules/a").is_none().then_some(()));
+    assert_eq!(cluster.sandbox.list("out").len(), [".betwixt", "one", "two", "latest.csv"].len());
+}
+
+#[test]
+fn a_failure_is_retried_and_then_shows_everywhere_and_calls_the_webhook_once() {
+    let (hook, cluster) =
+        (Hook::open(), Cluster::start(Sandbox::with(&[("jobs/g.txt", "a b 1\nb c -1\n")]), "--jobs jobs", 0));
+    let job = format!(
+        "graph = 'g.txt'\noutput = 'out.csv'\nweighted = true\nsettle = 0\nretries = 2\nretry-delay = 0\nwebhook = '{}'\n",
+        hook.url()
+    );
+    cluster.schedule_once("\"q\"", &job);
+    let call = hook.answer("200 OK");
+    assert_eq!((call["job"].as_str(), call["tries"].as_u64()), (Some("\"q\""), Some(3)));
+    let job = cluster.await_schedule("%22q%22", |job| job["failures"] == 3);
+    assert_eq!((&job["state"], &job["next_retry"], &job["error"]["line"]), (&json!("failed"), &json!(null), &json!(2)));
+
+    let (status, metrics) = (cluster.ok("status"), cluster.http("GET /metrics HTTP/1.0").1);
+    assert!(status.lines().any(|line| line.contains(" failed ") && line.contains("never") && line.contains("line 2")));
+    for sample in [r#"failures{schedule="\"q\""} 3"#, r#"last_success_timestamp_seconds{schedule="\"q\""} 0"#] {
+        assert!(metrics.contains(sample), "{metrics}");
+    }
+    let shown = [status, metrics, cluster.ok("status --json"), cluster.coordinator.as_ref().unwrap().said()];
+    assert!(!shown.concat().contains(SECRET) && !hook.is_called() && !cluster.sandbox.path("jobs/out.csv").exists());
+}
+
+#[test]
+fn a_coordinator_killed_in_mid_run_leaves_latest_whole_and_then_finishes_that_run_once() {
+    let (sandbox, expected) = slow_job();
+    let job = "output = '../out/{time}.csv'\nmethod = 'brandes'\nno-reduce = true\nsimd = 'scalar'\nsettle = 0\n";
+    sandbox.write("path.txt", PATH);
+    sandbox.write("jobs/slow.toml", format!("graph = '../path.txt'\n{job}"));
+    sandbox.ok("run jobs/slow.toml --keep 9");
+    let mut cluster = Cluster::start(sandbox, "--jobs jobs", 1);
+    cluster.schedule_once("slow", &format!("graph = '../slow.csv'\n{job}"));
+    let queued = cluster.await_checkpoint();
+    cluster.coordinator = None;
+    assert_eq!(cluster.sandbox.read("out/latest.csv"), PATH_SCORES);
+
+    cluster.start_coordinator("--jobs jobs");
+    let runs = cluster.await_schedule("slow", |job| job["last_success"].is_u64())["runs"].take();
+    assert!(cluster.sandbox.read("out/latest.csv") == expected);
+    assert_eq!((runs.as_array().unwrap().len(), &runs[0]["restarts"], &runs[0]["job"]), (1, &json!(1), &queued["id"]));
+    assert_eq!(cluster.json("status")["jobs"].as_array().unwrap().len(), 1);
+}

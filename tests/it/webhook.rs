@@ -1,0 +1,67 @@
+//! A webhook on loopback, and what `run` tells it.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+
+use serde_json::Value;
+
+use crate::processes::{Background, eventually};
+use crate::sandbox::Sandbox;
+
+pub const SECRET: &str = "s3cret-part";
+
+pub struct Hook(TcpListener);
+
+impl Hook {
+    pub fn open() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        listener.set_nonblocking(true).unwrap();
+        Self(listener)
+    }
+
+    pub fn url(&self) -> String {
+        format!("http://{}/{SECRET}", self.0.local_addr().unwrap())
+    }
+
+    pub fn is_called(&self) -> bool {
+        self.0.accept().is_ok()
+    }
+
+    /// Waits for a call, answers it with this status, and returns its body.
+    pub fn answer(&self, status: &str) -> Value {
+        let socket = eventually("a call of the webhook", || self.0.accept().ok()).0;
+        socket.set_nonblocking(false).unwrap();
+        let mut request = BufReader::new(&socket);
+        let head: Vec<_> = request.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+        assert_eq!(head[0], format!("POST /{SECRET} HTTP/1.1"));
+        let length = head.iter().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
+        let body = serde_json::from_reader(request.take(length.unwrap())).unwrap();
+        write!(&socket, "HTTP/1.1 {status}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n").unwrap();
+        body
+    }
+}
+
+#[test]
+fn a_failed_run_calls_the_webhook_until_it_is_heard_and_never_shows_its_url() {
+    let hook = Hook::open();
+    let job = "graph = '<!here>.txt'\noutput = 'out/{date}.csv'\nwebhook-file = 'url'\n";
+    let sandbox = Sandbox::with(&[("roads.toml", job), ("url", &format!("{}\n", hook.url()))]);
+    let run = Background::start(&sandbox, "run roads.toml");
+    let calls = ["503 Busy", "404 Not Found"].map(|status| hook.answer(status));
+    let said = run.expect(2).1;
+    assert!(said.contains("it answered 404") && !said.contains(SECRET), "{said}");
+    assert_eq!((&calls[0], calls[0]["job"].as_str()), (&calls[1], Some("roads")));
+    assert!(calls[0]["text"].as_str().unwrap().contains("&lt;!here&gt;.txt: there is no such file"));
+
+    // Neither of these is the job as the team knows it failing.
+    sandbox.expect(2, "run roads.toml -o trial.csv");
+    sandbox.write("<!here>.txt", "a b\n");
+    sandbox.ok("run roads.toml");
+    assert!(!hook.is_called());
+
+    for setting in ["webhook = \"URL\\n \\t?\"", "webhook = URL", "webhook-file = 'URL'", "web-hook = 'URL'"] {
+        sandbox.write("roads.toml", format!("graph = 'g'\n{}\n", setting.replace("URL", &hook.url())));
+        let said = sandbox.expect(2, "run roads.toml").1;
+        assert!(said.contains("line 2") && !said.contains(SECRET), "{said}");
+    }
+}
