@@ -1,4 +1,5 @@
 # A cluster on one machine. deploy/try-compose.sh builds the image, makes the token in .env and starts it.
+# It runs the files in jobs/ that have a schedule, and keeps their results in a volume.
 # More workers: docker compose up -d --scale worker=8
 
 x-node: &node
@@ -20,9 +21,14 @@ x-health: &health
 services:
   coordinator:
     <<: *node
-    command: [coordinator, --listen, "0.0.0.0:7700", --state, /state]
+    command: [coordinator, --listen, "0.0.0.0:7700", --state, /state, --jobs, /jobs]
     ports: ["127.0.0.1:${BETWIXT_PORT:-7700}:7700"]
-    volumes: ["state:/state"]
+    volumes:
+      - state:/state
+      - ./jobs:/jobs:ro,z
+      # The first mount gives a new volume its owner, and the second is where the jobs write.
+      - results:/results
+      - results:/jobs/results
     healthcheck:
       <<: *health
       test: [CMD, /betwixt, health]
@@ -39,3 +45,4 @@ services:
 
 volumes:
   state:
+  results:

@@ -36,5 +36,6 @@ cat <<END
 The cluster gave the same bytes as a local run.
   Use it:   export \$(cat .env) BETWIXT_COORDINATOR=$BETWIXT_COORDINATOR; $betwixt submit GRAPH
   Watch it: http://$BETWIXT_COORDINATOR/ with any user name and the password from \`$betwixt token --page\`
+  Results:  jobs/roads.toml runs every minute; docker cp \$(${compose[*]} ps -q coordinator):/results/roads .
   Stop it:  ${compose[*]} down --volumes
 END

@@ -108,6 +108,10 @@ pub(super) fn publish(
     if job.output.as_ref().is_none_or(|output| output.destination != latest) && !ledger.latest.is_symlink() {
         check_destinations(job.destinations().chain([&latest]), job.inputs())?;
     }
+    if let Some(rival) = &ledger.rival {
+        let name = &history.job;
+        job.console.warning(&format!("{rival} has the same output as {name}, so each may replace the other's results"));
+    }
     ledger.check(&input, graph.as_ref()).map_err(|error| error.in_file(job.graph.display()))?;
 
     let scores = run::timed(job, &input, started, compute)?;

@@ -72,7 +72,7 @@ impl Job {
         let mut options = task.compute.options();
         let node_files = NodeFiles::read(&task.compute, &mut options)?;
         Ok(Self {
-            graph: task.graph,
+            graph: dated(task.graph),
             file,
             read: ReadOptions { keep_attributes, ..task.read.options() },
             options,

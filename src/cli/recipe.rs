@@ -64,12 +64,14 @@ impl Recipe {
         self.file.as_ref().and_then(|file| file.file_stem()).map_or("job".into(), |stem| stem.to_string_lossy().into())
     }
 
-    /// What is read and computed, defaults included, by the keys of a job file.
+    /// What is read and computed, by the keys of a job file: with defaults, and without switches that are off.
     pub fn options(&self) -> Map<String, Value> {
         let option = |arg: &Arg| {
             let values: Vec<_> = self.matches.get_raw(arg.get_id().as_str())?.map(OsStr::to_string_lossy).collect();
-            let value =
-                if arg.get_action().takes_values() { values.join(",").into() } else { (values == ["true"]).into() };
+            let value = match arg.get_action().takes_values() {
+                true => values.join(",").into(),
+                false => (values == ["true"]).then_some(Value::Bool(true))?,
+            };
             Some((arg.get_long()?.into(), value))
         };
         TaskFlags::augment_args(Command::new("betwixt")).get_arguments().filter_map(option).collect()

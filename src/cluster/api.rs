@@ -206,7 +206,7 @@ pub(crate) struct ScheduleStatus {
     pub last_success: Option<u64>,
     /// Tries that have failed since then.
     pub failures: u32,
-    /// What a run waits for before it reads its input.
+    /// What holds a run up.
     pub waiting: Option<String>,
     /// What is wrong with the file, else with the last run.
     pub error: Option<Error>,

@@ -26,8 +26,9 @@ impl Owner {
     }
 }
 
-/// `latest.csv` for the first job in a folder, and `latest-JOB.csv` for any other.
-pub(super) fn claim(history: &History) -> io::Result<PathBuf> {
+/// `latest.csv` for the first job in a folder, and `latest-JOB.csv` for any other. `rival` becomes the file of
+/// another job with the very same output.
+pub(super) fn claim(history: &History, rival: &mut Option<String>) -> io::Result<PathBuf> {
     let (folder, extensions) = (history.output.folder(), history.output.extensions());
     let job = Owner {
         format: 1,
@@ -43,7 +44,10 @@ pub(super) fn claim(history: &History) -> io::Result<PathBuf> {
         let _ = file.lock();
         match serde_json::from_reader::<_, Owner>(io::BufReader::new(&file)).ok() {
             Some(owner) if owner == job => {}
-            Some(owner) if !owner.is_now(&job) => continue,
+            Some(owner) if !owner.is_now(&job) => {
+                *rival = owner.job_file.filter(|_| owner.output == job.output).or(rival.take());
+                continue;
+            }
             _ => {
                 file.set_len(0)?;
                 file.rewind()?;

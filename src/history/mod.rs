@@ -55,6 +55,8 @@ pub(crate) struct Ledger<'a> {
     /// The records' numbers and files, the oldest first.
     entries: Vec<(u64, PathBuf)>,
     pub latest: PathBuf,
+    /// The file of another job that names its results in the same way.
+    pub rival: Option<String>,
     _lock: File,
 }
 
@@ -80,8 +82,9 @@ impl History {
                 entries.extend(number.map(|number| (number, entry.path())));
             }
             entries.sort();
-            let latest = self.latest.clone().map_or_else(|| latest::claim(self), Ok)?;
-            Ok(Some(Ledger { history: self, folder: folder.clone(), entries, latest, _lock }))
+            let mut rival = None;
+            let latest = self.latest.clone().map_or_else(|| latest::claim(self, &mut rival), Ok)?;
+            Ok(Some(Ledger { history: self, folder: folder.clone(), entries, latest, rival, _lock }))
         };
         let opened = open().map_err(|cause: io::Error| {
             Error::failed(format!("the job's history cannot be kept here: {cause}"))

@@ -123,6 +123,16 @@ def test_the_workers_scale_and_results_outlast_the_coordinators_container():
     assert call(BINARY, "result", job) == scores
 
 
+def test_the_example_of_roads_runs_on_its_schedule_in_its_time_zone(tmp_path):
+    roads = eventually(
+        lambda: next((job for job in status()["schedules"] if job["last_success"] and job["name"] == "roads"), None)
+    )
+    assert roads["next_run_local"].endswith((" CET", " CEST"))
+    call("docker", "cp", compose("ps", "-q", "coordinator").strip() + ":/results/roads/latest.csv", tmp_path)
+    local = call(BINARY, "run", "jobs/roads.toml", "-o", "-", "--report", tmp_path / "map.html")
+    assert (tmp_path / "latest.csv").read_text() == local
+
+
 def test_a_state_disk_that_is_really_full(cluster, slow_job):
     port = free_port()
     options = ["-d", "-e", "BETWIXT_TOKEN", "-p", f"127.0.0.1:{port}:7700", "--tmpfs", "/full:size=128k,uid=65532"]

@@ -77,7 +77,7 @@ fn two_jobs_in_one_folder_each_keep_their_own_and_a_renamed_job_keeps_its_latest
     let sandbox = with_job("output = 'out/{date}-{time}.csv'\nkeep = 1");
     sandbox.write("edges.toml", sandbox.read("job.toml") + "edges = true\n");
     for (hours, job) in (0..).zip(["job.toml", "edges.toml", "job.toml", "edges.toml"]) {
-        run_ahead(&sandbox, job, hours);
+        assert_eq!(run_ahead(&sandbox, job, hours).contains("job.toml has the same output"), job == "edges.toml");
     }
     assert_eq!(dated(&sandbox, "out").len(), 2);
     assert_eq!(sandbox.read("out/latest.csv"), PATH_SCORES);

@@ -44,6 +44,16 @@ fn date_and_time_are_those_of_the_start_in_the_jobs_time_zone() {
 }
 
 #[test]
+fn the_graph_may_be_dated_too() {
+    let sandbox = Sandbox::with(&[("job.toml", "graph = '{date}.txt'\ntimezone = 'UTC'\n")]);
+    let today = jiff::Timestamp::now();
+    for day in [today, today + std::time::Duration::from_hours(24)] {
+        sandbox.write(&day.strftime("%Y-%m-%d.txt").to_string(), PATH);
+    }
+    assert_eq!(sandbox.ok("run job.toml"), PATH_SCORES);
+}
+
+#[test]
 fn a_job_file_saved_by_notepad_is_read() {
     let sandbox = Sandbox::with(&[("g.txt", PATH), ("bom.toml", "\u{feff}# nightly\r\ngraph = 'g.txt'\r\n")]);
     let utf16: Vec<u8> = sandbox.read("bom.toml").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -95,5 +105,7 @@ fn the_example_jobs_run_from_any_folder() {
         run("town-map.toml", "-o - --report map.html").lines().nth(1),
         Some("Town Hall,Central Bridge,0.313157894737")
     );
+    assert_eq!(run("roads.toml", "-o - --report roads.html").lines().nth(1), Some("99,100,38400"));
+    assert!(run("social.toml", "-o -").lines().nth(1).unwrap().starts_with("@rowing_01,0.372173347844,"));
     assert!(sandbox.read("map.html").contains("Showing all 20 nodes and all 28 edges"));
 }

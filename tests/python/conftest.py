@@ -2,11 +2,13 @@
 
 import os
 import shutil
+import socket
 import subprocess
 from pathlib import Path
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
 
 BINARY = Path(os.environ.get("BETWIXT", Path(__file__).parents[2] / "target/debug/betwixt")).resolve()
 
@@ -24,6 +26,31 @@ def betwixt(tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture
+def port(betwixt, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    monkeypatch.setenv("BETWIXT_COORDINATOR", f"127.0.0.1:{port}")
+    monkeypatch.setenv("BETWIXT_TOKEN", betwixt("token").strip())
+    return port
+
+
+@pytest.fixture
+def start():
+    """Starts a process, which ends with the test, and waits for its first line."""
+    started = []
+
+    def start(*words):
+        started.append(subprocess.Popen([BINARY, *words], stderr=subprocess.PIPE))
+        started[-1].stderr.readline()
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
 @pytest.fixture(scope="session")
 def browser():
     options = webdriver.ChromeOptions()
@@ -38,3 +65,20 @@ def browser():
         patch.setenv("no_proxy", "localhost,127.0.0.1")
         with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
             yield chromium
+
+
+def text(browser, selector):
+    return browser.execute_script("return document.querySelector(arguments[0])?.innerText ?? ''", selector)
+
+
+@pytest.fixture
+def shows(browser):
+    """Waits until an element of the page holds all these words."""
+
+    def shows(selector, *words):
+        def has_all(_):
+            return all(word in text(browser, selector) for word in words)
+
+        WebDriverWait(browser, 60, 0.05).until(has_all, str(words))
+
+    return shows

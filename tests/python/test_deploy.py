@@ -38,8 +38,18 @@ def test_the_manifests_fit_the_schemas_of_kubernetes():
     assert resources
     for resource in resources:
         kubernetes_validate.validate(resource, "1.34", strict=True)
-        for container in resource["spec"].get("template", {}).get("spec", {}).get("containers", []):
+        spec = resource.get("spec", {})
+        spec = spec.get("jobTemplate", {"spec": spec})["spec"]
+        for container in spec.get("template", {}).get("spec", {}).get("containers", []):
             assert_is_understood(container["args"])
+
+
+def test_the_job_file_of_the_cron_job_gives_a_history(betwixt, tmp_path):
+    config = next(yaml.safe_load_all((DEPLOY / "kubernetes/nightly.yaml").read_text()))
+    Path("nightly.toml").write_text(config["data"]["nightly.toml"].replace("/data", str(tmp_path)))
+    Path("graph.csv").write_text("a,b\nb,c\n")
+    betwixt("run nightly.toml --settle 0")
+    assert Path("results/latest.csv").read_text() == "node,betweenness\nb,1\na,0\nc,0\n"
 
 
 def test_the_slurm_script_runs_with_stand_ins_for_scontrol_and_srun(betwixt, tmp_path):

@@ -128,3 +128,13 @@ def test_igraph_reads_generated_graphs_and_agrees(betwixt, kind):
     betwixt("run g.txt -o out.csv" + (" --weighted" if weights else ""))
     expected = dict(zip(graph.vs["name"], graph.betweenness(weights=weights), strict=True))
     assert read_table("out.csv").set_index("node").betweenness.to_dict() == close_to(expected)
+
+
+@pytest.mark.parametrize("extension", ["json", "parquet"])
+def test_pandas_reads_the_gaps_of_a_diff_as_missing(betwixt, extension):
+    Path("old.csv").write_text("node,betweenness\na,1\nb,5\n")
+    Path("new.csv").write_text("node,betweenness\na,3\nc,1\n")
+    betwixt(f"diff old.csv new.csv -o changes.{extension}")
+    table = read_table(f"changes.{extension}").set_index("node")
+    assert table["old_score"].dropna().to_dict() == {"a": 1, "b": 5}
+    assert table["new_rank"].dropna().to_dict() == {"a": 1, "c": 2}

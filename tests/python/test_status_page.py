@@ -1,53 +1,20 @@
 """The coordinator's page in Chromium, its metrics in the parser of Prometheus, and both over TLS."""
 
 import json
-import socket
 import ssl
 import subprocess
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import HTTPSHandler, ProxyHandler, Request, build_opener
 
-import pytest
-from conftest import BINARY
+from conftest import text
 from prometheus_client.parser import text_string_to_metric_families
 from selenium.webdriver.support.wait import WebDriverWait
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-@pytest.fixture
-def port(betwixt, monkeypatch):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    monkeypatch.setenv("BETWIXT_COORDINATOR", f"127.0.0.1:{port}")
-    monkeypatch.setenv("BETWIXT_TOKEN", betwixt("token").strip())
-    return port
-
-
-@pytest.fixture
-def start():
-    """Starts a process, which ends with the test, and waits for its first line."""
-    started = []
-
-    def start(*words):
-        started.append(subprocess.Popen([BINARY, *words], stderr=subprocess.PIPE))
-        started[-1].stderr.readline()
-        return started[-1]
-
-    yield start
-    for process in started:
-        process.kill()
-        process.communicate()
-
-
-def test_the_page_follows_workers_and_jobs(betwixt, port, start, browser):
-    def text(selector):
-        return browser.execute_script(f"return document.querySelector('{selector}').innerText")
-
-    def shows(selector, *words):
-        WebDriverWait(browser, 60, 0.05).until(lambda _: all(word in text(selector) for word in words), str(words))
-
+def test_the_page_follows_workers_and_jobs(betwixt, port, start, browser, shows):
     coordinator = start("coordinator", "--listen", f"0.0.0.0:{port}")
     Path("<i>star.csv").write_text("source,target\n" + "".join(f"{HOSTILE},{leaf}\n" for leaf in "abcd"))
     star = betwixt("submit <i>star.csv --detach").strip()
@@ -63,7 +30,9 @@ def test_the_page_follows_workers_and_jobs(betwixt, port, start, browser):
     betwixt("generate barabasi-albert --nodes 150000 --attach 3 --seed 1 -o large.csv")
     large = betwixt("submit large.csv --method brandes --no-reduce --simd scalar --detach").strip()
     shows("#jobs tr:nth-child(2)", large, "running", "global")
-    WebDriverWait(browser, 60, 0.05).until(lambda _: text("#jobs td:nth-child(6)").endswith((" s", " min", " h")))
+    WebDriverWait(browser, 60, 0.05).until(
+        lambda _: text(browser, "#jobs td:nth-child(6)").endswith((" s", " min", " h"))
+    )
     browser.save_screenshot("page.png")
     betwixt(f"cancel {large}")
     shows("#job h2", "large.csv: cancelled")

@@ -69,3 +69,12 @@ def test_the_manual_page_and_the_bash_completions_work(betwixt):
         + 'COMP_WORDS=(betwixt run --norm); COMP_CWORD=2; _betwixt betwixt --norm run; echo "${COMPREPLY[@]}"'
     )
     assert subprocess.check_output(["bash"], input=script, text=True) == "--normalize\n"
+
+
+def test_a_terminal_gets_the_biggest_movers(betwixt):
+    Path("old.csv").write_text("node,betweenness\n" + "".join(f"n{node},{node}\n" for node in range(15)))
+    Path("new.csv").write_text("node,betweenness\n" + "".join(f"n{node},{2 * node}\n" for node in range(14)))
+    lines = watch("diff old.csv new.csv", rb"top 10 of each kind", terminal)[0].splitlines()
+    assert lines[0] == "betweenness: 13 rose, 0 fell, 0 new, 1 gone, 1 same"
+    assert lines[2:4] == ["      node  old  new  change  rank", "rose  n13   13   26   +13     2 → 1"]
+    assert lines[13] == "gone  n14   14   -    -14     1 → -"

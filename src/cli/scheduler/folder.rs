@@ -37,6 +37,5 @@ pub(super) fn read(file: &Path) -> Result<Recipe> {
     } else if flags.cluster.hosts.is_some() || flags.cluster.process.is_some() {
         return Err(refuse("hosts and process are for a cluster with no coordinator", "remove them"));
     }
-    recipe.recurrence.webhook.iter().try_for_each(|webhook| webhook.url().map(drop))?;
     Ok(recipe)
 }

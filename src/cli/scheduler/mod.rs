@@ -11,12 +11,14 @@ use std::time::{Duration, SystemTime};
 use super::job_file::Recurrence;
 use crate::cluster::{Desk, JobId, ScheduleState, ScheduleStatus, now};
 use crate::history::Stamps;
-use crate::schedule::{Agenda, Published, RunState, local_time};
+use crate::schedule::{Agenda, Published, RunState, Webhook, local_time};
 use crate::{Error, Result};
 use runner::Runner;
 
 /// A file that is back within so many seconds was only being saved or deployed.
 const GRACE: u64 = 3;
+/// A run that has had no worker for so many seconds fails, so that somebody hears of it.
+const LONGEST_STALL: u64 = 1800;
 
 pub(super) struct Scheduler {
     folder: PathBuf,
@@ -48,6 +50,8 @@ struct Entry {
     /// The agenda as it is on the disk.
     saved: Agenda,
     waiting: Option<String>,
+    /// Since when its run has been in the queue of a cluster with no worker.
+    stalled_since: Option<u64>,
 }
 
 impl Scheduler {
@@ -94,6 +98,15 @@ impl Scheduler {
             } else if is_removed && entry.agenda.running().is_some() {
                 self.desk.cancel(name);
             }
+            entry.stalled_since = self.desk.stalled(name).map(|job| {
+                let since = entry.stalled_since.unwrap_or(now);
+                if now >= since + LONGEST_STALL {
+                    let error =
+                        Error::failed(format!("no worker has been connected for {} minutes", LONGEST_STALL / 60));
+                    self.desk.fail(&job, error.hint("start `betwixt worker`, or give the coordinator --threads N"));
+                }
+                since
+            });
         }
         self.jobs.retain(|name, entry| {
             let stays = !entry.is_removed(now) || entry.agenda.running().is_some();
@@ -165,8 +178,8 @@ impl Scheduler {
 
 impl Entry {
     fn new(agenda: Agenda) -> Self {
-        let (file, stamps, missing_since, recurrence, broken, waiting) = Default::default();
-        Self { file, stamps, missing_since, recurrence, broken, saved: agenda.clone(), agenda, waiting }
+        let (file, stamps, missing_since, recurrence, broken, waiting, stalled_since) = Default::default();
+        Self { file, stamps, missing_since, recurrence, broken, saved: agenda.clone(), agenda, waiting, stalled_since }
     }
 
     fn is_removed(&self, now: u64) -> bool {
@@ -180,10 +193,12 @@ impl Entry {
             return None;
         }
         (self.file, self.stamps) = (file, stamps);
-        match folder::read(&self.file) {
-            Ok(recipe) => {
+        // A webhook that cannot be called is better found now than on the night when it is needed.
+        let checked = |said: Recurrence| said.webhook.as_ref().map(Webhook::url).transpose().map(|_| said);
+        match folder::read(&self.file).and_then(|recipe| checked(recipe.recurrence)) {
+            Ok(recurrence) => {
                 self.broken = None;
-                Some(match &self.recurrence.insert(recipe.recurrence).timetable {
+                Some(match &self.recurrence.insert(recurrence).timetable {
                     Some(timetable) => format!("runs at {:?}, {}", timetable.expression, timetable.zone_name()),
                     None => "has no schedule, so it is not run".into(),
                 })
@@ -215,7 +230,7 @@ impl Entry {
             next_retry: self.agenda.next_retry,
             last_success: self.agenda.last_success,
             failures: self.agenda.failures,
-            waiting: self.waiting.clone(),
+            waiting: self.stalled_since.map(|_| "no worker is connected".into()).or(self.waiting.clone()),
             error: self.broken.clone().or_else(|| last?.error.clone()),
             runs: self.agenda.runs.iter().rev().cloned().collect(),
             movers: None,

@@ -55,6 +55,10 @@ impl Board {
         self.jobs.iter().filter(|job| !job.state.has_ended())
     }
 
+    pub fn queued_for(&self, schedule: &str) -> impl Iterator<Item = JobId> {
+        self.queue().filter(move |job| job.submission.schedule.as_deref() == Some(schedule)).map(|job| job.id.clone())
+    }
+
     pub fn next_number(&self) -> u64 {
         self.jobs.last().map_or(1, |last| last.number + 1)
     }

@@ -60,6 +60,16 @@ impl Desk {
         self.hub.trends(name).add(due, sheet).map_err(unsaved)
     }
 
+    /// What a schedule has in the queue, if there is no worker to take it.
+    pub fn stalled(&self, name: &str) -> Option<JobId> {
+        let board = self.hub.board();
+        board.queued_for(name).next().filter(|_| board.workers.is_empty())
+    }
+
+    pub fn fail(&self, id: &JobId, error: Error) {
+        self.hub.fail(id, error);
+    }
+
     /// Stops what a schedule has in the queue.
     pub fn cancel(&self, name: &str) {
         self.hub.cancel_runs(name);
@@ -96,8 +106,7 @@ impl Hub {
     }
 
     pub(super) fn cancel_runs(&self, name: &str) {
-        let is_its = |job: &&JobStatus| job.submission.schedule.as_deref() == Some(name);
-        let ids: Vec<JobId> = self.board().queue().filter(is_its).map(|job| job.id.clone()).collect();
+        let ids: Vec<JobId> = self.board().queued_for(name).collect();
         ids.iter().for_each(|id| self.end(id, |job| job.state = State::Cancelled));
     }
 }

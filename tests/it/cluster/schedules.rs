@@ -106,3 +106,20 @@ fn a_coordinator_killed_in_mid_run_leaves_latest_whole_and_then_finishes_that_ru
     assert_eq!((runs.as_array().unwrap().len(), &runs[0]["restarts"], &runs[0]["job"]), (1, &json!(1), &queued["id"]));
     assert_eq!(cluster.json("status")["jobs"].as_array().unwrap().len(), 1);
 }
+
+/// The sample's job ran on the path a - b - c, and then on a - b - c - d. Its next run is long overdue.
+#[test]
+fn a_history_of_version_1_goes_on_and_the_missed_run_waits_for_a_worker() {
+    let sandbox = Sandbox::with(&[("g.txt", &format!("{PATH}d e\n"))]);
+    sandbox.copy_in("tests/samples/history-1", ".");
+    let before = sandbox.list("out");
+    let mut cluster = Cluster::start(sandbox, "--jobs jobs", 0);
+    let job = cluster.await_schedule("path", |job| job["waiting"] == "no worker is connected");
+    assert_eq!((&job["runs"][1]["result"]["edges"], &job["movers"]["rows"][0]["name"]), (&json!(3), &json!(["c"])));
+    cluster.add_workers(1);
+    cluster.await_schedule("path", |job| job["runs"][0]["state"] == "done");
+    let points = cluster.api("schedules/path/scores?node=b").unwrap();
+    assert_eq!(Vec::from_iter(points.as_array().unwrap().iter().map(|point| &point["score"])), [1.0, 2.0, 3.0]);
+    let after = cluster.sandbox.list("out");
+    assert!(after.len() == before.len() && after[1] == before[2], "{before:?} {after:?}");
+}
