@@ -25,7 +25,7 @@ pub(crate) use pattern::Pattern;
 pub(crate) use record::{Digest, Record, short_hash};
 
 use crate::formats::Input;
-use crate::formats::write::{Destination, grouped};
+use crate::formats::write::{Destination, discard_abandoned, grouped};
 use crate::{Error, Result};
 
 /// Beside the results, and hidden from whatever reads all the files there.
@@ -154,6 +154,7 @@ impl Ledger<'_> {
         self.entries.push((number, file));
 
         latest::replace(&self.latest, &files[0])?;
+        [history.output.folder(), &self.folder].into_iter().for_each(discard_abandoned);
         Ok((record, self.prune()))
     }
 
@@ -191,6 +192,7 @@ impl Ledger<'_> {
 /// Also removes the dated folders that this leaves empty.
 fn delete(file: &Path, top: &Path) -> io::Result<()> {
     fs::remove_file(file)?;
+    file.parent().into_iter().for_each(discard_abandoned);
     let _ = file.ancestors().skip(1).take_while(|&folder| folder != top).try_for_each(fs::remove_dir);
     Ok(())
 }

@@ -32,8 +32,11 @@ fn records(sandbox: &Sandbox) -> Vec<Value> {
 #[test]
 fn a_result_has_a_record_and_a_copy_and_a_rerun_takes_its_place() {
     let sandbox = with_job("schedule = '0 2 * * *'\noutput = 'out/scores.csv'\ncutoff = 9\nkeep = 2");
+    ["out/.betwixt-killed.tmp", "out/.betwixt-living.tmp"].iter().for_each(|name| sandbox.write(name, "half"));
+    let abandoned = std::fs::File::options().write(true).open(sandbox.path("out/.betwixt-killed.tmp")).unwrap();
+    abandoned.set_modified(std::time::SystemTime::UNIX_EPOCH).unwrap();
     (0..3).for_each(|_| drop(sandbox.ok("run job.toml")));
-    assert_eq!(sandbox.list("out"), [".betwixt", "latest.csv", "scores.csv"]);
+    assert_eq!(sandbox.list("out"), [".betwixt", ".betwixt-living.tmp", "latest.csv", "scores.csv"]);
     assert_eq!(sandbox.read("out/latest.csv"), PATH_SCORES);
     let [record] = &records(&sandbox)[..] else { panic!("one result has one record") };
     // As sha256sum has it.

@@ -5,10 +5,14 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::{Error, Result};
+
+/// How the name of a temporary file starts and ends.
+const TEMPORARY: [&str; 2] = [".betwixt-", ".tmp"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Destination {
@@ -120,7 +124,18 @@ fn resolved(path: &Path) -> PathBuf {
 
 fn temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
     // Made by hand to have the permissions of any new file, not the private ones of a temporary file.
-    tempfile::Builder::new().prefix(".betwixt-").suffix(".tmp").make_in(folder, |path| File::create_new(path))
+    tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).make_in(folder, |path| File::create_new(path))
+}
+
+/// Deletes the temporary files that killed processes have left in a folder. None is written to after a day's pause.
+pub(crate) fn discard_abandoned(folder: &Path) {
+    for entry in fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten() {
+        let is_temporary = |name: &str| name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]);
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if entry.file_name().to_str().is_some_and(is_temporary) && age() > Some(Duration::from_hours(24)) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Output that is written in full. Dropping it leaves the earlier file as it was.

@@ -18,7 +18,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub(crate) use delimited::unguarded;
-pub(crate) use destination::{Destination, Staged, check_destinations, discard_unfinished};
+pub(crate) use destination::{Destination, Staged, check_destinations, discard_abandoned, discard_unfinished};
 pub(crate) use edge_list::ListFile;
 pub(crate) use score::Score;
 pub(crate) use table::{Results, Table, TextColumn};
