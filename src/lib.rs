@@ -16,6 +16,7 @@
 //! # Ok::<(), betwixt::Error>(())
 //! ```
 
+mod cache;
 mod cli;
 mod cluster;
 mod communities;
@@ -35,6 +36,7 @@ mod options;
 mod oracle;
 mod pace;
 mod reduce;
+mod replay;
 mod report;
 mod schedule;
 mod scores;

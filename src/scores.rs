@@ -65,6 +65,8 @@ pub struct Stats {
     pub workers: usize,
     /// Blocks that the reductions left to be searched.
     pub blocks: usize,
+    /// Those of them whose scores were known already. The counts of the stages leave them out.
+    pub(crate) cached_blocks: usize,
     /// Nodes merged into a twin.
     pub twins: usize,
     /// Nodes that no shortest path needs to pass.
@@ -96,8 +98,23 @@ pub struct Stats {
     pub samples: Option<usize>,
     /// Pieces that the searching was cut into: the most threads that it can keep busy.
     pub chunks: usize,
+    /// The power of ten that node weights were rounded to, if their digits could not all fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) node_weight_step: Option<i32>,
+    /// Of a replay: the windows that hold an event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) windows: Option<usize>,
     /// Wall-clock seconds of each stage, in order.
     pub seconds: Vec<(String, f64)>,
+}
+
+impl Stats {
+    pub(crate) fn add_seconds(&mut self, stage: &str, seconds: f64) {
+        match self.seconds.iter_mut().find(|known| known.0 == stage) {
+            Some(known) => known.1 += seconds,
+            None => self.seconds.push((stage.into(), seconds)),
+        }
+    }
 }
 
 /// How far a job has come.

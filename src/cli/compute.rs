@@ -1,4 +1,4 @@
-//! How `run` computes: alone or as one process of a fixed cluster, with checkpoints or without.
+//! How `run` computes: alone or as one process of a fixed cluster, with checkpoints and a cache or without.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -8,10 +8,12 @@ use timely::communication::Allocator;
 use super::job::Job;
 use super::progress::Meter;
 use super::run::run_with;
+use crate::cache::Folder;
 use crate::cluster::{Hosts, Saver, Token};
 use crate::formats::Input;
-use crate::job::{follow, lead};
-use crate::{Result, Scores};
+use crate::formats::write::grouped;
+use crate::job::{Cache, follow, lead};
+use crate::{Result, Scores, Stats};
 
 pub(super) fn alone(job: &Job, input: &Input, meter: &mut Meter) -> Result<Scores> {
     as_leader(job, input, meter, Allocator::Thread(Default::default()), || ControlFlow::Continue(()))
@@ -41,8 +43,37 @@ fn as_leader(
     let saver = saver.transpose()?;
     // Shown from the start, or the leap to it would pass for speed.
     let head_start = saver.as_ref().map_or(0.0, Saver::head_start);
-    lead(&input.graph, &job.options, allocator, saver.map(|saver| Box::new(saver) as _), |progress| {
-        meter.show(progress.stage, progress.fraction.max(head_start));
-        tick()
+    with_cache(job, meter, |mut cache, meter| {
+        let mut pinned = saver.as_ref().and_then(|saver| Some(saver.pin(cache.take()?)));
+        let cache = pinned.as_mut().map(|pinned| pinned as &mut dyn Cache).or(cache.map(|cache| cache as _));
+        lead(&input.graph, &job.options, allocator, saver.map(|saver| Box::new(saver) as _), cache, |progress| {
+            meter.show(progress.stage, progress.fraction.max(head_start));
+            tick()
+        })
     })
+}
+
+/// Lends the job's cache, if it has one, and then says what came of it.
+pub(super) fn with_cache(
+    job: &Job,
+    meter: &mut Meter,
+    compute: impl FnOnce(Option<&mut dyn Cache>, &mut Meter) -> Result<Scores>,
+) -> Result<Scores> {
+    job.windows.refuse()?;
+    let mut folder = open_cache(job);
+    let scores = compute(folder.as_mut().map(|folder| folder as _), meter)?;
+    meter.above(|| close_cache(job, folder, &scores.stats));
+    Ok(scores)
+}
+
+pub(super) fn open_cache(job: &Job) -> Option<Folder> {
+    job.cache.as_ref().map(|path| Folder::open(path, job.cache_size))
+}
+
+pub(super) fn close_cache(job: &Job, folder: Option<Folder>, stats: &Stats) {
+    let Some(folder) = folder else { return };
+    folder.close().iter().for_each(|trouble| job.console.warning(trouble));
+    if stats.cached_blocks > 0 {
+        job.console.note(&format!("reused {} of {} blocks", grouped(stats.cached_blocks), grouped(stats.blocks)));
+    }
 }

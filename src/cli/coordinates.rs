@@ -33,12 +33,11 @@ pub(super) fn place(input: &mut Input, path: &Path, console: Console) -> Result<
     };
 
     let graph = &input.graph;
-    let index: foldhash::HashMap<&str, usize> = (0..graph.node_count()).map(|node| (graph.name(node), node)).collect();
     let mut places = vec![None; graph.node_count()];
     for ((row, x), y) in table.rows.iter().zip(table.numbers::<f64>(x)?).zip(table.numbers::<f64>(y)?) {
         let name = &row.fields[node];
         let place = x.zip(y).map(<[f64; 2]>::from).filter(|place| place.iter().all(|along| along.is_finite()));
-        let (Some(&node), Some(place)) = (index.get(name.as_str()), place) else { continue };
+        let (Some(node), Some(place)) = (graph.find(name), place) else { continue };
         if places[node].replace(place).is_some_and(|earlier| earlier != place) {
             let error = Error::invalid(format!("the node {name:?} has another place on an earlier line"));
             return Err(error.in_file(file).at_line(row.line).hint("keep one row for each node"));

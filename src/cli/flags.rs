@@ -8,12 +8,14 @@ use clap::Args;
 
 use super::cluster_flags::ClusterFlags;
 use super::history::HistoryFlags;
+use super::window_flags::WindowFlags;
 use crate::formats::{Format, ReadOptions};
 use crate::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
 
 /// Pairs of switches where `first = false` in a job file means the second, and the other way round.
 pub(super) const OPPOSITES: [[&str; 2]; 2] = [["directed", "undirected"], ["header", "no-header"]];
 
+// Every flag that a job file may set.
 #[derive(Args, Debug)]
 pub(super) struct JobFlags {
     #[command(flatten)]
@@ -24,6 +26,20 @@ pub(super) struct JobFlags {
     pub history: HistoryFlags,
     #[command(flatten)]
     pub cluster: ClusterFlags,
+    #[command(flatten)]
+    pub windows: WindowFlags,
+}
+
+#[derive(Args, Debug)]
+pub(super) struct RunFlags {
+    #[command(flatten)]
+    task: TaskFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    history: HistoryFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 // What to read and what to compute: all of a job but where its results go.
@@ -138,6 +154,9 @@ pub(super) struct ComputeFlags {
     /// Keep each block's scores in this folder; a later run reuses those of unchanged blocks
     #[arg(long, value_name = "DIR")]
     pub cache: Option<PathBuf>,
+    /// The most that the cache may hold, as 500MB or 20GB; the blocks unused for longest go first
+    #[arg(long, value_name = "SIZE", default_value = "1GB", value_parser = bytes)]
+    pub cache_size: u64,
 }
 
 impl ComputeFlags {
@@ -196,6 +215,16 @@ fn two_columns(text: &str) -> Result<[String; 2], &'static str> {
 
 fn distance(text: &str) -> Result<Weight, &'static str> {
     text.parse().map_err(|_| "it must be a number, 0 or more")
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let text = text.trim().to_ascii_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix('b').unwrap_or(unit);
+    let (prefix, base) = unit.strip_suffix('i').map_or((unit, 1000f64), |prefix| (prefix, 1024.0));
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
+    let size = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).zip(power);
+    size.map(|(number, power)| (number * base.powi(power as i32)) as u64).ok_or("it must be a size, as 500MB or 20GB")
 }
 
 pub(super) fn at_least_one(text: &str) -> Result<NonZeroUsize, &'static str> {

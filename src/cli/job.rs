@@ -7,10 +7,11 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::cluster_flags::ClusterFlags;
 use super::console::Console;
-use super::flags::JobFlags;
+use super::flags::{JobFlags, RunFlags};
 use super::history::Publishing;
 use super::node_files::NodeFiles;
 use super::recipe::Recipe;
+use super::window_flags::WindowFlags;
 use crate::cluster::now;
 use crate::formats::ReadOptions;
 use crate::formats::write::{Destination, Output};
@@ -29,6 +30,8 @@ pub(super) struct Job {
     pub node_files: NodeFiles,
     /// The folder that keeps the scores of blocks.
     pub cache: Option<PathBuf>,
+    pub cache_size: u64,
+    pub windows: WindowFlags,
     /// Where the scores go, if the job says.
     pub output: Option<Output>,
     pub stats: Option<Destination>,
@@ -66,7 +69,7 @@ impl Job {
             Pattern(path) => path,
         };
         let publishing = Publishing::of(&recipe, || *time);
-        let (JobFlags { task, output: flags, cluster, .. }, file) = (recipe.flags, recipe.file);
+        let (JobFlags { task, output: flags, cluster, windows, .. }, file) = (recipe.flags, recipe.file);
         let output = flags.output.map(|path| Output::new(&dated(path))).transpose()?;
         let keep_attributes = flags.report.is_some() || output.as_ref().is_some_and(Output::is_graph);
         let mut options = task.compute.options();
@@ -78,6 +81,8 @@ impl Job {
             options,
             node_files,
             cache: task.compute.cache,
+            cache_size: task.compute.cache_size,
+            windows,
             output,
             stats: flags.stats.map(|path| Destination::new(&dated(path))),
             report: flags.report.map(|path| Destination::new(&dated(path))),
@@ -91,7 +96,7 @@ impl Job {
 }
 
 /// The flags `F` of a command that takes a graph or a job file. `F` is [`JobFlags`] or a part of it.
-pub(super) struct JobArgs<F = JobFlags> {
+pub(super) struct JobArgs<F = RunFlags> {
     given: ArgMatches,
     flags: PhantomData<F>,
 }

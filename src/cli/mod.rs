@@ -18,10 +18,12 @@ mod manual;
 mod node_files;
 mod progress;
 mod recipe;
+mod replay;
 mod run;
 mod scheduler;
 mod status;
 mod submit;
+mod window_flags;
 
 use std::process::ExitCode;
 
@@ -55,6 +57,9 @@ enum Command {
     /// Say how a file is read, and estimate a run's time and memory
     #[command(after_help = info::EXAMPLES)]
     Info(JobArgs<flags::TaskFlags>),
+    /// Score each window of a time-stamped edge list
+    #[command(after_help = replay::EXAMPLES)]
+    Replay(JobArgs<replay::ReplayFlags>),
     /// Split a graph into communities, by Girvan and Newman's algorithm
     #[command(after_help = communities::EXAMPLES)]
     Communities(communities::CommunitiesFlags),
@@ -104,7 +109,10 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         match self {
-            Self::Run(args) => args.carry_out(|job| run::run(&job)),
+            Self::Run(args) => {
+                args.carry_out(|job| if job.windows.are_asked_for() { replay::replay(&job) } else { run::run(&job) })
+            }
+            Self::Replay(args) => args.carry_out(|job| replay::replay(&job)),
             Self::Info(args) => info::info(&args.resolve()?),
             Self::Communities(flags) => communities::communities(flags),
             Self::Diff(flags) => diff::diff(&flags),

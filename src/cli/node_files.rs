@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::console::Console;
 use super::flags::ComputeFlags;
 use crate::formats::SideTable;
-use crate::job::{unknown_node, whole_weights};
-use crate::{Error, Graph, Options, Result, Weight};
+use crate::job::unknown_node;
+use crate::{Error, Graph, Options, Result, Stats, Weight};
 
 pub(super) const NODE: [&str; 6] = ["node", "nodeid", "id", "osmid", "vertex", "name"];
 
@@ -34,24 +34,12 @@ impl NodeFiles {
     }
 
     /// Refuses a name that the graph lacks, and says what there is to say of the files.
-    pub fn check(&self, graph: &Graph, options: &Options, console: Console) -> Result<()> {
-        if self.files.is_empty() {
-            return Ok(());
-        }
+    pub fn check(&self, graph: &Graph, console: Console) -> Result<()> {
         self.notes.iter().for_each(|note| console.note(note));
-        let known: HashSet<&str> = (0..graph.node_count()).map(|node| graph.name(node)).collect();
         for (path, names) in &self.files {
-            if let Some((line, name)) = names.iter().find(|(_, name)| !known.contains(name.as_str())) {
+            if let Some((line, name)) = names.iter().find(|(_, name)| graph.find(name).is_none()) {
                 return Err(unknown_node(graph, name).in_file(path.display()).at_line(*line));
             }
-        }
-        let mut weights: Vec<Weight> = options.node_weights.iter().map(|&(_, weight)| weight).collect();
-        weights.resize(graph.node_count(), Weight::from(1));
-        let steps = whole_weights(&weights);
-        if steps.rounded {
-            let step = steps.exponent;
-            console
-                .note(&format!("the node weights have more digits than fit, so they are rounded to steps of 1e{step}"));
         }
         Ok(())
     }
@@ -119,5 +107,12 @@ impl NodeFiles {
             }
         }
         Ok(weights)
+    }
+}
+
+/// Says so if a job had to round its node weights.
+pub(super) fn note_rounding(stats: &Stats, console: Console) {
+    if let Some(step) = stats.node_weight_step {
+        console.note(&format!("the node weights have more digits than fit, so they are rounded to steps of 1e{step}"));
     }
 }

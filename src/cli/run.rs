@@ -78,7 +78,7 @@ pub(super) fn read(job: &Job) -> Result<Input> {
     let mut input = read_graph(&job.graph, &job.read)?;
     input.notes.iter().for_each(|note| job.console.note(note));
     input.warnings.iter().for_each(|warning| job.console.warning(warning));
-    job.node_files.check(&input.graph, &job.options, job.console)?;
+    job.node_files.check(&input.graph, job.console)?;
     place(job, &mut input).map(|()| input)
 }
 
@@ -101,6 +101,7 @@ pub(super) fn write_outputs(job: &Job, input: &Input, scores: &Scores) -> Result
         }
         None => {}
     }
+    super::node_files::note_rounding(&scores.stats, job.console);
     let started = Instant::now();
     let results = Results { input, edges: job.options.edges, columns: scores.columns() };
     let table = results.table();
@@ -123,7 +124,7 @@ pub(super) fn write_outputs(job: &Job, input: &Input, scores: &Scores) -> Result
     stats_file.into_iter().chain(report_file).chain([main]).try_for_each(write::Staged::commit)
 }
 
-fn write_stats(stats: &Stats, out: &mut dyn Write) -> std::io::Result<()> {
+pub(super) fn write_stats(stats: &Stats, out: &mut dyn Write) -> std::io::Result<()> {
     let mut json = serde_json::to_value(stats)?;
     let microseconds = |seconds: f64| (seconds * 1e6).round() / 1e6;
     json["seconds"] = stats.seconds.iter().map(|(stage, seconds)| (stage.as_str(), microseconds(*seconds))).collect();

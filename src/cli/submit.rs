@@ -7,10 +7,12 @@ use super::console::Console;
 use super::flags::OutputFlags;
 use super::job::{Job, JobArgs};
 use super::progress::Meter;
-use super::{interrupt, run};
+use super::{compute, interrupt, run};
+use crate::cache::{Blocks, Noting};
 use crate::cluster::{Client, Contact, JobId, Token};
 use crate::formats::Input;
 use crate::formats::write::{Destination, check_destinations};
+use crate::job::from_cache;
 use crate::{Error, Result, Scores};
 
 pub(super) const EXAMPLES: &str = "\
@@ -74,9 +76,13 @@ fn submit_job(mut job: Job, flags: &SubmitFlags) -> Result<()> {
             })
         });
     }
+    job.windows.refuse()?;
+    if job.cache.is_some() {
+        job.console.note("--cache is unused: with --detach nobody waits to fill it");
+    }
     // Nobody knows yet in which format the result will be asked for.
     job.read.keep_attributes = true;
-    let id = upload(&mut client, &job, &run::read(&job)?)?;
+    let id = upload(&mut client, &job, &run::read(&job)?, None)?;
     if job.destinations().next().is_some() {
         job.console.note(&format!("with --detach no file is written: name the outputs to `betwixt result {id}`"));
     }
@@ -84,7 +90,8 @@ fn submit_job(mut job: Job, flags: &SubmitFlags) -> Result<()> {
     Destination::Stdout.stage(|out| writeln!(out, "{id}"))?.commit()
 }
 
-/// Submits the job, tells `queued` its id, and waits for its scores.
+/// Submits the job, tells `queued` its id, and waits for its scores. The cache stays on this machine: what it
+/// has goes up with the job, and the rest comes back. If it has everything, nothing is queued.
 pub(super) fn on_cluster(
     client: &mut Client,
     job: &Job,
@@ -92,13 +99,23 @@ pub(super) fn on_cluster(
     meter: &mut Meter,
     queued: impl FnOnce(&JobId),
 ) -> Result<Scores> {
-    let id = upload(client, job, input)?;
-    queued(&id);
-    await_scores(client, &id, job.console, meter)
+    compute::with_cache(job, meter, |cache, meter| {
+        let mut cache = cache.map(|cache| Noting { cache, found: Blocks::default() });
+        if let Some(cache) = &mut cache
+            && let Some(scores) = from_cache(&input.graph, &job.options, cache)?
+        {
+            return Ok(scores);
+        }
+        let id = upload(client, job, input, cache.as_ref().map(|cache| &cache.found))?;
+        queued(&id);
+        let (scores, fresh) = await_scores(client, &id, job.console, meter)?;
+        cache.into_iter().for_each(|noting| fresh.put_in(noting.cache));
+        Ok(scores)
+    })
 }
 
-fn upload(client: &mut Client, job: &Job, input: &Input) -> Result<JobId> {
-    client.submit(&job.graph.file_name().unwrap_or_default().to_string_lossy(), input, &job.options)
+fn upload(client: &mut Client, job: &Job, input: &Input, cached: Option<&Blocks>) -> Result<JobId> {
+    client.submit(&job.graph.file_name().unwrap_or_default().to_string_lossy(), input, &job.options, cached)
 }
 
 pub(super) fn result(flags: ResultFlags) -> Result<()> {
@@ -106,14 +123,14 @@ pub(super) fn result(flags: ResultFlags) -> Result<()> {
     let mut client = connect(flags.contact.contact()?)?;
     let mut job = flags.output.resolve()?;
     check_destinations(job.destinations(), job.coordinates.as_deref())?;
-    let scores = await_scores(&mut client, &flags.id, job.console, &mut Meter::new(job.console))?;
+    let (scores, _) = await_scores(&mut client, &flags.id, job.console, &mut Meter::new(job.console))?;
     let mut task = client.task(&flags.id)?;
     (job.graph, job.options) = (client.job(&flags.id)?.submission.name.into(), task.options);
     run::place(&job, &mut task.input)?;
     run::write_outputs(&job, &task.input, &scores)
 }
 
-fn await_scores(client: &mut Client, id: &JobId, console: Console, meter: &mut Meter) -> Result<Scores> {
+fn await_scores(client: &mut Client, id: &JobId, console: Console, meter: &mut Meter) -> Result<(Scores, Blocks)> {
     let (mut waiting, mut setback) = (None, None);
     client.scores(id, |job| {
         // A count of the jobs ahead is said once, not at each step.

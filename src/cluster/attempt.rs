@@ -16,6 +16,7 @@ use super::client::receive_part;
 use super::net::{Door, Link, Mesh, Seat, Token};
 use super::task::{Task, encode};
 use super::{Contact, lock};
+use crate::cache::Carried;
 use crate::formats::write::{Results, Score, shortened};
 use crate::job::{follow, lead};
 use crate::{Error, Options, Result, Scores};
@@ -122,14 +123,17 @@ fn as_leader(
     let (graph, options) = (&task.input.graph, &task.options);
     let saver = Saver::new(Arc::clone(uplink) as _, graph, options, earlier.map(Cursor::new))
         .map_err(|cause| Error::failed(format!("the job's checkpoint cannot be read: {cause}")))?;
-    let scores = lead(graph, options, allocator, Some(Box::new(saver)), |progress| {
-        // While a checkpoint is on its way, progress can wait.
-        if let Ok(link) = uplink.link.try_lock() {
-            let _ = link.send(&Report::Progress { stage: progress.stage.into(), fraction: progress.fraction });
-        }
-        if uplink.halted.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { mesh.check() }
-    })?;
-    let bytes = encode(&scores);
+    let mut cache = task.cached.take().map(Carried::new);
+    let scores =
+        lead(graph, options, allocator, Some(Box::new(saver)), cache.as_mut().map(|cache| cache as _), |progress| {
+            // While a checkpoint is on its way, progress can wait.
+            if let Ok(link) = uplink.link.try_lock() {
+                let _ = link.send(&Report::Progress { stage: progress.stage.into(), fraction: progress.fraction });
+            }
+            if uplink.halted.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { mesh.check() }
+        })?;
+    let mut bytes = encode(&scores);
+    bytes.extend(cache.iter().flat_map(|cache| encode(&cache.fresh)));
     uplink.report(&Report::Done { summary: summary(&task, &scores, mesh), bytes: bytes.len() as u64 }, &bytes)
 }
 

@@ -2,14 +2,15 @@
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::RELEASE;
 use super::sealed::{self, Hashing};
+use super::{RELEASE, lock};
+use crate::job::{Cache, Fingerprint};
 use crate::stages::{Keeper, Problem, Tally, patience};
 use crate::{Error, Graph, Options, Result, Simd};
 
@@ -25,6 +26,9 @@ struct Label {
     options: Options,
     /// A hash of the release, the problem and the costs of its chunks.
     plan: Vec<u8>,
+    /// The blocks that a cache gave, which the plan leaves out. Sorted.
+    #[serde(default)]
+    cached: Vec<Fingerprint>,
     /// The share of the job that is finished.
     progress: f64,
 }
@@ -62,6 +66,8 @@ pub(super) trait Shelf: Send + Sync {
     fn resumed(&self, progress: f64);
     /// The checkpoint is of this job, but `release` cut it into other chunks. If this succeeds, the job starts anew.
     fn outdated(&self, release: &str) -> Result<()>;
+    /// The checkpoint counts on cached blocks that are gone, so the job starts anew.
+    fn uncached(&self) {}
 }
 
 /// Saves a job's progress now and then, on a thread of its own.
@@ -69,6 +75,7 @@ pub(crate) struct Saver {
     shelf: Arc<dyn Shelf>,
     label: Label,
     earlier: Option<(Label, Box<dyn Read>)>,
+    cached: Arc<Mutex<Vec<Fingerprint>>>,
     costs: Vec<f64>,
     /// How many chunks the last checkpoint holds, and when it was taken.
     saved: (usize, Instant),
@@ -113,15 +120,22 @@ impl Saver {
             graph: hash(&(graph.is_directed(), graph.node_count(), &graph.edges, lengths, &graph.copies)),
             options: Options { threads: None, simd: Simd::Auto, ..options.clone() },
             plan: Vec::new(),
+            cached: Vec::new(),
             progress: 0.0,
         };
-        let started = Instant::now();
-        Ok(Self { shelf, label, earlier, costs: Vec::new(), saved: (0, started), started, saving: None })
+        let (cached, started) = (Arc::default(), Instant::now());
+        Ok(Self { shelf, label, earlier, cached, costs: Vec::new(), saved: (0, started), started, saving: None })
     }
 
     /// The share of the job that an earlier run finished.
     pub fn head_start(&self) -> f64 {
         self.earlier.as_ref().map_or(0.0, |(label, _)| label.progress)
+    }
+
+    /// The cache as this job must see it.
+    pub fn pin<'a>(&self, cache: &'a mut dyn Cache) -> Pinned<'a> {
+        let earlier = self.earlier.as_ref().map(|(label, _)| label.cached.clone());
+        Pinned { cache, earlier, given: Arc::clone(&self.cached) }
     }
 
     fn start_saving(&mut self, tally: &Tally) {
@@ -142,13 +156,17 @@ impl Saver {
 
 impl Keeper for Saver {
     fn begin(&mut self, problem: &Problem) {
-        self.label.plan = hash(problem);
+        (self.label.plan, self.label.cached) = (hash(problem), lock(&self.cached).clone());
     }
 
     fn resume(&mut self, costs: &[f64]) -> Result<Tally> {
         self.label.plan = hash(&(RELEASE, &self.label.plan, costs));
         (self.costs, self.started) = (costs.into(), Instant::now());
         let Some((theirs, rest)) = self.earlier.take() else { return Ok(Tally::default()) };
+        if theirs.cached != self.label.cached {
+            self.shelf.uncached();
+            return Ok(Tally::default());
+        }
         let tally = (theirs.plan == self.label.plan).then(|| rmp_serde::from_read::<_, Tally>(rest).ok());
         let Some(tally) = tally.flatten() else {
             return self.shelf.outdated(&theirs.release).map(|()| Tally::default());
@@ -174,6 +192,31 @@ impl Keeper for Saver {
             self.start_saving(tally);
         }
         self.await_saving()
+    }
+}
+
+/// A cache that gives a resumed job only the blocks that it gave at first: more would change the plan.
+pub(crate) struct Pinned<'a> {
+    cache: &'a mut dyn Cache,
+    earlier: Option<Vec<Fingerprint>>,
+    given: Arc<Mutex<Vec<Fingerprint>>>,
+}
+
+impl Cache for Pinned<'_> {
+    fn get(&mut self, blocks: &[Fingerprint]) -> Vec<Option<Vec<f64>>> {
+        let mut known = self.cache.get(blocks);
+        if let Some(earlier) = self.earlier.as_ref().filter(|_| known.contains(&None)) {
+            let later = blocks.iter().zip(&mut known).filter(|(block, _)| earlier.binary_search(block).is_err());
+            later.for_each(|(_, scores)| *scores = None);
+        }
+        let mut given = lock(&self.given);
+        *given = blocks.iter().zip(&known).filter(|(_, scores)| scores.is_some()).map(|(block, _)| *block).collect();
+        given.sort_unstable();
+        known
+    }
+
+    fn put(&mut self, block: Fingerprint, scores: &[f64]) {
+        self.cache.put(block, scores);
     }
 }
 
@@ -214,6 +257,13 @@ impl Shelf for Folder {
     fn resumed(&self, progress: f64) {
         let percent = (progress * 100.0).floor();
         (self.note)(&format!("resuming from the checkpoint in {}, at {percent}%", self.path.display()));
+    }
+
+    fn uncached(&self) {
+        let folder = self.path.display();
+        (self.note)(&format!(
+            "the checkpoint in {folder} counts on cached blocks that are gone, so the job starts anew"
+        ));
     }
 
     /// Days of work are not thrown away unasked.

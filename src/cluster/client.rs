@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use super::api::{Hello, JobId, JobStatus, Part, Request, State, Status, Submission};
 use super::net::{Link, Token, is_refusal};
 use super::task::{Task, decode_scores};
+use crate::cache::Blocks;
 use crate::formats::Input;
 use crate::history::short_hash;
 use crate::{Error, Options, Result, Scores};
@@ -80,12 +81,15 @@ impl Client {
         self.ask(&Request::Cancel { id: id.clone() })
     }
 
-    /// Returns once the job is safe on the coordinator's disk.
-    pub fn submit(&mut self, name: &str, input: &Input, options: &Options) -> Result<JobId> {
+    /// Returns once the job is safe on the coordinator's disk. The `cached` blocks are not computed.
+    pub fn submit(&mut self, name: &str, input: &Input, options: &Options, cached: Option<&Blocks>) -> Result<JobId> {
         let (nodes, edges) = (input.graph.node_count(), input.graph.edge_count());
-        let task = Task::encode(input, options);
-        let (schedule, run) =
-            self.run.as_ref().map(|(name, due)| (name.clone(), format!("{due}-{}", short_hash(&task)))).unzip();
+        // A run is the same run whatever the cache has come to hold.
+        let same_run = |(name, due): &(String, _)| {
+            (name.clone(), format!("{due}-{}", short_hash(&Task::encode(input, options, None))))
+        };
+        let (schedule, run) = self.run.as_ref().map(same_run).unzip();
+        let task = Task::encode(input, options, cached);
         let submission =
             Submission { name: name.into(), nodes, edges, threads: options.threads, simd: options.simd, schedule, run };
         self.ask::<()>(&Request::Submit { submission, bytes: task.len() as u64 })?;
@@ -97,8 +101,9 @@ impl Client {
         })?
     }
 
-    /// Waits for a job's scores, and hands its status to `watch` a few times a second.
-    pub fn scores(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<Scores> {
+    /// Waits for a job's scores, and hands its status to `watch` a few times a second. If the job came with
+    /// cached blocks, the others come with its scores.
+    pub fn scores(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<(Scores, Blocks)> {
         loop {
             let job: JobStatus = self.ask(&Request::Job { id: id.clone(), wait: true })?;
             match (job.state, &job.error) {

@@ -1,10 +1,11 @@
 //! What is uploaded for a job: a graph that is read already, and options. It names no file.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::cache::Blocks;
 use crate::formats::{Input, NodeAttribute};
 use crate::{Error, Graph, Options, Result, Scores, graph};
 
@@ -13,6 +14,9 @@ pub(crate) struct Task {
     #[serde(with = "InputFields")]
     pub input: Input,
     pub options: Options,
+    /// If the submitter has a cache: what it holds of this job. The other blocks go back to it behind the scores.
+    #[serde(default)]
+    pub cached: Option<Blocks>,
 }
 
 #[derive(Serialize)]
@@ -20,6 +24,7 @@ struct Borrowed<'a> {
     #[serde(with = "InputFields")]
     input: &'a Input,
     options: &'a Options,
+    cached: Option<&'a Blocks>,
 }
 
 /// All that writing the result takes. What was said of the file has been said to the submitter.
@@ -40,8 +45,8 @@ struct InputFields {
 }
 
 impl Task {
-    pub(super) fn encode(input: &Input, options: &Options) -> Vec<u8> {
-        encode(&Borrowed { input, options })
+    pub(super) fn encode(input: &Input, options: &Options, cached: Option<&Blocks>) -> Vec<u8> {
+        encode(&Borrowed { input, options, cached })
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
@@ -62,9 +67,12 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
 }
 
 fn decode<T: DeserializeOwned>(from: impl Read) -> io::Result<T> {
-    rmp_serde::from_read(BufReader::new(from)).map_err(io::Error::other)
+    rmp_serde::from_read(from).map_err(io::Error::other)
 }
 
-pub(super) fn decode_scores(bytes: &[u8]) -> Result<Scores> {
-    decode(bytes).map_err(|cause| Error::failed(format!("the job's scores are malformed: {cause}")))
+/// The scores, and any blocks behind them.
+pub(super) fn decode_scores(mut bytes: &[u8]) -> Result<(Scores, Blocks)> {
+    let malformed = |cause| Error::failed(format!("the job's scores are malformed: {cause}"));
+    let scores = decode(&mut bytes).map_err(malformed)?;
+    Ok((scores, if bytes.is_empty() { Blocks::default() } else { decode(bytes).map_err(malformed)? }))
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::names::Interner;
+use super::names::{Interner, Names};
 use super::{Graph, Groups, Lengths, Weight};
 use crate::error::{Error, Result};
 
@@ -167,10 +167,7 @@ impl GraphBuilder {
         let given = self.edges.len();
         let copies = self.merge_repeats();
         let Self { directed, nodes: Interner { names, .. }, edges, weights, self_loops, weight_as, .. } = self;
-        let lengths = (!weights.is_empty()).then(|| match weight_as {
-            WeightAs::Length => Lengths::new(&weights, nodes),
-            WeightAs::Strength => Lengths::of_strengths(&weights, nodes),
-        });
+        let lengths = lengths_of(&weights, weight_as, nodes);
         let repeats = given - edges.len();
         Ok(Graph { directed, names, edges, weights, weight_as, lengths, copies, self_loops, repeats })
     }
@@ -213,8 +210,30 @@ impl GraphBuilder {
         retain_beside(weights, edges, REMOVED);
         retain_beside(&mut copies, edges, REMOVED);
         edges.retain(|&edge| edge != REMOVED);
-        if copies.iter().all(|&count| count == 1) { Vec::new() } else { copies }
+        unless_all_one(copies)
     }
+}
+
+impl Graph {
+    /// The graph that the builder would make of some of these nodes, in this order, and of other edges between
+    /// them, which have no loops and no repeats. `weights` and `copies` are empty, or have one entry an edge.
+    pub(crate) fn on(&self, nodes: &[u32], edges: Vec<[u32; 2]>, weights: Vec<Weight>, copies: Vec<u32>) -> Self {
+        let mut names = Names::default();
+        nodes.iter().for_each(|&node| names.push(self.name(node as usize)));
+        let (lengths, copies) = (lengths_of(&weights, self.weight_as, nodes.len()), unless_all_one(copies));
+        Self { names, edges, weights, lengths, copies, self_loops: 0, repeats: 0, ..*self }
+    }
+}
+
+fn lengths_of(weights: &[Weight], meaning: WeightAs, nodes: usize) -> Option<Lengths> {
+    (!weights.is_empty()).then(|| match meaning {
+        WeightAs::Length => Lengths::new(weights, nodes),
+        WeightAs::Strength => Lengths::of_strengths(weights, nodes),
+    })
+}
+
+fn unless_all_one(copies: Vec<u32>) -> Vec<u32> {
+    if copies.iter().all(|&count| count == 1) { Vec::new() } else { copies }
 }
 
 /// Drops the values of the edges that are `removed`.

@@ -24,7 +24,7 @@ pub(crate) struct Lengths {
 }
 
 /// A sum of lengths holds ⌊sum / `stretch`⌋ steps, each of them 10^`exponent` / `denominator` long.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scale {
     pub stretch: u64,
     exponent: i32,

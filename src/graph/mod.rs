@@ -3,6 +3,7 @@
 mod adjacency;
 mod block;
 mod builder;
+mod events;
 mod groups;
 mod lengths;
 mod names;
@@ -13,6 +14,7 @@ pub(crate) use adjacency::{Adjacency, NONE};
 pub(crate) use block::Block;
 pub(crate) use builder::zero_strength;
 pub use builder::{GraphBuilder, ParallelEdges, WeightAs};
+pub(crate) use events::{Events, Moment, SECOND, Time};
 pub(crate) use groups::Groups;
 pub(crate) use lengths::{Lengths, Scale, Steps, greatest_common_divisor, power_of_ten};
 pub use weight::Weight;
@@ -64,6 +66,11 @@ impl Graph {
     /// If `node` is not below [`Self::node_count`].
     pub fn name(&self, node: usize) -> &str {
         self.names.get(node)
+    }
+
+    /// The node that has this name.
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        self.names.find(name)
     }
 
     /// The source and target of every edge, in order.

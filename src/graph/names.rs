@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::fmt::Write;
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,9 @@ use serde::{Deserialize, Serialize};
 pub(super) struct Names {
     text: String,
     ends: Vec<usize>,
+    /// Built when a name is first looked for.
+    #[serde(skip)]
+    index: OnceLock<(HashTable<u32>, foldhash::fast::RandomState)>,
 }
 
 impl Names {
@@ -27,6 +31,22 @@ impl Names {
     pub fn get(&self, node: usize) -> &str {
         let start = node.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start..self.ends[node]]
+    }
+
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
+    /// No name may be pushed after this.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        let (index, hasher) = self.index.get_or_init(|| {
+            let (mut index, hasher) = (HashTable::with_capacity(self.len()), foldhash::fast::RandomState::default());
+            let hash = |&node: &u32| hasher.hash_one(self.get(node as usize));
+            (0..self.len() as u32).for_each(|node| _ = index.insert_unique(hash(&node), node, hash));
+            (index, hasher)
+        });
+        index.find(hasher.hash_one(name), |&node| self.get(node as usize) == name).map(|&node| node as usize)
     }
 }
 
@@ -60,8 +80,7 @@ impl Interner {
             return node;
         }
         let node = names.len() as u32;
-        names.text.push_str(name);
-        names.ends.push(names.text.len());
+        names.push(name);
         words.insert_unique(hash, node, |&node| hasher.hash_one(names.get(node as usize)));
         node
     }

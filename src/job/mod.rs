@@ -1,24 +1,32 @@
 //! A job from graph to scores: reduce, run the dataflow, expand and scale.
 
+mod ordered;
 mod pairs;
 mod parallel;
 mod question;
+mod reuse;
 mod sampling;
 mod scaling;
+mod series;
 mod solver;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 use pairs::Pairs;
-pub(crate) use pairs::{unknown_node, whole_weights};
+pub(crate) use pairs::unknown_node;
 use question::{Question, Raw};
+pub(crate) use reuse::{Cache, Fingerprint};
+pub(crate) use series::{Change, Series};
 use solver::Solver;
 pub(crate) use solver::follow;
 use timely::communication::Allocator;
 
 use crate::stages::{self, Keeper};
-use crate::{Error, Graph, Options, Progress, Result, Scores, Stats};
+use crate::{Error, ErrorKind, Graph, Options, Progress, Result, Scores, Simd, Stats};
+
+/// The stage before the dataflow.
+const REDUCE: &str = "reduce";
 
 /// Computes the exact betweenness centrality of every node or edge (Freeman, "A set of measures of
 /// centrality based on betweenness", 1977).
@@ -63,35 +71,57 @@ pub fn betweenness_with_progress(
     options: &Options,
     progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Scores> {
-    lead(graph, options, Allocator::Thread(Default::default()), None, progress)
+    lead(graph, options, Allocator::Thread(Default::default()), None, None, progress)
 }
 
-/// Runs a job as process 0 of those that `allocator` connects. A `keeper` makes it resumable.
+/// Runs a job as process 0 of those that `allocator` connects. A `keeper` makes it resumable, and a `cache` spares
+/// it the blocks that are known.
 pub(crate) fn lead(
     graph: &Graph,
     options: &Options,
     allocator: Allocator,
     keeper: Option<Box<dyn Keeper>>,
+    cache: Option<&mut dyn Cache>,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Scores> {
-    if progress(Progress { stage: "reduce", fraction: 0.0 }).is_break() {
+    if progress(Progress { stage: REDUCE, fraction: 0.0 }).is_break() {
         return Err(Error::cancelled());
     }
-    let mut solver = Solver::new(options, allocator, progress);
-    let (question, pairs) = (Question::new(graph, options)?, Pairs::new(graph, options)?);
-    let estimate = options.sample_error.map(|error| {
-        sampling::estimate(&question, &pairs, error, |terms| Ok(solver.round(&question, terms)?.betweenness))
+    let solver = Solver::new(options, allocator, cache.map(|cache| cache as _), &mut progress);
+    solve(&Question::new(graph, options, None)?, &Pairs::new(graph, options)?, solver, keeper)
+}
+
+/// The scores, if the cache has every block.
+pub(crate) fn from_cache(graph: &Graph, options: &Options, cache: &mut dyn Cache) -> Result<Option<Scores>> {
+    let no_further =
+        |now: Progress| if now.stage == REDUCE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+    let options = Options { simd: Simd::Auto, ..options.clone() };
+    match lead(graph, &options, Allocator::Thread(Default::default()), None, Some(cache), no_further) {
+        Err(error) if error.kind() == ErrorKind::Cancelled => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn solve(question: &Question, pairs: &Pairs, mut solver: Solver, keeper: Option<Box<dyn Keeper>>) -> Result<Scores> {
+    let exact = question.pose(&pairs.terms)?;
+    let estimate = question.options.sample_error.map(|error| {
+        let round = |terms: &[_]| Ok(solver.round(question, question.pose(terms)?)?.betweenness);
+        sampling::estimate(question, pairs, error, stages::affordable_sample(&exact.problem), round)
     });
     let (raw, samples) = match estimate.transpose()?.flatten() {
         Some((betweenness, samples)) => {
             solver.dismiss()?;
             (Raw { betweenness, ..Raw::default() }, Some(samples))
         }
-        None => (solver.last(&question, &pairs.terms, keeper)?, None),
+        None => (solver.last(question, exact, keeper)?, None),
     };
-    let stats =
-        Stats { nodes: graph.node_count(), edges: graph.edge_count(), method: options.method, samples, ..solver.stats };
-    Ok(Scores { measures: scaling::scores(&question, raw, pairs.unit)?, stats })
+    finish(question, pairs, raw, Stats { samples, ..solver.into_stats() })
+}
+
+fn finish(question: &Question, pairs: &Pairs, raw: Raw, stats: Stats) -> Result<Scores> {
+    let (nodes, edges, method) = (question.graph.node_count(), question.graph.edge_count(), question.options.method);
+    let stats = Stats { nodes, edges, method, node_weight_step: pairs.rounded_to, ..stats };
+    Ok(Scores { measures: scaling::scores(question, raw, pairs.unit)?, stats })
 }
 
 /// The cost model leaves out waiting for memory. Large runs of `docs/performance.md` take this many times its figure.
@@ -109,8 +139,7 @@ pub(crate) struct Estimate {
 /// Runs the reductions and the cost model, but no search.
 pub(crate) fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
     let started = Instant::now();
-    let (problem, _) =
-        Question::new(graph, options)?.pose(&Pairs::new(graph, options)?.terms, &mut Stats::default())?;
+    let problem = Question::new(graph, options, None)?.pose(&Pairs::new(graph, options)?.terms)?.problem;
     let reducing = started.elapsed().as_secs_f64();
     let needs = problem.needs();
     let threads = needs.threads_that_fit(options.thread_count()).unwrap_or(1);

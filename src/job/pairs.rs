@@ -1,7 +1,5 @@
 //! Which pairs count, and for how much: subsets and node weights as masses.
 
-use foldhash::HashMap;
-
 use crate::graph::{Steps, power_of_ten};
 use crate::reduce::Mass;
 use crate::{Error, Graph, Options, Result, Weight};
@@ -13,11 +11,10 @@ pub(super) struct Pairs {
     pub terms: Vec<Vec<Mass>>,
     /// What a product of 1 weighs.
     pub unit: f64,
-}
-
-/// Node weights as whole numbers whose sum leaves room to be doubled.
-pub(crate) fn whole_weights(weights: &[Weight]) -> Steps {
-    Steps::finest(weights, |sum, _| sum < 1 << 61)
+    /// Whether the targets are searched from, being fewer.
+    pub is_swapped: bool,
+    /// The power of ten that node weights were rounded to, if their digits could not all fit.
+    pub rounded_to: Option<i32>,
 }
 
 impl Pairs {
@@ -26,24 +23,35 @@ impl Pairs {
     }
 
     pub fn new(graph: &Graph, options: &Options) -> Result<Self> {
+        let weighted = options.node_weights.iter().map(|(name, _)| name);
+        let mut names = options.sources.iter().chain(&options.targets).flatten().chain(weighted);
+        match names.find(|name| graph.find(name).is_none()) {
+            Some(name) => Err(unknown_node(graph, name)),
+            None => Ok(Self::among(graph, options)),
+        }
+    }
+
+    /// Passes over the names that the graph lacks.
+    pub fn among(graph: &Graph, options: &Options) -> Self {
         let nodes = graph.node_count();
         if Self::are_all_alike(options) {
-            return Ok(Self { terms: vec![vec![Mass::ONE; nodes]], unit: 1.0 });
+            return Self { terms: vec![vec![Mass::ONE; nodes]], unit: 1.0, is_swapped: false, rounded_to: None };
         }
-        let index: HashMap<&str, usize> = (0..nodes).map(|node| (graph.name(node), node)).collect();
-        let find = |name: &str| index.get(name).copied().ok_or_else(|| unknown_node(graph, name));
-        let subset = |names: &Option<Vec<String>>| -> Result<Vec<bool>> {
+        let subset = |names: &Option<Vec<String>>| {
             let mut is_in = vec![names.is_none(); nodes];
-            names.iter().flatten().try_for_each(|name| find(name).map(|node| is_in[node] = true))?;
-            Ok(is_in)
+            names.iter().flatten().filter_map(|name| graph.find(name)).for_each(|node| is_in[node] = true);
+            is_in
         };
-        let (mut sources, mut targets) = (subset(&options.sources)?, subset(&options.targets)?);
+        let (mut sources, mut targets) = (subset(&options.sources), subset(&options.targets));
         let mut weights = vec![Weight::from(1); nodes];
-        options.node_weights.iter().try_for_each(|(name, weight)| find(name).map(|node| weights[node] = *weight))?;
-        let Steps { counts, exponent, .. } = whole_weights(&weights);
+        let given = options.node_weights.iter().filter_map(|(name, weight)| Some((graph.find(name)?, *weight)));
+        given.for_each(|(node, weight)| weights[node] = weight);
+        // Their sum leaves room to be doubled.
+        let Steps { counts, exponent, rounded } = Steps::finest(&weights, |sum, _| sum < 1 << 61);
 
         let size = |subset: &[bool]| subset.iter().filter(|&&is_in| is_in).count();
-        if !graph.is_directed() && size(&targets) < size(&sources) {
+        let is_swapped = !graph.is_directed() && size(&targets) < size(&sources);
+        if is_swapped {
             std::mem::swap(&mut sources, &mut targets);
         }
         let term = |times: fn(bool, bool) -> [u64; 2]| -> Vec<Mass> {
@@ -61,7 +69,7 @@ impl Pairs {
             ]
         };
         let terms = terms.into_iter().filter(|masses| masses.iter().any(|mass| mass.source > 0)).collect();
-        Ok(Self { terms, unit: power_of_ten(2 * exponent) })
+        Self { terms, unit: power_of_ten(2 * exponent), is_swapped, rounded_to: rounded.then_some(exponent) }
     }
 }
 

@@ -3,7 +3,7 @@
 //! Each copy of an edge gets a node of no mass in its middle, which makes the graph simple again. Those nodes
 //! are twins, so the reductions merge them back into one with as many ways through it.
 
-use crate::Graph;
+use super::ordered::Ordered;
 
 /// A graph with every length doubled, and each repeated edge split once for each copy.
 #[derive(Debug)]
@@ -16,10 +16,10 @@ pub(super) struct Split {
 }
 
 impl Split {
-    pub fn of(graph: &Graph) -> Self {
-        let mut split = Self { nodes: graph.node_count(), edges: Vec::new(), lengths: Vec::new(), owners: Vec::new() };
-        for ((edge, &[source, target]), &copies) in (0..).zip(&graph.edges).zip(&graph.copies) {
-            let length = graph.lengths.as_ref().map_or(1, |lengths| lengths.values[edge as usize]);
+    pub fn of(graph: &Ordered) -> Self {
+        let mut split = Self { nodes: graph.nodes, edges: Vec::new(), lengths: Vec::new(), owners: Vec::new() };
+        for ((edge, &[source, target]), &copies) in (0..).zip(&*graph.edges).zip(&*graph.copies) {
+            let length = graph.lengths.get(edge as usize).copied().unwrap_or(1);
             if copies == 1 {
                 split.push([source, target], 2 * length, Some(edge));
                 continue;
@@ -40,8 +40,8 @@ impl Split {
         self.owners.push(owner);
     }
 
-    pub fn edge_scores(&self, scores: &[f64], graph: &Graph) -> Vec<f64> {
-        let mut joined = vec![0.0; graph.edge_count()];
+    pub fn edge_scores(&self, scores: &[f64], graph: &Ordered) -> Vec<f64> {
+        let mut joined = vec![0.0; graph.edges.len()];
         for (owner, score) in self.owners.iter().zip(scores) {
             owner.iter().for_each(|&edge| joined[edge as usize] += score);
         }

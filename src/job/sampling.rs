@@ -8,10 +8,10 @@
 use fastrand::Rng;
 
 use super::pairs::Pairs;
-use super::question::{Question, add};
+use super::question::Question;
 use super::scaling::possible_pairs;
+use crate::Result;
 use crate::reduce::Mass;
-use crate::{Result, Stats, stages};
 
 const FAILURE: f64 = 0.01;
 /// Each sample size is this much above the one before.
@@ -20,11 +20,12 @@ const GROWTH: f64 = 1.25;
 const PILOT: usize = 5;
 
 /// The raw betweenness as estimated and the size of its sample; or nothing, once the exact scores are the cheaper
-/// way. `solve` gives the exact raw betweenness of some terms.
+/// way, as they are past an `affordable` size. `solve` gives the exact raw betweenness of some terms.
 pub(super) fn estimate(
     question: &Question,
     pairs: &Pairs,
     error: f64,
+    affordable: usize,
     mut solve: impl FnMut(&[Vec<Mass>]) -> Result<Vec<f64>>,
 ) -> Result<Option<(Vec<f64>, usize)>> {
     let nodes = question.graph.node_count();
@@ -39,7 +40,6 @@ pub(super) fn estimate(
     };
     let most = pairs.terms.iter().map(most_of).fold(0.0, f64::max);
     let error = error * possible_pairs(question) / (pairs.unit * most * sources.len() as f64);
-    let affordable = stages::affordable_sample(&question.pose(&pairs.terms, &mut Stats::default())?.0);
     let grow = |&size: &usize| Some((size as f64 * GROWTH).ceil() as usize);
     let sizes: Vec<usize> =
         std::iter::successors(Some(32), grow).take_while(|&size| size <= affordable.min(sources.len() / 2)).collect();
@@ -65,7 +65,8 @@ pub(super) fn estimate(
             sources[taken..size].iter().for_each(|&node| drawn[node as usize] = masses[node as usize]);
             drawn
         };
-        add(&mut sums, &solve(&pairs.terms.iter().map(only).collect::<Vec<_>>())?);
+        let more = solve(&pairs.terms.iter().map(only).collect::<Vec<_>>())?;
+        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
         taken = size;
     }
 }

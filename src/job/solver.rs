@@ -11,52 +11,86 @@ use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::Operator;
 use timely::worker::Worker;
 
-use super::question::{Question, Raw};
+use super::REDUCE;
+use super::question::{Posed, Question, Raw};
+use super::reuse::{Cache, Reuse};
 use crate::dataflow::{self, Ledger, Process};
-use crate::reduce::Mass;
+use crate::kernel::Isa;
 use crate::stages::{self, Keeper, Plan, Problem, Tally, Total};
 use crate::{Error, Options, Progress, Result, Stats};
 
 /// Process 0.
-pub(super) struct Solver<'a, P> {
+pub(super) struct Solver<'a> {
     options: &'a Options,
     worker: Worker,
-    progress: P,
-    /// When the dataflow was last left.
-    paused: Instant,
-    /// Summed over the problems so far.
-    pub stats: Stats,
+    cache: Option<&'a mut dyn Cache>,
+    progress: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    /// The counts of the last problem.
+    counts: Stats,
+    /// The seconds of all problems, up to `lap`.
+    times: Stats,
+    lap: Instant,
 }
 
-impl<'a, P: FnMut(Progress) -> ControlFlow<()>> Solver<'a, P> {
-    pub fn new(options: &'a Options, allocator: Allocator, progress: P) -> Self {
-        let paused = Instant::now();
-        let worker = Worker::new(Default::default(), allocator, Some(paused));
-        Self { options, worker, progress, paused, stats: Stats::default() }
+impl<'a> Solver<'a> {
+    pub fn new(
+        options: &'a Options,
+        allocator: Allocator,
+        cache: Option<&'a mut dyn Cache>,
+        progress: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Self {
+        let lap = Instant::now();
+        let worker = Worker::new(Default::default(), allocator, Some(lap));
+        Self { options, worker, cache, progress, counts: Stats::default(), times: Stats::default(), lap }
     }
 
-    /// Solves some terms, and has the other processes wait for more.
-    pub fn round(&mut self, question: &Question, terms: &[Vec<Mass>]) -> Result<Raw> {
-        let (mut problem, key) = question.pose(terms, &mut self.stats)?;
-        problem.goal.has_sequel = true;
-        let (plan, tally) = self.solve(problem, None)?;
-        Ok(question.answer(&plan.problem, key, tally))
+    /// Solves a round of a sample, and has the other processes wait for more. The rounds' searches add up.
+    pub fn round(&mut self, question: &Question, mut posed: Posed) -> Result<Raw> {
+        (posed.problem.goal.has_sequel, posed.stats.searches) = (true, self.counts.searches);
+        self.last(question, posed, None)
     }
 
-    /// Solves some terms, after which the other processes leave.
-    pub fn last(&mut self, question: &Question, terms: &[Vec<Mass>], keeper: Option<Box<dyn Keeper>>) -> Result<Raw> {
-        let (problem, key) = question.pose(terms, &mut self.stats)?;
-        let (plan, tally) = self.solve(problem, keeper)?;
-        Ok(question.answer(&plan.problem, key, tally))
+    /// Solves a problem. Unless it has a sequel, the other processes then leave.
+    pub fn last(&mut self, question: &Question, posed: Posed, keeper: Option<Box<dyn Keeper>>) -> Result<Raw> {
+        let Posed { mut problem, key, mut stats } = posed;
+        self.end_stage(REDUCE);
+        let reuse = self.cache.as_deref_mut().map(|cache| Reuse::take_out(&mut problem, cache));
+        if let Some(reuse) = &reuse {
+            stats.cached_blocks = reuse.count;
+            self.end_stage("cache");
+        }
+        let mut blocks = if reuse.is_some() && problem.blocks.is_empty() && self.worker.peers() == 1 {
+            stats.simd = Isa::choose(self.options.simd)?.simd();
+            Vec::new()
+        } else {
+            self.run(problem, keeper, &mut stats)?
+        };
+        if let Some((reuse, cache)) = reuse.zip(self.cache.as_deref_mut()) {
+            blocks = reuse.fill_in(blocks.into_iter(), cache);
+            self.end_stage("cache");
+        }
+        self.counts = stats;
+        Ok(question.answer(key, blocks))
     }
 
     /// Lets the other processes leave.
     pub fn dismiss(&mut self) -> Result<()> {
-        self.solve(Problem::default(), None).map(drop)
+        match self.worker.peers() {
+            1 => Ok(()),
+            _ => self.run(Problem::default(), None, &mut Stats::default()).map(drop),
+        }
     }
 
-    fn solve(&mut self, problem: Problem, keeper: Option<Box<dyn Keeper>>) -> Result<(Arc<Plan>, Tally)> {
-        let reducing = ("reduce".to_owned(), self.paused.elapsed().as_secs_f64());
+    pub fn into_stats(self) -> Stats {
+        Stats { seconds: self.times.seconds, ..self.counts }
+    }
+
+    fn end_stage(&mut self, stage: &str) {
+        self.times.add_seconds(stage, std::mem::replace(&mut self.lap, Instant::now()).elapsed().as_secs_f64());
+    }
+
+    /// The scores of each block, from the dataflow.
+    fn run(&mut self, problem: Problem, keeper: Option<Box<dyn Keeper>>, stats: &mut Stats) -> Result<Vec<Vec<f64>>> {
         let process = Process::new(self.options)?;
         let total = Total::new(&process, &problem, keeper);
         let (ledger, sum) = (Rc::new(RefCell::new(total.ledger())), total.clone());
@@ -68,17 +102,11 @@ impl<'a, P: FnMut(Progress) -> ControlFlow<()>> Solver<'a, P> {
         let tally = total.close(outcome)?;
 
         let plan = plan.take().ok_or_else(|| Error::failed("the dataflow ended without a plan"))?;
-        let stats = &mut self.stats;
         plan.count(stats);
         (stats.simd, stats.workers) = (process.isa.simd(), ledger.borrow().threads);
-        for (stage, seconds) in [reducing].into_iter().chain(process.seconds()) {
-            match stats.seconds.iter_mut().find(|known| known.0 == stage) {
-                Some(known) => known.1 += seconds,
-                None => stats.seconds.push((stage, seconds)),
-            }
-        }
-        self.paused = Instant::now();
-        Ok((plan, tally))
+        process.seconds().iter().for_each(|(stage, seconds)| self.times.add_seconds(stage, *seconds));
+        self.lap = Instant::now();
+        Ok(tally.into_scores(&plan.problem).collect())
     }
 }
 

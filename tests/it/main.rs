@@ -1,5 +1,6 @@
 //! Tests of the real binary and the public API: one test program, with a module a topic.
 
+mod cache;
 mod checkpoints;
 mod cluster;
 mod diff;
@@ -18,6 +19,7 @@ mod methods;
 mod options;
 mod outputs;
 mod processes;
+mod replay;
 mod run;
 mod sandbox;
 mod webhook;

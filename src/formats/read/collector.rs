@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use super::attributes::Attributes;
+use super::log::{Log, TimedInput};
 use super::remarks::{Remarks, counted, shown};
-use super::{Input, ReadOptions, limits, lookalikes};
+use super::{Format, Input, ReadOptions, limits, lookalikes};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphBuilder, ParallelEdges, Weight, WeightAs, zero_strength};
+
+const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
 
 /// What a file says of an edge's direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +34,8 @@ pub(super) struct Collector<'a> {
     pub options: &'a ReadOptions,
     pub remarks: Remarks,
     pub attributes: Attributes,
+    /// Where edges have times, they go here, and the builder has the nodes alone.
+    pub log: Option<Log>,
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
@@ -48,6 +53,7 @@ impl<'a> Collector<'a> {
             options,
             remarks: Remarks::default(),
             attributes: Attributes::new(options.keep_attributes),
+            log: None,
             builder: GraphBuilder::undirected(),
             self_loops: 0,
             any_arc: false,
@@ -97,17 +103,29 @@ impl<'a> Collector<'a> {
             self.self_loops += 1;
             return Ok(());
         }
-        if weight.is_some_and(Weight::is_zero) {
-            if self.options.weight_as == WeightAs::Strength {
-                return Err(zero_strength().at_line(line));
-            }
-            self.first_zero.get_or_insert(line);
-        }
         if way == Way::Both {
             match self.both_ways.last_mut() {
                 Some(run) if run.end == index => run.end += 1,
                 _ => self.both_ways.push(index..index + 1),
             }
+        }
+        self.check(index, weight, line)
+    }
+
+    /// An edge with the cell that holds its time.
+    pub fn event(&mut self, edge: Edge, time: &str) -> Result<()> {
+        self.any_arc |= edge.way == Way::Arc;
+        self.check(self.edges_seen(), edge.weight.filter(|_| edge.ends[0] != edge.ends[1]), edge.line)?;
+        self.log.as_mut().map_or(Ok(()), |log| log.push(edge, time))
+    }
+
+    #[inline]
+    fn check(&mut self, index: usize, weight: Option<Weight>, line: u64) -> Result<()> {
+        if weight.is_some_and(Weight::is_zero) {
+            if self.options.weight_as == WeightAs::Strength {
+                return Err(zero_strength().at_line(line));
+            }
+            self.first_zero.get_or_insert(line);
         }
         if index >= limits::EDGES {
             return Err(Error::invalid(format!("the edges pass the limit of {}", limits::EDGES)).at_line(line));
@@ -117,7 +135,23 @@ impl<'a> Collector<'a> {
 
     /// How many edges have been handed over.
     pub fn edges_seen(&self) -> usize {
-        self.builder.edge_count() + self.self_loops
+        self.builder.edge_count() + self.self_loops + self.log.as_ref().map_or(0, Log::len)
+    }
+
+    /// The column of times as it was asked for, if any.
+    pub fn time_column(&self) -> Option<&str> {
+        self.log.as_ref().map(|log| log.column.as_str())
+    }
+
+    /// Refuses a request for times, unless the format has columns.
+    pub fn refuse_untimed(&self, format: Option<Format>) -> Result<()> {
+        match format.filter(|format| ![Format::Edges, Format::Parquet, Format::Xlsx].contains(format)) {
+            Some(format) if self.log.is_some() => {
+                Err(Error::invalid(format!("the format {} has no column of times", format.name()))
+                    .hint("--time needs an edge list in text, Parquet or xlsx; if this is one, pass --format edges"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Says where the weights are, and returns whether to read them.
@@ -167,26 +201,40 @@ impl<'a> Collector<'a> {
             }
             (1..=count).for_each(|number| _ = self.numbered_node(number));
         }
-        self.settle_direction();
-        let all_numbers = self.builder.names_are_numbers();
-        let Self { mut builder, mut remarks, attributes, first_zero, options, .. } = self;
-        builder.weight_as(options.weight_as);
-        builder.parallel_edges(options.parallel_edges);
-        let graph = builder.build()?;
-        if graph.node_count() == 0 {
-            return Err(no_edges());
-        }
+        let (graph, first_zero) = (self.build()?, self.first_zero);
+        let Self { mut remarks, attributes, options, .. } = self;
         report_changes(&graph, options, first_zero, &mut remarks);
-        if !all_numbers {
-            lookalikes::report(&graph, &mut remarks);
-        }
         let (labels, attributes, coordinates) = attributes.finish(&graph, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
         Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates })
     }
 
+    pub fn finish_events(mut self) -> Result<TimedInput> {
+        let nodes = self.build()?;
+        if let Some(line) = self.first_zero {
+            self.remarks.warn(format!("a length of zero, as on line {line}, {ZERO_LENGTH}"));
+        }
+        self.log.ok_or_else(no_edges)?.finish(nodes, self.remarks)
+    }
+
+    fn build(&mut self) -> Result<Graph> {
+        self.settle_direction();
+        let mut builder = std::mem::take(&mut self.builder);
+        let all_numbers = builder.names_are_numbers();
+        builder.weight_as(self.options.weight_as);
+        builder.parallel_edges(self.options.parallel_edges);
+        let graph = builder.build()?;
+        if graph.node_count() == 0 {
+            return Err(no_edges());
+        } else if !all_numbers {
+            lookalikes::report(&graph, &mut self.remarks);
+        }
+        Ok(graph)
+    }
+
     fn settle_direction(&mut self) {
-        let both_ways: usize = self.both_ways.iter().map(Range::len).sum();
+        let logged = self.log.as_ref().map_or(0, |log| log.both_ways.len());
+        let both_ways = logged + self.both_ways.iter().map(Range::len).sum::<usize>();
         let directed = self.options.directed.unwrap_or(self.any_arc);
         let reason = match self.options.directed {
             Some(_) => "as asked",
@@ -230,7 +278,7 @@ fn report_changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u64>,
     let Some(lengths) = &graph.lengths else { return };
     if let Some(line) = first_zero.filter(|_| lengths.zeros > 0) {
         remarks.warn(format!(
-            "a length of zero, on {} from line {line} on, counts as shorter than any other but longer than nothing",
+            "a length of zero, on {} from line {line} on, {ZERO_LENGTH}",
             counted(lengths.zeros, "edge")
         ));
     }

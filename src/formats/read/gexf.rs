@@ -90,13 +90,7 @@ impl Reader {
         class: Option<&str>,
         collector: &mut Collector,
     ) -> Result<()> {
-        let mut default = None;
-        xml.children(element, |xml, child| {
-            if child.name == "default" {
-                default = xml.text(&child, "")?;
-            }
-            Ok(())
-        })?;
+        let default = xml.default_of(element)?;
         let id = element.get("id").unwrap_or_default();
         let title = element.get("title").unwrap_or(id);
         if class == Some("edge") {

@@ -62,13 +62,7 @@ pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
 }
 
 fn key(xml: &mut Xml, element: &Element) -> Result<Key> {
-    let mut default = None;
-    xml.children(element, |xml, child| {
-        if child.name == "default" {
-            default = xml.text(&child, "")?;
-        }
-        Ok(())
-    })?;
+    let default = xml.default_of(element)?;
     let id = element.get("id").unwrap_or_default();
     Ok(Key {
         id: id.into(),

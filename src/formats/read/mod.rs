@@ -15,6 +15,7 @@ mod gexf;
 mod gml;
 mod graphml;
 mod limits;
+mod log;
 mod lookalikes;
 mod metis;
 mod mirror;
@@ -26,6 +27,7 @@ mod results;
 mod source;
 mod table;
 mod text;
+mod time;
 mod tntp;
 mod xml;
 
@@ -33,12 +35,15 @@ use std::path::Path;
 
 pub(crate) use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
+use log::Log;
+pub(crate) use log::TimedInput;
 pub use options::{Format, ReadOptions};
 pub(crate) use results::{ResultFile, Sheet};
 use source::{Content, Source};
 pub(crate) use table::SideTable;
 use text::Text;
 pub(crate) use text::read_text;
+pub(crate) use time::{TimeFormat, number};
 
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -61,6 +66,14 @@ pub struct Input {
     pub(crate) attributes: Vec<NodeAttribute>,
     /// One a node, as x and y or longitude and latitude; none without [`ReadOptions::keep_attributes`].
     pub(crate) coordinates: Option<Vec<Option<[f64; 2]>>>,
+}
+
+impl Input {
+    /// A graph that comes from no file of its own.
+    pub(crate) fn of(graph: Graph) -> Self {
+        let (notes, warnings, decisions, attributes) = Default::default();
+        Self { graph, notes, warnings, decisions, labels: None, attributes, coordinates: None }
+    }
 }
 
 /// Reads a graph in any [`Format`], plain or inside gzip, zstd, bzip2 or zip.
@@ -87,13 +100,29 @@ pub struct Input {
 pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
     let path = path.as_ref();
     let mut collector = Collector::new(options);
-    let given = options.format.map(|format| format!("{}, as asked", format.name()));
+    collect(path, &mut collector).and_then(|()| collector.finish()).map_err(|error| error.in_file(display_name(path)))
+}
+
+/// Reads an edge list that has times in the given column, by name or by position from 1.
+pub(crate) fn read_events(
+    path: &Path,
+    options: &ReadOptions,
+    column: &str,
+    format: Option<TimeFormat>,
+) -> Result<TimedInput> {
+    let mut collector = Collector::new(options);
+    collector.log = Some(Log::new(column, format));
+    let read = collector.refuse_untimed(options.format).and_then(|()| collect(path, &mut collector));
+    read.and_then(|()| collector.finish_events()).map_err(|error| error.in_file(display_name(path)))
+}
+
+fn collect(path: &Path, collector: &mut Collector) -> Result<()> {
+    let given = collector.options.format.map(|format| format!("{}, as asked", format.name()));
     collector.remarks.decide("format", given.unwrap_or(Format::Edges.name()));
-    let read = match path != Path::new("-") && path.is_dir() {
-        true => read_folder(path, &mut collector),
-        false => Source::open(path).and_then(|source| read_source(source, &mut collector)),
-    };
-    read.and_then(|()| collector.finish()).map_err(|error| error.in_file(display_name(path)))
+    match path != Path::new("-") && path.is_dir() {
+        true => read_folder(path, collector),
+        false => Source::open(path).and_then(|source| read_source(source, collector)),
+    }
 }
 
 fn display_name(path: &Path) -> String {
@@ -152,6 +181,7 @@ fn read_any_text(text: &mut Text, name: &str, collector: &mut Collector) -> Resu
         Some(format) => Some(format),
         None => detect::format(head, name, &mut collector.remarks)?,
     };
+    collector.refuse_untimed(format)?;
     let options = collector.options;
     let is_table = matches!(format, None | Some(Format::Edges | Format::Adjacency | Format::Matrix));
     let has_columns = matches!(format, None | Some(Format::Edges | Format::Tntp));

@@ -109,6 +109,18 @@ impl<'a> Xml<'a> {
         Ok(if nested { found } else { Some(text) })
     }
 
+    /// The value that a declaration gives in its child `default`, as in GraphML and GEXF.
+    pub fn default_of(&mut self, declaration: &Element) -> Result<Option<String>> {
+        let mut default = None;
+        self.children(declaration, |xml, child| {
+            if child.name == "default" {
+                default = xml.text(&child, "")?;
+            }
+            Ok(())
+        })?;
+        Ok(default)
+    }
+
     fn line(&self) -> u64 {
         self.reader.get_ref().text.line()
     }

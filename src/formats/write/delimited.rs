@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Table;
 use super::score::Score;
+use super::{Table, Tables};
 
 /// For each byte, whether it is an ASCII letter or digit.
 const PLAIN: [bool; 256] = {
@@ -16,16 +16,37 @@ const PLAIN: [bool; 256] = {
 };
 
 pub(super) fn write(
-    table: &Table,
+    tables: Tables,
     separator: u8,
     raw_names: bool,
     notes: &mut Vec<String>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let header: Vec<&str> = table.header().collect();
-    out.write_all((header.join(&char::from(separator).to_string()) + "\n").as_bytes())?;
-    let mut first_formula = None;
-    let written = table.write_rows(out, |text, scores, line| {
+    let (mut is_first, mut first_formula) = (true, None);
+    let written = tables(&mut |table| {
+        if std::mem::take(&mut is_first) {
+            let header: Vec<&str> = table.header().collect();
+            out.write_all((header.join(&char::from(separator).to_string()) + "\n").as_bytes())?;
+        }
+        write_rows(table, separator, raw_names, &mut first_formula, out)
+    });
+    notes.extend(first_formula.map(|name| {
+        format!(
+            "names that a spreadsheet would run as formulas, such as {name:.40}, got a leading '; \
+             pass --raw-names to write them as they are"
+        )
+    }));
+    written
+}
+
+fn write_rows(
+    table: &Table,
+    separator: u8,
+    raw_names: bool,
+    first_formula: &mut Option<String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    table.write_rows(out, |text, scores, line| {
         for &cell in text {
             // Most names are numbers or words. They need no care.
             if cell.bytes().all(|byte| PLAIN[usize::from(byte)]) {
@@ -33,7 +54,7 @@ pub(super) fn write(
             } else {
                 let guard = !raw_names && is_formula(cell);
                 if guard {
-                    first_formula.get_or_insert(cell);
+                    first_formula.get_or_insert_with(|| cell.into());
                 }
                 field(cell, guard, line);
             }
@@ -47,14 +68,7 @@ pub(super) fn write(
         }
         line.pop();
         line.push(b'\n');
-    });
-    notes.extend(first_formula.map(|name| {
-        format!(
-            "names that a spreadsheet would run as formulas, such as {name:.40}, got a leading '; \
-             pass --raw-names to write them as they are"
-        )
-    }));
-    written
+    })
 }
 
 /// Any usual separator is quoted, not only ours: a spreadsheet splits on the one of its locale.

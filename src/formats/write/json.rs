@@ -2,25 +2,29 @@
 
 use std::io::{self, Write};
 
-use super::Table;
 use super::score::Score;
+use super::{Table, Tables};
 
-pub(super) fn write_array(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    let keys = keys(table);
-    let mut separator: &[u8] = b"\n";
-    out.write_all(b"[")?;
-    table.write_rows(out, |text, scores, line| {
-        line.extend_from_slice(std::mem::replace(&mut separator, b",\n"));
-        object(&keys, text, scores, line);
+pub(super) fn write_array(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
+    let (mut opening, mut separator): (&[u8], &[u8]) = (b"[", b"\n");
+    tables(&mut |table| {
+        let keys = keys(table);
+        out.write_all(std::mem::take(&mut opening))?;
+        table.write_rows(out, |text, scores, line| {
+            line.extend_from_slice(std::mem::replace(&mut separator, b",\n"));
+            object(&keys, text, scores, line);
+        })
     })?;
     out.write_all(b"\n]\n")
 }
 
-pub(super) fn write_lines(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    let keys = keys(table);
-    table.write_rows(out, |text, scores, line| {
-        object(&keys, text, scores, line);
-        line.push(b'\n');
+pub(super) fn write_lines(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
+    tables(&mut |table| {
+        let keys = keys(table);
+        table.write_rows(out, |text, scores, line| {
+            object(&keys, text, scores, line);
+            line.push(b'\n');
+        })
     })
 }
 

@@ -21,7 +21,7 @@ pub(crate) use delimited::unguarded;
 pub(crate) use destination::{Destination, Staged, check_destinations, discard_abandoned, discard_unfinished};
 pub(crate) use edge_list::ListFile;
 pub(crate) use score::Score;
-pub(crate) use table::{Results, Table, TextColumn};
+pub(crate) use table::{Results, Sink, Table, Tables, TextColumn};
 pub(crate) use terminal::{grouped, printable, shortened, top_rows};
 
 use crate::{Error, Result};
@@ -93,26 +93,31 @@ impl Output {
 
     /// Writes the results or their table, as the format has it. Also returns the notes for the user.
     pub fn stage(&self, results: &Results, table: &Table, raw_names: bool) -> Result<(Staged, Vec<String>)> {
-        let graph = match self.layout {
+        let write = match self.layout {
             Layout::GraphMl => graphml::write,
             Layout::Gexf => gexf::write,
             _ => return self.stage_table(table, raw_names),
         };
-        let staged = self.destination.stage(|out| self.compression.apply(out, |out| graph(results, out)))?;
-        Ok((staged, xml::note_on_text(results).into_iter().collect()))
+        let staged = self.destination.stage(|out| self.compression.apply(out, |out| write(results, out)))?;
+        Ok((staged, Vec::from_iter(xml::note_on_text(results))))
     }
 
     /// Like [`Self::stage`], for a format that is not a graph's.
     pub fn stage_table(&self, table: &Table, raw_names: bool) -> Result<(Staged, Vec<String>)> {
+        self.stage_tables(&mut |sink| sink(table), raw_names)
+    }
+
+    /// Like [`Self::stage_table`], for rows that are written as they come.
+    pub fn stage_tables(&self, tables: Tables, raw_names: bool) -> Result<(Staged, Vec<String>)> {
         let mut notes = Vec::new();
         let content = |out: &mut (dyn Write + Send)| -> io::Result<()> {
             match self.layout {
-                Layout::Csv => delimited::write(table, b',', raw_names, &mut notes, out),
-                Layout::Tsv => delimited::write(table, b'\t', raw_names, &mut notes, out),
-                Layout::Json => json::write_array(table, out),
-                Layout::JsonLines => json::write_lines(table, out),
-                Layout::Parquet => parquet::write(table, out),
-                Layout::GraphMl | Layout::Gexf => Err(io::Error::other("a table is not a graph")),
+                Layout::Csv => delimited::write(tables, b',', raw_names, &mut notes, out),
+                Layout::Tsv => delimited::write(tables, b'\t', raw_names, &mut notes, out),
+                Layout::Json => json::write_array(tables, out),
+                Layout::JsonLines => json::write_lines(tables, out),
+                Layout::Parquet => parquet::write(tables, out),
+                Layout::GraphMl | Layout::Gexf => Err(io::Error::other("this format holds a graph, not a table")),
             }
         };
         let staged = self.destination.stage(|out| self.compression.apply(out, content))?;

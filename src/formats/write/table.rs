@@ -5,6 +5,11 @@ use std::io;
 use super::ranking::ranking;
 use crate::formats::Input;
 
+/// Takes one table after another.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&Table) -> io::Result<()>;
+/// Gives a sink one table or more, all with the same columns, whose rows make one file.
+pub(crate) type Tables<'a> = &'a mut dyn FnMut(Sink) -> io::Result<()>;
+
 /// A graph and its scores.
 pub(crate) struct Results<'a> {
     pub input: &'a Input,

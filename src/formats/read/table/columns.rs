@@ -1,5 +1,7 @@
 //! The one place where the columns of an edge list are chosen.
 
+use std::ops::Range;
+
 use super::header::Layout;
 use super::names::{self, SOURCES, TARGETS};
 use super::numbers::is_number;
@@ -14,6 +16,8 @@ pub(super) struct Columns {
     pub weight: Option<WeightColumn>,
     /// Gephi's `Type`.
     pub way: Option<usize>,
+    /// Empty unless times were asked for. Between spaces, a date and its time of day are several cells.
+    pub time: Range<usize>,
 }
 
 pub(super) enum WeightColumn {
@@ -23,9 +27,13 @@ pub(super) enum WeightColumn {
 }
 
 impl Columns {
-    pub fn choose(layout: &Layout, declared_ends: bool, collector: &mut Collector) -> Result<Self> {
+    pub fn choose(layout: &Layout, declared_ends: bool, spaces: bool, collector: &mut Collector) -> Result<Self> {
         let width = layout.body.iter().map(|row| row.len()).max().unwrap_or(0).max(layout.names.len());
-        let table = Shape { layout, width };
+        let mut table = Shape { layout, width, time: 0..0 };
+        if let Some(time) = collector.time_column() {
+            let start = table.resolve(time, "--time")?;
+            table.time = start..start + 1 + if spaces { table.rest_of_time(start) } else { 0 };
+        }
         let ends = match &collector.options.columns {
             Some([source, target]) => [table.resolve(source, "--columns")?, table.resolve(target, "--columns")?],
             None if declared_ends => [0, 1],
@@ -35,11 +43,16 @@ impl Columns {
             return Err(Error::invalid(format!("both ends are {}", table.describe(ends[0])))
                 .hint("pass two different columns, as in --columns 1,2"));
         }
+        if let Some(&end) = ends.iter().find(|end| table.time.contains(end)) {
+            return Err(table
+                .at_top(Error::invalid(format!("{} is both an end and the time", table.describe(end))))
+                .hint("pass --columns A,B for the ends and --time for another column"));
+        }
         let described = format!("source is {}, target is {}", table.describe(ends[0]), table.describe(ends[1]));
         collector.remarks.decide("columns", described);
         let states_way = |&column: &usize| layout.body.iter().any(|row| stated_way(row.cell(column)).is_some());
         let way = names::matches(&layout.names, "type").into_iter().find(states_way).filter(|way| !ends.contains(way));
-        Ok(Self { ends, weight: table.weight(ends, collector)?, way })
+        Ok(Self { ends, weight: table.weight(ends, collector)?, way, time: table.time })
     }
 
     pub fn used(&self) -> Vec<usize> {
@@ -47,7 +60,7 @@ impl Columns {
             WeightColumn::Cell(column) => *column,
             WeightColumn::Dictionary(_) => 2,
         });
-        self.ends.into_iter().chain(weight).chain(self.way).collect()
+        self.ends.into_iter().chain(weight).chain(self.way).chain(self.time.clone()).collect()
     }
 }
 
@@ -59,6 +72,7 @@ pub(super) fn stated_way(cell: &str) -> Option<Way> {
 struct Shape<'a> {
     layout: &'a Layout<'a>,
     width: usize,
+    time: Range<usize>,
 }
 
 impl Shape<'_> {
@@ -88,13 +102,32 @@ impl Shape<'_> {
         names::resolve(&self.layout.names, self.width, wanted, flag).map_err(|error| self.at_top(error))
     }
 
-    /// The columns after any that are empty or are named as an index.
-    fn candidates(&self) -> std::ops::Range<usize> {
+    /// How many of the columns after a date hold its time of day, its AM or PM and its zone.
+    fn rest_of_time(&self, date: usize) -> usize {
+        let is_clock = |cell: &str| cell.contains(':') && cell.starts_with(|letter: char| letter.is_ascii_digit());
+        let is_suffix = |cell: &str| {
+            let is_offset = cell.len() >= 5 && cell.starts_with(['+', '-']);
+            is_offset || ["am", "pm", "z", "utc", "gmt"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+        };
+        if !self.cells(date + 1).all(is_clock) || self.cells(date).any(|cell| is_number(cell) || cell.contains(':')) {
+            return 0;
+        }
+        1 + (date + 2..self.width).take_while(|&column| self.cells(column).all(is_suffix)).count()
+    }
+
+    /// The columns after any that are empty, hold the time or are named as an index.
+    fn candidates(&self) -> Range<usize> {
         let skipped = |&column: &usize| match self.name(column) {
+            _ if self.time.contains(&column) => true,
             Some(name) => names::is_index(name) && self.width - column > 2 && (name != "X" || self.counts(column)),
             None => self.cells(column).all(str::is_empty),
         };
         (0..self.width).take_while(skipped).count()..self.width
+    }
+
+    /// Whether the column is known to hold something other than nodes.
+    fn is_property(&self, column: usize) -> bool {
+        self.time.contains(&column) || self.name(column).is_some_and(names::is_property)
     }
 
     /// Whether the column counts the rows.
@@ -119,7 +152,7 @@ impl Shape<'_> {
         let only = |name: &str| names::matches(&self.layout.names, name).first().copied();
         let named = names::ends(all_names()).or_else(|| Some([only("u")?, only("v")?]));
         let mut ends = named.unwrap_or_else(|| {
-            let mut nodes = candidates.clone().filter(|&column| !self.name(column).is_some_and(names::is_property));
+            let mut nodes = candidates.clone().filter(|&column| !self.is_property(column));
             nodes.next().zip(nodes.next()).map_or([first, first + 1], Into::into)
         });
         let is_named =
@@ -135,7 +168,7 @@ impl Shape<'_> {
         if named.is_none() {
             self.refuse_doubtful([ends[0].min(ends[1]), ends[0].max(ends[1])], collector)?;
         }
-        let is_spare = |column: usize| !ends.contains(&column) && !self.name(column).is_some_and(names::is_property);
+        let is_spare = |column: usize| !ends.contains(&column) && !self.is_property(column);
         let doubtful = match named {
             Some(_) => (first..ends[0].min(ends[1])).filter(|&column| is_spare(column)).count() > 1,
             None => !self.layout.names.is_empty() && candidates.clone().any(is_spare),
@@ -150,7 +183,8 @@ impl Shape<'_> {
     /// Refuses the first two columns as ends where the table suggests others.
     fn refuse_doubtful(&self, [first, second]: [usize; 2], collector: &mut Collector) -> Result<()> {
         let (left, third) = (self.width.saturating_sub(first), second + 1);
-        let words = |column: usize| self.cells(column).all(|cell| !cell.is_empty() && !is_number(cell));
+        let is_word = |cell: &str| !cell.is_empty() && !is_number(cell);
+        let words = |column: usize| !self.time.contains(&column) && self.cells(column).all(is_word);
         let is_dictionary = self.cells(third).all(|cell| cell.starts_with('{'));
         let is_end = |name: &String| names::is_end(name);
         if let Some(lone) = self.layout.names.iter().position(is_end).filter(|&lone| lone != first && lone != second) {
@@ -162,7 +196,9 @@ impl Shape<'_> {
                 let cause =
                     format!("{} counts the rows, so it could number the edges or be a node", self.describe(first));
                 return Err(self.two_ways(cause, [second, third]));
-            } else if self.layout.body.len() > 9 && !collector.options.wants_weights() && !is_dictionary {
+            }
+            let third_is_free = !collector.options.wants_weights() && !is_dictionary && !self.time.contains(&third);
+            if self.layout.body.len() > 9 && third_is_free {
                 collector.remarks.note("the first column counts the rows; if it is no node, pass --columns 2,3");
             }
         }
@@ -224,14 +260,16 @@ impl Shape<'_> {
     fn unnamed_weight(&self, ends: [usize; 2], collector: &mut Collector) -> Result<Option<usize>> {
         let candidates = self.candidates();
         let third = (candidates.start + 2).min(self.width);
-        let spare = |column: &usize| !ends.contains(column);
+        let spare = |column: &usize| !ends.contains(column) && !self.time.contains(column);
         let column = (third..self.width).chain(candidates.start..third).find(spare);
         if !collector.options.wants_weights() {
             let numbers = |&column: &usize| self.cells(column).any(is_number);
             return Ok(column.filter(|column| numbers(column) && (*column >= third || !self.counts(*column))));
         }
         let Some(column) = column else {
-            return collector.refuse_weights("there is no third column").map(|()| None).map_err(|e| self.at_top(e));
+            let reason =
+                if self.time.is_empty() { "there is no third column" } else { "the only other column is the time" };
+            return collector.refuse_weights(reason).map(|()| None).map_err(|e| self.at_top(e));
         };
         if candidates.filter(spare).count() > 1 || self.name(column).is_some() {
             let chosen = self.describe(column);

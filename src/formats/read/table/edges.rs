@@ -56,7 +56,8 @@ pub(super) fn read(
     collector: &mut Collector,
 ) -> Result<()> {
     let konect = Konect::declared(sample);
-    let columns = Columns::choose(layout, konect.is_some(), collector)?;
+    let columns = Columns::choose(layout, konect.is_some(), table.separator() == Some(SPACES), collector)?;
+    collector.log.iter_mut().for_each(|log| log.times.is_dated = table.holds_dates(columns.time.start));
     note_preamble(sample, konect, collector);
     table.release(Some(&columns.used()));
 
@@ -65,7 +66,7 @@ pub(super) fn read(
     let even = layout.body.iter().all(|row| row.len() == first_width);
     let width = match layout.header {
         Some(header) if even && (settled || header.len() < 2) => first_width.max(layout.names.len()),
-        Some(header) => header.fields().max(layout.names.len()),
+        Some(header) => header.fields().max(layout.names.len()).max(columns.time.end),
         None => first_width,
     };
     // Between separators other than spaces, an extra field is most often part of a name that lacks its quotes.
@@ -223,7 +224,12 @@ impl Reader<'_> {
             Some(Konect::Bipartite) => [format!("L{}", names[0]), format!("R{}", names[1])].map(|n| collector.node(&n)),
             _ => names.map(|name| collector.node(name)),
         };
-        collector.edge(Edge { ends, weight, way, line: row.line })
+        let (edge, time) = (Edge { ends, weight, way, line: row.line }, self.columns.time.clone());
+        match time.len() {
+            0 => collector.edge(edge),
+            1 => collector.event(edge, row.cell(time.start)),
+            _ => collector.event(edge, &time.map(|column| row.cell(column)).collect::<Vec<_>>().join(" ")),
+        }
     }
 
     /// Whether the first row was shorter only because its last cells were empty.

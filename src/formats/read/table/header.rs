@@ -17,9 +17,10 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn find(sample: &'a Sample, options: &ReadOptions, remarks: &mut Remarks) -> Result<Self> {
+    /// `time` is the column of times, if one was asked for.
+    pub fn find(sample: &'a Sample, options: &ReadOptions, time: Option<&str>, remarks: &mut Remarks) -> Result<Self> {
         let rows = sample.uncommented();
-        let Some(at) = position(sample, &rows, options, remarks)? else {
+        let Some(at) = position(sample, &rows, options, time, remarks)? else {
             remarks.decide("header", "none");
             let names = commented_names(sample, &rows).filter(|_| options.header.is_none()).unwrap_or_default();
             if !names.is_empty() {
@@ -73,12 +74,18 @@ fn commented_names(sample: &Sample, rows: &[&Row]) -> Option<Vec<String>> {
 }
 
 /// Which of the rows is the header.
-fn position(sample: &Sample, rows: &[&Row], options: &ReadOptions, remarks: &mut Remarks) -> Result<Option<usize>> {
+fn position(
+    sample: &Sample,
+    rows: &[&Row],
+    options: &ReadOptions,
+    time: Option<&str>,
+    remarks: &mut Remarks,
+) -> Result<Option<usize>> {
     if options.header == Some(false) || rows.is_empty() {
         return Ok(None);
     }
-    let asked: Vec<&String> =
-        options.columns.iter().flatten().chain(&options.weight).filter(|n| !is_whole(n)).collect();
+    let asked = options.columns.iter().flatten().chain(&options.weight).map(String::as_str).chain(time);
+    let asked: Vec<&str> = asked.filter(|name| !is_whole(name)).collect();
     let holds_asked = |row: &Row| {
         let cells: Vec<&str> = row.cells().filter(|cell| !cell.starts_with('{')).collect();
         !asked.is_empty() && asked.iter().all(|name| !names::matches(&cells, name).is_empty())
@@ -111,7 +118,10 @@ fn position(sample: &Sample, rows: &[&Row], options: &ReadOptions, remarks: &mut
     let recurs = recurs(first, &[], &below);
     let property = first.cells().skip(2).take(1000).any(|name| name.eq_ignore_ascii_case("weight"))
         || words.iter().any(|&column| names::is_property(first.cell(column)));
-    if unnamed_index || property {
+    let time = time.and_then(|position| position.parse::<usize>().ok()?.checked_sub(1));
+    let names_time = time
+        .is_some_and(|time| is_word(first.cell(time)) && !has_digit(first.cell(time)) && filled(time).any(has_digit));
+    if unnamed_index || property || names_time {
         return Ok(Some(at));
     }
     let numbered_end = is_number(first.cell(0)) || is_number(first.cell(1));
@@ -132,6 +142,10 @@ fn position(sample: &Sample, rows: &[&Row], options: &ReadOptions, remarks: &mut
         remarks.note(format!("line {} is read as data; if it is a header, pass --header", first.line));
     }
     Ok(None)
+}
+
+fn has_digit(cell: &str) -> bool {
+    cell.bytes().any(|byte| byte.is_ascii_digit())
 }
 
 /// Whether the rows `above` a header are plainly not edges.

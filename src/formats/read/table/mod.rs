@@ -50,14 +50,16 @@ pub(super) fn read_parquet(source: Source, collector: &mut Collector) -> Result<
 fn read(table: &mut impl Table, format: Option<Format>, collector: &mut Collector) -> Result<()> {
     let options = collector.options;
     let sample = Sample::take(table)?;
-    let open = format.is_none() && options.columns.is_none() && edges::Konect::declared(&sample).is_none();
+    let time = collector.time_column().map(String::from);
+    let open =
+        format.is_none() && options.columns.is_none() && time.is_none() && edges::Konect::declared(&sample).is_none();
     if format == Some(Format::Matrix) {
         return matrix::read(table, &sample, Frame::assumed(&sample, options.header)?, collector);
     } else if let Some(frame) = Frame::labelled(&sample).filter(|_| open && options.header != Some(false)) {
         collector.remarks.decide("format", "matrix, since its rows and columns have the same labels");
         return matrix::read(table, &sample, frame, collector);
     }
-    let layout = Layout::find(&sample, options, &mut collector.remarks)?;
+    let layout = Layout::find(&sample, options, time.as_deref(), &mut collector.remarks)?;
     if layout.body.is_empty() && sample.complete {
         return Err(no_edges());
     }

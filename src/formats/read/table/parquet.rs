@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
@@ -106,6 +106,15 @@ impl Table for Parquet {
         for (position, (.., wanted)) in self.columns.iter_mut().enumerate() {
             *wanted = columns.is_none_or(|columns| columns.contains(&position));
         }
+    }
+
+    fn holds_dates(&self, column: usize) -> bool {
+        use ConvertedType::{DATE, TIMESTAMP_MICROS, TIMESTAMP_MILLIS};
+        self.columns.get(column).is_some_and(|(column, ..)| {
+            matches!(column.converted_type(), DATE | TIMESTAMP_MILLIS | TIMESTAMP_MICROS)
+                || matches!(column.logical_type_ref(), Some(LogicalType::Timestamp(_)))
+                || column.physical_type() == Type::INT96
+        })
     }
 }
 

@@ -86,6 +86,11 @@ pub(super) trait Table {
         None
     }
 
+    /// Whether the column is declared to hold dates, which its cells spell as seconds.
+    fn holds_dates(&self, _column: usize) -> bool {
+        false
+    }
+
     /// The byte between cells, in text.
     fn separator(&self) -> Option<u8> {
         None

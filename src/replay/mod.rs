@@ -1,0 +1,92 @@
+//! The scores of each window of some events, with the bits that a fresh job on that window would give.
+//!
+//! ```text
+//! timeline → edges and components (differential) → changed components → reduce → unknown blocks → the stages
+//! ```
+//!
+//! Nothing here knows of files.
+
+mod maintain;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod window;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+pub(crate) use timeline::Windows;
+use window::{Slider, Window};
+
+use crate::cache::Recent;
+use crate::graph::{Events, Time};
+use crate::job::{Cache, Change, Series};
+use crate::{Graph, Options, ParallelEdges, Result, Scores, Stats};
+
+/// The blocks in memory may hold about twice this many scores for each node and edge of the window.
+const KEPT_SCORES: usize = 4;
+
+pub(crate) struct Replay<'a> {
+    pub windows: Windows,
+    pub repeats: ParallelEdges,
+    pub options: &'a Options,
+    pub cache: Option<&'a mut dyn Cache>,
+    /// Is told the share of the time that is behind, at each window and about ten times a second within one.
+    pub progress: &'a mut dyn FnMut(f64),
+}
+
+impl Replay<'_> {
+    /// Hands the start, the graph and the scores of each window that holds an event to `each`, until that breaks.
+    /// Returns the counts and times of them all.
+    pub fn run(self, events: Events, each: &mut dyn FnMut(Time, Graph, &Scores) -> ControlFlow<()>) -> Result<Stats> {
+        let mut lap = Instant::now();
+        let mut seconds = move || std::mem::replace(&mut lap, Instant::now()).elapsed().as_secs_f64();
+        let Events { nodes: everyone, ends, weights, mut moments } = events;
+        moments.sort_unstable_by_key(|moment| moment.time);
+        let [first, last] = [moments.first(), moments.last()].map(|moment| moment.map_or(0, |moment| moment.time));
+        let mut slider = Slider::new(&everyone, &moments, (ends, weights), self.repeats);
+        let (mut series, mut recent) = (Series::default(), Recent::before(self.cache));
+        let mut total = Stats { nodes: everyone.node_count(), edges: slider.edge_count(), ..Stats::default() };
+
+        for (start, inside) in self.windows.over(&moments) {
+            let Window { graph, nodes, edges, is_changed } = slider.slide(inside);
+            total.add_seconds("windows", seconds());
+            let change = Change { is_changed: &is_changed, numbers: if self.options.edges { &edges } else { &nodes } };
+            let report = |progress: &mut dyn FnMut(f64), within: f64| {
+                let step = self.windows.step as f64;
+                progress(((start - first) as f64 + within * step) / ((last - first) as f64 + step));
+                ControlFlow::Continue(())
+            };
+            let _ = report(self.progress, 0.0);
+            let scores = series
+                .next(&graph, self.options, change, &mut recent, &mut |now| report(self.progress, now.fraction))?;
+            recent.age(KEPT_SCORES * (nodes.len() + edges.len()));
+            add_window(&mut total, &scores.stats);
+            seconds();
+            let flow = each(start, graph, &scores);
+            total.add_seconds("write", seconds());
+            if flow.is_break() {
+                break;
+            }
+        }
+        Ok(total)
+    }
+}
+
+/// The counts are those of the work done, so a component that stays adds nothing.
+fn add_window(total: &mut Stats, window: &Stats) {
+    (total.method, total.simd, total.workers) = (window.method, window.simd, total.workers.max(window.workers));
+    (total.samples, total.node_weight_step) =
+        (total.samples.max(window.samples), total.node_weight_step.max(window.node_weight_step));
+    *total.windows.get_or_insert(0) += 1;
+    if window.clusters > 0 {
+        let share = window.clusters as f64 / (total.clusters + window.clusters) as f64;
+        total.modularity += share * (window.modularity - total.modularity);
+    }
+    macro_rules! add {
+        ($($count:ident),*) => { $(total.$count += window.$count;)* };
+    }
+    add!(blocks, cached_blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes);
+    add!(clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks);
+    window.seconds.iter().for_each(|(stage, seconds)| total.add_seconds(stage, *seconds));
+}
