@@ -182,11 +182,7 @@ impl Shelf for Uplink {
 
     fn resumed(&self, _: f64) {}
 
-    /// Nobody is there to ask, and the queue must go on.
-    fn outdated(&self, release: &str) -> Result<()> {
-        self.report(
-            &Report::Anew(format!("its checkpoint is of a build of {release} that planned it differently")),
-            &[],
-        )
+    fn discarded(&self, cause: &str) -> Result<()> {
+        self.report(&Report::Anew(format!("its checkpoint {cause}")), &[])
     }
 }

@@ -9,7 +9,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::sealed::{self, Hashing};
-use super::{RELEASE, lock};
+use super::{lock, revision};
 use crate::job::{Cache, Fingerprint};
 use crate::stages::{Keeper, Problem, Tally, patience};
 use crate::{Error, Graph, Options, Result, Simd};
@@ -21,10 +21,11 @@ type Note = Box<dyn Fn(&str) + Send + Sync>;
 /// A checkpoint is this and then a [`Tally`], each in MessagePack. The tally means something only under its plan.
 #[derive(Clone, Serialize, Deserialize)]
 struct Label {
+    /// See [`revision`].
     release: String,
     graph: Vec<u8>,
     options: Options,
-    /// A hash of the release, the problem and the costs of its chunks.
+    /// A hash of the problem and the costs of its chunks.
     plan: Vec<u8>,
     /// The blocks that a cache gave, which the plan leaves out. Sorted.
     #[serde(default)]
@@ -64,10 +65,8 @@ pub(super) trait Shelf: Send + Sync {
     fn save(&self, checkpoint: &Checkpoint) -> Result<()>;
     /// The job goes on from this share of it.
     fn resumed(&self, progress: f64);
-    /// The checkpoint is of this job, but `release` cut it into other chunks. If this succeeds, the job starts anew.
-    fn outdated(&self, release: &str) -> Result<()>;
-    /// The checkpoint counts on cached blocks that are gone, so the job starts anew.
-    fn uncached(&self) {}
+    /// The checkpoint is of this job, but its sums are of no use, so the job starts anew.
+    fn discarded(&self, cause: &str) -> Result<()>;
 }
 
 /// Saves a job's progress now and then, on a thread of its own.
@@ -116,7 +115,7 @@ impl Saver {
         let earlier = earlier.map(|from| -> io::Result<_> { read(Box::new(BufReader::new(from))) }).transpose()?;
         let lengths = graph.lengths.as_ref().map(|lengths| &lengths.values);
         let label = Label {
-            release: RELEASE.into(),
+            release: revision(),
             graph: hash(&(graph.is_directed(), graph.node_count(), &graph.edges, lengths, &graph.copies)),
             options: Options { threads: None, simd: Simd::Auto, ..options.clone() },
             plan: Vec::new(),
@@ -127,14 +126,19 @@ impl Saver {
         Ok(Self { shelf, label, earlier, cached, costs: Vec::new(), saved: (0, started), started, saving: None })
     }
 
+    /// That of the earlier checkpoint, unless another revision wrote it.
+    fn resumable(&self) -> Option<&Label> {
+        self.earlier.as_ref().map(|(label, _)| label).filter(|label| label.release == self.label.release)
+    }
+
     /// The share of the job that an earlier run finished.
     pub fn head_start(&self) -> f64 {
-        self.earlier.as_ref().map_or(0.0, |(label, _)| label.progress)
+        self.resumable().map_or(0.0, |label| label.progress)
     }
 
     /// The cache as this job must see it.
     pub fn pin<'a>(&self, cache: &'a mut dyn Cache) -> Pinned<'a> {
-        let earlier = self.earlier.as_ref().map(|(label, _)| label.cached.clone());
+        let earlier = self.resumable().map(|label| label.cached.clone());
         Pinned { cache, earlier, given: Arc::clone(&self.cached) }
     }
 
@@ -160,16 +164,17 @@ impl Keeper for Saver {
     }
 
     fn resume(&mut self, costs: &[f64]) -> Result<Tally> {
-        self.label.plan = hash(&(RELEASE, &self.label.plan, costs));
+        self.label.plan = hash(&(&self.label.plan, costs));
         (self.costs, self.started) = (costs.into(), Instant::now());
         let Some((theirs, rest)) = self.earlier.take() else { return Ok(Tally::default()) };
-        if theirs.cached != self.label.cached {
-            self.shelf.uncached();
-            return Ok(Tally::default());
+        let anew = |cause: &str| self.shelf.discarded(cause).map(|()| Tally::default());
+        let is_ours = theirs.release == self.label.release;
+        if is_ours && theirs.cached != self.label.cached {
+            return anew("counts on cached blocks that are gone");
         }
-        let tally = (theirs.plan == self.label.plan).then(|| rmp_serde::from_read::<_, Tally>(rest).ok());
+        let tally = (is_ours && theirs.plan == self.label.plan).then(|| rmp_serde::from_read::<_, Tally>(rest).ok());
         let Some(tally) = tally.flatten() else {
-            return self.shelf.outdated(&theirs.release).map(|()| Tally::default());
+            return anew(&format!("comes from a build of betwixt {} with another plan", theirs.release));
         };
         self.saved.0 = tally.chunks.len();
         self.shelf.resumed(theirs.progress);
@@ -259,16 +264,33 @@ impl Shelf for Folder {
         (self.note)(&format!("resuming from the checkpoint in {}, at {percent}%", self.path.display()));
     }
 
-    fn uncached(&self) {
-        let folder = self.path.display();
-        (self.note)(&format!(
-            "the checkpoint in {folder} counts on cached blocks that are gone, so the job starts anew"
-        ));
+    fn discarded(&self, cause: &str) -> Result<()> {
+        (self.note)(&format!("the checkpoint in {} {cause}, so the job starts anew", self.path.display()));
+        Ok(())
     }
+}
 
-    /// Days of work are not thrown away unasked.
-    fn outdated(&self, release: &str) -> Result<()> {
-        Err(refusal(&self.path, &format!("comes from a build of betwixt {release} that plans this job differently"))
-            .hint("to keep its work, finish with that build"))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::GraphBuilder;
+
+    #[test]
+    fn no_sum_is_taken_from_another_revision_or_other_chunks() {
+        let (graph, costs) = (GraphBuilder::undirected().build().unwrap(), [1.0, 2.0]);
+        let resumed = |release: String, later_costs: &[f64]| {
+            let folder = tempfile::tempdir().unwrap();
+            let open = || Saver::in_folder(folder.path(), &graph, &Options::default(), Box::new(|_| ())).unwrap();
+            let mut earlier = open();
+            earlier.label.release = release;
+            let mut tally = earlier.resume(&costs).unwrap();
+            tally.chunks.push(1);
+            earlier.close(&tally).unwrap();
+            drop(earlier);
+            open().resume(later_costs).unwrap().chunks
+        };
+        assert_eq!(resumed(revision(), &costs), [1]);
+        assert!(resumed(revision(), &[2.0, 1.0]).is_empty());
+        assert!(resumed(format!("{}0", revision()), &costs).is_empty());
     }
 }

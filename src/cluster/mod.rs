@@ -22,8 +22,13 @@ pub(crate) use hosts::Hosts;
 pub(crate) use net::Token;
 pub(crate) use worker::{Worker, host_name};
 
-/// Processes work together only within one release: each derives the plan of a job for itself.
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+/// The release and the revision of its stages, as `0.1.0+1`. Processes and checkpoints fit together only where
+/// both are the same: each process derives the plan of a job for itself.
+fn revision() -> String {
+    format!("{RELEASE}+{}", crate::stages::REVISION)
+}
 
 /// A panic in one connection's thread must not take the others with it.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

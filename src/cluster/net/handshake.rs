@@ -11,7 +11,7 @@ use snow::{Builder, HandshakeState};
 
 use super::Token;
 use super::link::{Link, explained, read_frame};
-use crate::cluster::RELEASE;
+use crate::cluster::revision;
 
 const PATTERN: &str = "Noise_NNpsk0_25519_ChaChaPoly_SHA256";
 const NAME: &str = "betwixt/";
@@ -75,7 +75,7 @@ pub(in crate::cluster) fn is_greeting(first_byte: u8) -> bool {
 }
 
 fn greeting() -> String {
-    format!("{NAME}{PROTOCOL} {RELEASE}")
+    format!("{NAME}{PROTOCOL} {}", revision())
 }
 
 fn prepare(socket: &TcpStream) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! Tokens, strangers and limits.
 
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
@@ -19,7 +19,12 @@ fn strangers_on_any_port_are_turned_away_and_harm_no_job() {
     let submitter = cluster.background(&format!("submit {SLOW}"));
     let mut noise = vec![0; 5000];
     fastrand::Rng::with_seed(1).fill(&mut noise);
-    let greeted = [b"betwixt/1 ", env!("CARGO_PKG_VERSION").as_bytes(), b"\n", &noise].concat();
+    // A refusal starts with the coordinator's own greeting.
+    let (mut refused, mut greeted) = (TcpStream::connect(&cluster.address).unwrap(), Vec::new());
+    refused.write_all(b"betwixt/2 9.9.9\n\0\0").unwrap();
+    BufReader::new(refused).read_until(b'\n', &mut greeted).unwrap();
+    assert!(greeted.starts_with(concat!("betwixt/1 ", env!("CARGO_PKG_VERSION"), "+").as_bytes()));
+    greeted.extend(&noise);
     cluster.await_job("a checkpoint", |job| {
         for address in [&cluster.address, &peers] {
             for bytes in [&noise[..], &greeted, b"GET /health HTTP/1.1\r\n\r\n", b"betwixt/2 9.9.9\n\0\0", b""] {

@@ -72,6 +72,11 @@ fn a_state_folder_of_version_1_still_loads() {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_with_other_chunks_is_known_and_left_alone() {
-    with_samples().refuses("run square.txt --weighted --checkpoint saved", &["0.0.1", "plans this job differently"]);
+fn a_checkpoint_of_version_1_with_other_chunks_gives_way_to_a_new_one() {
+    let sandbox = with_samples();
+    sandbox.refuses("run square.txt --checkpoint saved", &["another graph"]);
+    for words in ["0.0.1 with another plan, so the job starts anew", "resuming"] {
+        let (scores, said) = sandbox.expect(0, "run square.txt --weighted --checkpoint saved");
+        assert!(scores == SQUARE_SCORES && said.contains(words), "{said}");
+    }
 }
