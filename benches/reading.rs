@@ -5,12 +5,13 @@
 //! cargo bench --bench reading -- FILE...        # your own files, with no peer
 //! ```
 //!
-//! Each reading is a process of its own, so that its peak memory is its own. The best of three is shown.
+//! Each reading is a process of its own, so that its peak memory is its own. The files take turns, so that a slow
+//! spell of the machine falls on all of them, and the best of each file's readings is shown.
 
 use std::error::Error;
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -26,6 +27,8 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform =
 print(time.perf_counter() - start, graph.ecount(), peak)
 ";
 
+const ROUNDS: usize = 7;
+
 struct Reading {
     seconds: f64,
     edges: f64,
@@ -40,27 +43,31 @@ fn main() -> Result<()> {
         return read_once(Path::new(path));
     }
     println!("{:<28} {:>10} {:>9} {:>11} {:>14}", "", "edges", "seconds", "ns an edge", "bytes an edge");
-    for path in arguments.iter().map(Path::new) {
-        show(&path.file_name().unwrap_or_default().to_string_lossy(), &ours(path)?);
+    let paths: Vec<PathBuf> = arguments.iter().map(PathBuf::from).collect();
+    for (path, reading) in paths.iter().zip(ours(&paths)?) {
+        show(&path.file_name().unwrap_or_default().to_string_lossy(), &reading);
     }
     if arguments.is_empty() { compare() } else { Ok(()) }
 }
 
 fn compare() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let path = folder.path().join("edges.txt");
-    let mut times = Vec::new();
-    for (prefix, edges) in [("n", 10_000_000), ("", 1_000_000), ("", 10_000_000)] {
+    let mut paths = Vec::new();
+    for (prefix, edges) in [("", 1_000_000), ("", 10_000_000), ("n", 10_000_000)] {
+        let path = folder.path().join(format!("{prefix}{edges}.txt"));
         write_edges(&path, prefix, edges)?;
-        let reading = ours(&path)?;
-        show(if prefix.is_empty() { "betwixt, ids like 123" } else { "betwixt, ids like n123" }, &reading);
-        times.push(reading.seconds);
+        paths.push(path);
     }
-    println!("ten times the edges take {:.1} times as long", times[2] / times[1]);
-    match measure(Command::new("python3").args(["-c", IGRAPH]).arg(&path)) {
+    let readings = ours(&paths)?;
+    for (ids, reading) in ["123", "123", "n123"].iter().zip(&readings) {
+        show(&format!("betwixt, ids like {ids}"), reading);
+    }
+    let [small, large] = [0, 1].map(|file| readings[file].seconds);
+    println!("ten times the edges take {:.1} times as long", large / small);
+    match measure(Command::new("python3").args(["-c", IGRAPH]).arg(&paths[1])) {
         Ok(peer) => {
             show("igraph, ids like 123", &peer);
-            println!("betwixt is {:.1} times as fast", peer.seconds / times[2]);
+            println!("betwixt is {:.1} times as fast", peer.seconds / large);
         }
         Err(_) => println!("to compare with igraph: pip install igraph"),
     }
@@ -76,9 +83,18 @@ fn write_edges(path: &Path, prefix: &str, edges: u32) -> Result<()> {
     Ok(out.flush()?)
 }
 
-fn ours(path: &Path) -> Result<Reading> {
-    let once = || measure(Command::new(std::env::current_exe()?).arg("--once").arg(path));
-    (1..3).try_fold(once()?, |best, _| once().map(|next| if next.seconds < best.seconds { next } else { best }))
+fn ours(paths: &[PathBuf]) -> Result<Vec<Reading>> {
+    let once = |path: &PathBuf| measure(Command::new(std::env::current_exe()?).arg("--once").arg(path));
+    let mut best: Vec<Reading> = paths.iter().map(once).collect::<Result<_>>()?;
+    for _ in 1..ROUNDS {
+        for (path, best) in paths.iter().zip(&mut best) {
+            let next = once(path)?;
+            if next.seconds < best.seconds {
+                *best = next;
+            }
+        }
+    }
+    Ok(best)
 }
 
 fn measure(command: &mut Command) -> Result<Reading> {

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::names::{Interner, Names};
+use super::interner::Interner;
+use super::names::Names;
 use super::{Graph, Groups, Lengths, Weight};
 use crate::error::{Error, Result};
 
@@ -100,18 +101,13 @@ impl GraphBuilder {
         self.link(source, target, Some(weight));
     }
 
-    /// The same as [`Self::add_node`] of the number's usual spelling.
-    #[inline]
-    pub(crate) fn add_numbered_node(&mut self, number: u64) -> usize {
-        self.nodes.intern_number(number) as usize
+    /// Other ways to add nodes.
+    pub(crate) fn interner(&mut self) -> &mut Interner {
+        &mut self.nodes
     }
 
     pub(crate) fn name(&self, node: usize) -> &str {
         self.nodes.names.get(node)
-    }
-
-    pub(crate) fn names_are_numbers(&self) -> bool {
-        self.nodes.all_numbers()
     }
 
     /// The edges so far, with repeats but without self-loops.
@@ -183,27 +179,19 @@ impl GraphBuilder {
         let listed = edges.iter().zip(0u32..).map(|(&edge, index)| (ends(edge), index));
         let bands = Groups::new((nodes >> shift) + 1, listed.map(|(ends, index)| (ends.0 >> shift, (ends, index))));
         let mut copies = vec![1; if self.parallel_edges == ParallelEdges::Separate { edges.len() } else { 0 }];
-        // For each target, the last source that reached it, and by which edge.
-        let mut seen = vec![(u32::MAX, 0); nodes];
+        let (mut reached, mut sorted) = (vec![0; nodes.div_ceil(64)], Vec::new());
         for band in bands.iter() {
-            let width = nodes.min(1 << shift);
-            let by_source = Groups::new(width, band.iter().map(|&edge| (edge.0.0 & ((1 << shift) - 1), edge)));
-            for &((source, target), index) in by_source.items() {
-                let (last_source, first) = seen[target as usize];
-                if last_source != source {
-                    seen[target as usize] = (source, index as usize);
-                    continue;
-                }
-                edges[index as usize] = REMOVED;
-                let order = weights.get(index as usize).map_or(Ordering::Equal, |weight| weight.cmp(&weights[first]));
-                match (if self.weight_as == WeightAs::Length { order } else { order.reverse() }, copies.get_mut(first))
-                {
-                    (Ordering::Less, count) => {
-                        weights[first] = weights[index as usize];
-                        count.into_iter().for_each(|count| *count = 1);
+            let listed = band.iter().map(|&((source, target), index)| (source & ((1 << shift) - 1), (target, index)));
+            let by_source = Groups::new(nodes.min(1 << shift), listed);
+            for leaving in by_source.iter().filter(|leaving| has_repeats(leaving, &mut reached)) {
+                leaving.clone_into(&mut sorted);
+                sorted.sort_unstable();
+                for alike in sorted.chunk_by(|one, next| one.0 == next.0) {
+                    let first = alike[0].1 as usize;
+                    for index in alike[1..].iter().map(|&(_, index)| index as usize) {
+                        edges[index] = REMOVED;
+                        fold_repeat(first, index, weights, self.weight_as, &mut copies);
                     }
-                    (Ordering::Equal, Some(count)) => *count += 1,
-                    _ => {}
                 }
             }
         }
@@ -211,6 +199,31 @@ impl GraphBuilder {
         retain_beside(&mut copies, edges, REMOVED);
         edges.retain(|&edge| edge != REMOVED);
         unless_all_one(copies)
+    }
+}
+
+/// Whether two of these edges, each a target and an index, have one target. `reached` has a bit for each node, so that
+/// it stays in the cache; all are clear before and after.
+fn has_repeats(edges: &[(u32, u32)], reached: &mut [u64]) -> bool {
+    let mut twice = 0;
+    for &(target, _) in edges {
+        let (word, bit) = (&mut reached[target as usize / 64], 1 << (target % 64));
+        (twice, *word) = (twice | (*word & bit), *word | bit);
+    }
+    edges.iter().for_each(|&(target, _)| reached[target as usize / 64] = 0);
+    twice != 0
+}
+
+/// Gives the `first` edge the weight of its `repeat` if that is shorter, or one more copy if it is as short.
+fn fold_repeat(first: usize, repeat: usize, weights: &mut [Weight], meaning: WeightAs, copies: &mut [u32]) {
+    let order = weights.get(repeat).map_or(Ordering::Equal, |weight| weight.cmp(&weights[first]));
+    match (if meaning == WeightAs::Length { order } else { order.reverse() }, copies.get_mut(first)) {
+        (Ordering::Less, count) => {
+            weights[first] = weights[repeat];
+            count.into_iter().for_each(|count| *count = 1);
+        }
+        (Ordering::Equal, Some(count)) => *count += 1,
+        _ => {}
     }
 }
 

@@ -5,8 +5,10 @@ mod block;
 mod builder;
 mod events;
 mod groups;
+mod interner;
 mod lengths;
 mod names;
+mod slots;
 pub(crate) mod stored;
 mod weight;
 
@@ -16,6 +18,7 @@ pub(crate) use builder::zero_strength;
 pub use builder::{GraphBuilder, ParallelEdges, WeightAs};
 pub(crate) use events::{Events, Moment, SECOND, Time};
 pub(crate) use groups::Groups;
+pub(crate) use interner::{Interner, Key};
 pub(crate) use lengths::{Lengths, Scale, Steps, greatest_common_divisor, power_of_ten};
 pub use weight::Weight;
 

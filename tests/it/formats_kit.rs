@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use betwixt::{Error, Format, Graph, GraphBuilder, Input, ReadOptions, read_graph};
+use betwixt::{Error, Format, Graph, GraphBuilder, Input, ReadOptions, WeightAs, read_graph};
 use clap::ValueEnum;
 
 /// Options as the command line spells them.
@@ -14,6 +14,7 @@ pub fn options(flags: &str) -> ReadOptions {
             "--directed" | "--undirected" => options.directed = Some(flag == "--directed"),
             "--header" | "--no-header" => options.header = Some(flag == "--header"),
             "--weight" => options.weight = words.next().map(String::from),
+            "--weight-as" => options.weight_as = WeightAs::from_str(words.next().unwrap(), false).unwrap(),
             "--format" => options.format = Some(Format::from_str(words.next().unwrap(), false).unwrap()),
             "--columns" => {
                 let (source, target) = words.next().unwrap().split_once(',').unwrap();

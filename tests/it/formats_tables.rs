@@ -256,3 +256,19 @@ fn a_matrix_is_directed_unless_it_is_symmetric() {
     assert_refuses("m.csv", ",a,b,c\na,0,2,3\nb,2,0,4\n", &["2 rows and 3 columns"]);
     assert_refuses("m.txt --format matrix", "0 1 0\n1 0 1\n", &["2 rows and 3 columns"]);
 }
+
+#[test]
+fn rows_of_numbers_and_of_words_keep_their_order_across_batches() {
+    let name =
+        |node: usize| if node % 700 < 300 || node.is_multiple_of(97) { format!("n{node}") } else { node.to_string() };
+    let rows: String = (0..2000).map(|node| format!("{},{}\n", name(node), name(node + 1))).collect();
+    let graph = read("t.csv --no-header", rows).unwrap().graph;
+    assert!(graph.edges().eq((0..2000).map(|node| (node, node + 1))));
+    assert!((0..=2000).all(|node| graph.name(node) == name(node)));
+}
+
+#[test]
+fn the_first_of_two_faults_is_the_one_named() {
+    let rows = "source,target,weight\na,b,1\nb,c,0\nc,d,-1\n";
+    assert_refuses("t.csv --weighted --weight-as strength", rows, &["line 3", "zero"]);
+}

@@ -7,7 +7,7 @@ use super::log::{Log, TimedInput};
 use super::remarks::{Remarks, counted, shown};
 use super::{Format, Input, ReadOptions, limits, lookalikes};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphBuilder, ParallelEdges, Weight, WeightAs, zero_strength};
+use crate::graph::{Graph, GraphBuilder, Interner, ParallelEdges, Weight, WeightAs, zero_strength};
 
 const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
 
@@ -71,7 +71,13 @@ impl<'a> Collector<'a> {
     /// The node whose name is this number.
     #[inline]
     pub fn numbered_node(&mut self, number: u32) -> u32 {
-        self.builder.add_numbered_node(number.into()) as u32
+        self.builder.interner().intern_number(number.into())
+    }
+
+    /// For a reader that looks nodes up in batches.
+    #[inline]
+    pub fn interner(&mut self) -> &mut Interner {
+        self.builder.interner()
     }
 
     /// The name of a node from [`Self::node`].
@@ -220,7 +226,7 @@ impl<'a> Collector<'a> {
     fn build(&mut self) -> Result<Graph> {
         self.settle_direction();
         let mut builder = std::mem::take(&mut self.builder);
-        let all_numbers = builder.names_are_numbers();
+        let all_numbers = builder.interner().all_numbers();
         builder.weight_as(self.options.weight_as);
         builder.parallel_edges(self.options.parallel_edges);
         let graph = builder.build()?;

@@ -1,5 +1,6 @@
 //! Edge lists: one edge a row.
 
+use super::batch::Batch;
 use super::columns::{Columns, WeightColumn, stated_way};
 use super::delimited::SPACES;
 use super::header::Layout;
@@ -40,6 +41,7 @@ struct Reader<'a> {
     width: usize,
     uneven_allowed: bool,
     decimals: Decimals,
+    batch: Batch,
     /// The lines of rows that are worth a note, the first of each kind, and how many.
     repeated_headers: (u64, usize),
     skipped_hashtags: (u64, usize),
@@ -87,13 +89,16 @@ pub(super) fn read(
         width,
         uneven_allowed,
         decimals,
+        batch: Batch::default(),
         repeated_headers,
         skipped_hashtags,
         taken_comments,
         uneven,
     };
     let before = collector.edges_seen();
-    reader.rows(table, collector)?;
+    let outcome = reader.rows(table, collector);
+    // A fault in the batch is on an earlier line.
+    reader.batch.hand_over(collector).and(outcome)?;
     note_counts(layout, collector.edges_seen() - before, collector);
     reader.finish(table.separator(), collector)
 }
@@ -149,18 +154,14 @@ impl Reader<'_> {
             && self.columns.used().iter().all(|&column| column < self.width)
             && self.konect != Some(Konect::Bipartite);
         let ([source, target], way, mut started) = (self.columns.ends, self.way(), false);
-        let mut waiting = Vec::with_capacity(NUMBERED_ROWS);
         loop {
             let numbered = (plain && started).then(|| table.whole_numbers(&mut numbers)).flatten();
             if let Some(line) = numbered.filter(|_| numbers.len() == self.width) {
                 let weight = weight_column.map(|column| Weight::from(u64::from(numbers[column])));
-                waiting.push(Edge { ends: [numbers[source], numbers[target]], weight, way, line });
-                if waiting.len() == NUMBERED_ROWS {
-                    hand_over_numbered(&mut waiting, collector)?;
-                }
+                self.batch
+                    .add_numbered(Edge { ends: [numbers[source], numbers[target]], weight, way, line }, collector)?;
                 continue;
             }
-            hand_over_numbered(&mut waiting, collector)?;
             if let Some(line) = numbered {
                 row.start(line);
                 numbers.iter().for_each(|number| row.push(&number.to_string()));
@@ -169,7 +170,8 @@ impl Reader<'_> {
             }
             if self.is_edge(&row) {
                 started = true;
-                self.edge(&row, collector).map_err(|error| error.at_line(row.line))?;
+                let edge = self.edge(&row).map_err(|error| error.at_line(row.line))?;
+                self.add(&row, edge, collector)?;
             }
         }
     }
@@ -192,7 +194,8 @@ impl Reader<'_> {
         true
     }
 
-    fn edge(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
+    /// All of a row's edge but its ends.
+    fn edge(&mut self, row: &Row) -> Result<Edge> {
         let names = self.columns.ends.map(|end| row.cell(end));
         if let Some(end) = names.iter().position(|name| name.is_empty()) {
             let hint = match self.layout.header {
@@ -220,16 +223,25 @@ impl Reader<'_> {
                     .hint("correct it, or rename the column if it is not about direction")
             })?,
         };
-        let ends = match self.konect {
-            Some(Konect::Bipartite) => [format!("L{}", names[0]), format!("R{}", names[1])].map(|n| collector.node(&n)),
-            _ => names.map(|name| collector.node(name)),
-        };
-        let (edge, time) = (Edge { ends, weight, way, line: row.line }, self.columns.time.clone());
+        Ok(Edge { ends: [0; 2], weight, way, line: row.line })
+    }
+
+    fn add(&mut self, row: &Row, edge: Edge, collector: &mut Collector) -> Result<()> {
+        let (mut names, time) = (self.columns.ends.map(|end| row.cell(end)), self.columns.time.clone());
+        let sided;
+        if self.konect == Some(Konect::Bipartite) {
+            sided = [format!("L{}", names[0]), format!("R{}", names[1])];
+            names = sided.each_ref().map(String::as_str);
+        }
+        if time.is_empty() {
+            return self.batch.add_named(names, edge, collector);
+        }
+        let edge = Edge { ends: names.map(|name| collector.node(name)), ..edge };
         match time.len() {
-            0 => collector.edge(edge),
             1 => collector.event(edge, row.cell(time.start)),
             _ => collector.event(edge, &time.map(|column| row.cell(column)).collect::<Vec<_>>().join(" ")),
         }
+        .map_err(|error| error.at_line(row.line))
     }
 
     /// Whether the first row was shorter only because its last cells were empty.
@@ -304,13 +316,4 @@ fn dictionary_value<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
         }
     }
     None
-}
-
-/// Rows of plain numbers have their nodes looked up this many at a time, so that the cache misses overlap.
-const NUMBERED_ROWS: usize = 256;
-
-/// The ends of these edges are the numbers that name their nodes.
-fn hand_over_numbered(edges: &mut Vec<Edge>, collector: &mut Collector) -> Result<()> {
-    edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|number| collector.numbered_node(number)));
-    edges.drain(..).try_for_each(|edge| collector.edge(edge))
 }

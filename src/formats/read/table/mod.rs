@@ -1,6 +1,7 @@
 //! Tables, in text, a workbook or Parquet: edge lists, adjacency lists and matrices.
 
 mod adjacency;
+mod batch;
 mod columns;
 mod delimited;
 mod edges;

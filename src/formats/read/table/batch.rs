@@ -1,0 +1,59 @@
+//! Edges that wait for their nodes, which come from memory while the next rows are parsed.
+
+use super::row::Row;
+use crate::error::Result;
+use crate::formats::read::collector::{Collector, Edge};
+use crate::graph::Key;
+
+const MOST_EDGES: usize = 256;
+const MOST_BYTES: usize = 64 << 10;
+
+/// The collector gets the nodes and the edges in the order in which they came here.
+#[derive(Default)]
+pub(super) struct Batch {
+    edges: Vec<Edge>,
+    /// Two for each edge. While there are none, the edges' ends are the numbers that name their nodes.
+    names: Row,
+    keys: Vec<Key>,
+}
+
+impl Batch {
+    /// The ends of this edge are the numbers that name its nodes.
+    #[inline]
+    pub fn add_numbered(&mut self, edge: Edge, collector: &mut Collector) -> Result<()> {
+        if !self.keys.is_empty() || self.edges.len() == MOST_EDGES {
+            self.hand_over(collector)?;
+        }
+        edge.ends.iter().for_each(|&number| collector.interner().announce_number(number.into()));
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    /// The ends of this edge are ignored.
+    #[inline]
+    pub fn add_named(&mut self, names: [&str; 2], edge: Edge, collector: &mut Collector) -> Result<()> {
+        if self.keys.is_empty() || self.edges.len() == MOST_EDGES || self.names.bytes() > MOST_BYTES {
+            self.hand_over(collector)?;
+        }
+        for name in names {
+            self.keys.push(collector.interner().announce(name));
+            self.names.push(name);
+        }
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    pub fn hand_over(&mut self, collector: &mut Collector) -> Result<()> {
+        let interner = collector.interner();
+        interner.prefetch_names(&self.keys);
+        for (at, end) in self.edges.iter_mut().flat_map(|edge| &mut edge.ends).enumerate() {
+            *end = match self.keys.get(at) {
+                Some(&key) => interner.intern_by(key, self.names.cell(at)),
+                None => interner.intern_number((*end).into()),
+            };
+        }
+        self.keys.clear();
+        self.names.start(0);
+        self.edges.drain(..).try_for_each(|edge| collector.edge(edge))
+    }
+}
