@@ -53,6 +53,7 @@ fn times_are_read_in_any_usual_spelling() {
         (["-100000", "-99999", "1e5"], "", ["-100000", "72800"]),
         (["1772323200000", "1772323200001", "1773360000000"], "", days),
         (["0", "86399999", "86400000"], "--time-format milliseconds", ["1970-01-01T00:00:00Z", "1970-01-02T00:00:00Z"]),
+        (["46082", "46082.99", "46093.9999999"], "--time-format spreadsheet-days", days),
         (["20260301", "20260301", "20260313"], "", days),
         (["2026-03-01", "2026-03-02T00:30:00+01:00", "Fri, 13 Mar 2026 10:00:00 GMT"], "", days),
         (["01/03/2026", "01/03/2026 23:59", "13/03/2026"], "", days),
@@ -69,6 +70,14 @@ fn times_are_read_in_any_usual_spelling() {
         let found = three_events(times).ok(&format!("replay e.csv --time when {WINDOWS} {flags}"));
         assert_eq!(found, scores_from(starts), "{times:?}");
     }
+}
+
+#[test]
+fn the_serial_days_of_a_spreadsheet_do_not_pass_for_seconds_in_silence() {
+    let (sandbox, line) =
+        (three_events(["46082", "46083", "46094.5"]), format!("replay e.csv --time when {WINDOWS} -q"));
+    assert!(sandbox.expect(0, &line).1.contains("--time-format spreadsheet-days"));
+    assert_eq!(sandbox.expect(0, &format!("{line} --time-format seconds")).1, "");
 }
 
 #[test]

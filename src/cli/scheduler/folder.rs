@@ -29,6 +29,7 @@ pub(super) fn read(file: &Path) -> Result<Recipe> {
     if recipe.recurrence.timetable.is_none() {
         return Ok(recipe);
     }
+    flags.windows.refuse().map_err(|error| error.in_file(file.display()))?;
     let output = flags.output.output.as_deref().map(Output::new).transpose()?;
     if !matches!(output, Some(Output { destination: Destination::File(_), .. })) {
         return Err(refuse("a scheduled job needs a file for its output", r#"add output = "results/{date}.csv""#));

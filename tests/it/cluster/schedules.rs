@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 
 use super::Cluster;
+use crate::cache::rings;
 use crate::processes::{eventually, slow_job};
 use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 use crate::webhook::{Hook, SECRET};
@@ -62,6 +63,28 @@ fn files_are_run_as_they_come_change_and_go_and_a_broken_one_stops_no_other() {
     fs::remove_file(cluster.sandbox.path("jobs/a.toml")).unwrap();
     eventually("the job to go", || cluster.api("schedules/a").is_none().then_some(()));
     assert_eq!(cluster.sandbox.list("out").len(), [".betwixt", "one", "two", "latest.csv"].len());
+}
+
+#[test]
+fn an_unchanged_graph_comes_from_the_cache_unless_the_job_wants_none() {
+    let cluster = Cluster::start(Sandbox::with(&[("jobs/g.csv", &rings([7]))]), "--jobs jobs", 1);
+    let job = "graph = 'g.csv'\nsettle = 0\nschedule = '* * * * * *'\n";
+    for (name, keys, is_queued_again) in [("cached", "", false), ("fresh", "cache = false", true)] {
+        cluster.deploy(&format!("jobs/{name}.toml"), format!("{job}output = '{name}/out.csv'\n{keys}"));
+        let runs = cluster.await_schedule(name, |job| job["runs"][2].is_object())["runs"].take();
+        let [.., second, first] = &runs.as_array().unwrap()[..] else { panic!("{runs}") };
+        assert!(first["job"].is_string() && second["state"] == "done", "{runs}");
+        assert_eq!(second["job"].is_string(), is_queued_again, "{runs}");
+        assert_eq!(cluster.sandbox.read(&format!("jobs/{name}/latest.csv")), cluster.sandbox.ok("run jobs/g.csv"));
+    }
+}
+
+#[test]
+fn a_replay_with_a_schedule_is_reported_before_its_first_night() {
+    let job = "graph = 'g.csv'\noutput = 'out.csv'\ntime = 'sent'\nwindow = '7d'\nschedule = '@yearly'\n";
+    let cluster = Cluster::start(Sandbox::with(&[("jobs/weeks.toml", job)]), "--jobs jobs", 0);
+    cluster.await_schedule("weeks", |job| job["state"] == "broken");
+    assert!(cluster.ok("status").contains("weeks.toml: a job with windows cannot be"));
 }
 
 #[test]

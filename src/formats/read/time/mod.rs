@@ -2,6 +2,8 @@
 
 mod spelling;
 
+use std::ops::Range;
+
 use clap::ValueEnum;
 pub(crate) use spelling::number;
 use spelling::{Date, Readings};
@@ -17,6 +19,7 @@ pub(crate) enum TimeFormat {
     Milliseconds,
     Microseconds,
     Nanoseconds,
+    SpreadsheetDays,
     DayFirst,
     MonthFirst,
     YearFirst,
@@ -30,6 +33,9 @@ const UNITS: [TimeFormat; 4] = [Seconds, Milliseconds, Microseconds, Nanoseconds
 const ORDERS: [TimeFormat; 3] = [DayFirst, MonthFirst, YearFirst];
 /// So many seconds since 1970 are in the year 5138, and so many milliseconds in 1973.
 const PAST_SECONDS: Time = 100_000_000_000 * SECOND;
+/// The start of 1970 among a spreadsheet's days, and its days from 1990 to 2050.
+const SPREADSHEET_EPOCH: Time = 25_569 * SECOND;
+const SPREADSHEET_YEARS: Range<Time> = 32_874 * SECOND..54_789 * SECOND;
 
 impl TimeFormat {
     fn name(self) -> String {
@@ -165,6 +171,10 @@ impl Times {
     }
 
     fn settle_unit(&mut self, first: &str, remarks: &mut Remarks) -> Result<Notation> {
+        if self.asked == Some(SpreadsheetDays) {
+            self.moments.iter_mut().for_each(|moment| moment.time = of_spreadsheet_days(moment.time));
+            return Ok(Notation::Dates);
+        }
         let times = || self.moments.iter().map(|moment| moment.time);
         let is_asked = self.asked.is_some_and(|asked| ORDERS.contains(&asked));
         let as_date = |time: Time| {
@@ -192,10 +202,19 @@ impl Times {
             remarks.note(format!("times such as {first} are read as {unit} since 1970; if not, pass --time-format"));
         } else if asked.is_none() && most > 0 {
             remarks.warn("the times are read as seconds, which puts some past the year 5000; see --time-format");
+        } else if asked.is_none() && times().all(|time| SPREADSHEET_YEARS.contains(&time)) {
+            remarks.warn(format!(
+                "times such as {first} are read as seconds; if they are dates, pass --time-format spreadsheet-days"
+            ));
         }
         self.moments.iter_mut().for_each(|moment| moment.time /= 1000i128.pow(unit as u32));
         Ok(if unit == 0 { Notation::Seconds } else { Notation::Dates })
     }
+}
+
+/// To the nearest second, since a saved fraction of a day seldom has the digits for more.
+fn of_spreadsheet_days(billionths: Time) -> Time {
+    ((billionths - SPREADSHEET_EPOCH) * 86_400 + SECOND / 2).div_euclid(SECOND) * SECOND
 }
 
 fn no_time(cell: &str) -> Error {
