@@ -69,12 +69,12 @@ def test_pandas_reads_each_table(betwixt, graph, extension):
 
 
 def test_parquet_has_text_and_doubles_over_several_row_groups(betwixt):
-    # 525,000 separate edges: many rows for little work.
-    Path("g.txt").write_text("".join(f"{node} {node + 1}\n" for node in range(0, 1_050_000, 2)))
+    # 70,000 separate edges: many rows for little work.
+    Path("g.txt").write_text("".join(f"{node} {node + 1}\n" for node in range(0, 140_000, 2)))
     betwixt("run g.txt -o out.parquet")
     file = pq.ParquetFile("out.parquet")
     assert (file.num_row_groups, file.schema_arrow.types) == (2, [pa.string(), pa.float64()])
-    assert file.read()["node"].to_pylist() == [str(node) for node in range(1_050_000)]
+    assert file.read()["node"].to_pylist() == [str(node) for node in range(140_000)]
 
 
 @pytest.mark.parametrize("direction", ["directed", "undirected"])
