@@ -30,6 +30,7 @@ class Bench:
     folder: Path
     nodes: int
     windows: int
+    every: int
 
     def run(self, *words: str | Path) -> tuple[float, bytes]:
         started = time.perf_counter()
@@ -68,14 +69,16 @@ def replay(bench: Bench, _: list[str]) -> None:
     events = bench.table("events.csv", steps)
     seconds, replayed = bench.run("replay", events, "--time", "time", "--window", str(COMPONENTS), "--step", "1")
     print(f"replay of {len(steps)} windows, {bench.windows} of them full: {seconds:.2f} s", flush=True)
-    fresh, at = 0.0, replayed.index(b"\n") + 1
-    for start in range(len(steps)):
+    sizes = [len(steps[start : start + COMPONENTS]) for start in range(len(steps))]
+    starts, fresh = range(bench.every // 2, len(steps), bench.every), 0.0
+    for start in starts:
         taken, scores = bench.run("run", bench.table("window.csv", steps[start : start + COMPONENTS]))
         rows = b"".join(b"%d,%s" % (start, row) for row in scores.splitlines(keepends=True)[1:])
-        if not replayed.startswith(rows, at):
+        if not replayed.startswith(rows, replayed.index(b"\n%d," % start) + 1):
             sys.exit(f"window {start} has other bytes than a fresh run")
-        fresh, at = fresh + taken, at + len(rows)
-    print(f"a fresh run of each: {fresh:.2f} s, {fresh / seconds:.1f}x")
+        fresh += taken
+    fresh *= sum(sizes) / sum(sizes[start] for start in starts)
+    print(f"a fresh run of each, scaled from {len(starts)} of them: {fresh:.2f} s, {fresh / seconds:.1f}x")
 
 
 def memory(bench: Bench, _: list[str]) -> None:
@@ -99,9 +102,11 @@ def main() -> None:
     parser.add_argument("--bin", type=Path, default=Path(__file__).parent.parent / "target/release/betwixt")
     parser.add_argument("--nodes", type=int, default=2000, help="of a component; the other graphs are in proportion")
     parser.add_argument("--windows", type=int, default=20, help="how many windows of a replay hold all components")
+    parser.add_argument("--every", type=int, default=10, help="one in so many windows gets a fresh run; 1 for all")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        experiments[options.experiment](Bench(options.bin, Path(folder), options.nodes, options.windows), options.jobs)
+        bench = Bench(options.bin, Path(folder), options.nodes, options.windows, options.every)
+        experiments[options.experiment](bench, options.jobs)
 
 
 if __name__ == "__main__":
