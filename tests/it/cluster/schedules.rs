@@ -133,7 +133,9 @@ fn a_coordinator_killed_in_mid_run_leaves_latest_whole_and_then_finishes_that_ru
 /// The sample's job ran on the path a - b - c, and then on a - b - c - d. Its next run is long overdue.
 #[test]
 fn a_history_of_version_1_goes_on_and_the_missed_run_waits_for_a_worker() {
-    let sandbox = Sandbox::with(&[("g.txt", &format!("{PATH}d e\n"))]);
+    // A tree alone has no block to search, and so needs no worker.
+    let ring = rings([7]).replace("source,target\n", "").replace(',', " ");
+    let sandbox = Sandbox::with(&[("g.txt", &format!("{PATH}d e\n{ring}"))]);
     sandbox.copy_in("tests/samples/history-1", ".");
     let before = sandbox.list("out");
     let mut cluster = Cluster::start(sandbox, "--jobs jobs", 0);
