@@ -95,7 +95,7 @@ impl Reduction {
             for (nodes, edges) in split.nodes.iter().zip(split.edges.iter()).filter(|(_, edges)| !edges.is_empty()) {
                 let masses = nodes.iter().map(|&node| network.masses[node as usize]).collect();
                 let piece = Piece::new(network, nodes.to_vec(), masses, edges.iter().copied(), &mut place);
-                reduction.shrink(piece, &mut blocks);
+                reduction.shrink(piece.facing_the_cheaper_way(), &mut blocks);
             }
             let undirected = Network { directed: false, ..network };
             reduction.split_at_cut_nodes(undirected, split.mirrors.iter().map(|&[edge, _]| edge), &mut blocks);

@@ -30,6 +30,25 @@ impl Piece {
         Self { graph, masses, nodes, edges: network.on_edges.then(|| edges.zip(ends).collect()) }
     }
 
+    /// Turning every arc and pair round changes no score. It pays where paths end at clearly fewer nodes than they
+    /// start at, as each start takes a search.
+    pub fn facing_the_cheaper_way(mut self) -> Self {
+        let mut is_entered = vec![false; self.masses.len()];
+        self.graph.heads.items().iter().for_each(|&head| is_entered[head as usize] = true);
+        let starts = self
+            .masses
+            .iter()
+            .zip(self.graph.heads.iter())
+            .filter(|(mass, heads)| mass.source > 0 && !heads.is_empty());
+        let ends = self.masses.iter().zip(is_entered).filter(|&(mass, is_entered)| mass.target > 0 && is_entered);
+        if 5 * ends.count() < 4 * starts.count() {
+            self.graph = self.graph.reversed();
+            self.masses.iter_mut().for_each(|mass| (mass.source, mass.target) = (mass.target, mass.source));
+            self.edges.iter_mut().flatten().for_each(|(_, ends)| ends.reverse());
+        }
+        self
+    }
+
     /// Who gets the scores of `block`, whose node `i` is the class `order[i]`.
     pub fn shares(&self, class_of: &[u32], order: &[u32], block: &Adjacency) -> Vec<Share> {
         let mut place = vec![NONE; class_of.len()];
