@@ -6,6 +6,7 @@
     benches/speed.py beside 'roads.csv --weighted'   your own files, each with its flags
     benches/speed.py stages 'roads.csv --method e1c' counts, memory and time by stage
     benches/speed.py settings roads.csv              what edges, AVX2, one thread and each method cost
+    benches/speed.py kernels                         each kernel's time for an arc and a source, and the memory's speed
     benches/speed.py tree                            the headline of the E1C-FastBC paper
     benches/speed.py closeness friends.csv           closeness, beside igraph
     benches/speed.py growth                          a cutoff, and a sample of sources, at ten times the size
@@ -25,12 +26,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-COUNTS = ["clusters", "modularity", "border_nodes", "external_nodes", "pivots", "searches"]
+COUNTS = ["shortcuts", "clusters", "modularity", "border_nodes", "external_nodes", "pivots", "searches"]
 
 
 @dataclass
@@ -137,11 +139,30 @@ def stages(bench: Bench, jobs: list[str]) -> None:
 
 
 def settings(bench: Bench, jobs: list[str]) -> None:
+    """The settings take turns, so that a busy host slows them alike."""
+    others = ["--edges", "--simd avx2", "--simd scalar", "--threads 1", "--method brandes", "--method e1c"]
     for job in jobs or [bench.generate("road", 20_000) + " --weighted"]:
-        default = bench.run(job).seconds
-        others = ["--edges", "--simd avx2", "--threads 1", "--method brandes", "--method e1c"]
-        ratios = [f"{flags} {bench.run(f'{job} {flags}').seconds / default:.2f}x" for flags in others]
-        print(f"{name(job)}: {default:.3f} s;", ", ".join(ratios), flush=True)
+        best = {flags: bench.once(f"{job} {flags}").seconds for flags in ["", *others]}
+        for _ in range(min(9, max(2, int(2 / best[""])))):
+            for flags in [flags for flags, seconds in best.items() if seconds < 2.5 * best[""]]:
+                best[flags] = min(best[flags], bench.once(f"{job} {flags}").seconds)
+        ratios = [f"{flags} {best[flags] / best['']:.2f}x" for flags in others]
+        print(f"{name(job)}: {best['']:.3f} s;", ", ".join(ratios), flush=True)
+
+
+def kernels(bench: Bench, _: list[str]) -> None:
+    for level, size in [("second-level cache", 1 << 17), ("third-level cache", 1 << 22), ("memory", 1 << 29)]:
+        source, target = memoryview(os.urandom(size)), memoryview(bytearray(size))
+        copy = timeit.Timer("target[:] = source", globals={"source": source, "target": target})
+        seconds = min(copy.repeat(5, (1 << 29) // size))
+        print(f"copying {size >> 10} KiB, in {level}: {2 * (1 << 29) / seconds / 1e9:.0f} GB/s read and written")
+    for nodes in (10_000, 40_000):
+        road = bench.generate("road", nodes) + " --weighted"
+        social = bench.generate("barabasi-albert", nodes, "--attach", "5")
+        for kernel, job in [("levels", social), ("labels", f"{road} --method brandes"), ("sweeps", road)]:
+            stats = bench.run(f"{job} --threads 1 --no-reduce").stats
+            each = stats["seconds"]["global"] * 1e9 / stats["searches"] / (2 * stats["edges"])
+            print(f"{kernel}, {name(job)}: {each:.2f} ns an arc and lane", flush=True)
 
 
 def tree(bench: Bench, _: list[str]) -> None:
@@ -157,12 +178,14 @@ def growth(bench: Bench, _: list[str]) -> None:
         sources.write_text("\n".join(map(str, random.Random(1).sample(range(nodes), 128))))
         for job in (road, bench.generate("barabasi-albert", nodes, "--attach", "5")):
             stats = bench.run(f"{job} --sources {shlex.quote(str(sources))}").stats
-            each = stats["seconds"]["global"] * 1e9 / 128 / stats["edges"]
-            print(f"{name(job)} from 128 sources: {each:.1f} ns a source and edge", flush=True)
+            computing = sum(time for stage, time in stats["seconds"].items() if stage not in ("read", "write"))
+            each = computing * 1e9 / 128 / stats["edges"]
+            searches = stats["seconds"]["global"] / computing
+            print(f"{name(job)} from 128 sources: {each:.1f} ns a source and edge, {searches:.0%} searches", flush=True)
 
 
 def main() -> None:
-    experiments = {work.__name__: work for work in (beside, stages, settings, tree, closeness, growth)}
+    experiments = {work.__name__: work for work in (beside, stages, settings, kernels, tree, closeness, growth)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("experiment", choices=experiments)
     parser.add_argument("jobs", nargs="*", metavar="'FILE FLAG...'")

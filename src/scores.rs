@@ -79,6 +79,8 @@ pub struct Stats {
     pub leaf_classes: usize,
     /// Nodes put into edges to make unit steps of them.
     pub virtual_nodes: usize,
+    /// Shortcuts in the hierarchies of the blocks that were swept.
+    pub shortcuts: usize,
     /// Clusters that Louvain found.
     pub clusters: usize,
     /// Modularity of the partition; over several blocks, the mean weighted by their edges.

@@ -157,6 +157,25 @@ impl Adjacency {
         }
     }
 
+    /// Whether each node goes when leaves are plucked again and again, with directions ignored.
+    pub fn in_trees(&self) -> Vec<bool> {
+        // The count and the sum of each node's neighbours; a leaf's sum is its one neighbour.
+        let mut around = vec![(0u32, 0u64); self.nodes()];
+        for (u, v) in self.ends().filter(|&(u, v)| u < v || self.directed && self.arc(v, u).is_none()) {
+            for (node, other) in [(u as usize, v), (v as usize, u)] {
+                around[node] = (around[node].0 + 1, around[node].1 + u64::from(other));
+            }
+        }
+        for mut leaf in 0..self.nodes() {
+            while let (1, next) = around[leaf] {
+                let (count, sum) = around[next as usize];
+                (around[leaf], around[next as usize]) = ((0, 0), (count - 1, sum - leaf as u64));
+                leaf = next as usize;
+            }
+        }
+        around.into_iter().map(|(count, _)| count == 0).collect()
+    }
+
     /// Whether few hops reach every node, as in social graphs and unlike in roads and meshes.
     pub fn is_small_world(&self) -> bool {
         self.shape().depth <= 2 * self.nodes().max(2).ilog2()
@@ -212,6 +231,13 @@ mod tests {
         let graph = Adjacency::from_edges(3, false, &[[2, 0], [0, 1]], &[7, 5]);
         assert_eq!(arcs(&graph), [(0, 1, 5), (0, 2, 7), (1, 0, 5), (2, 0, 7)]);
         assert_eq!((graph.arc(2, 0), graph.arc(2, 1)), (Some(3), None));
+    }
+
+    // 4 <-> 3 -> 0 -> 1 -> 2 -> 0
+    #[test]
+    fn a_pair_of_opposite_arcs_is_no_cycle() {
+        let graph = Adjacency::from_edges(5, true, &[[0, 1], [1, 2], [2, 0], [3, 0], [3, 4], [4, 3]], &[]);
+        assert_eq!(graph.in_trees(), [false, false, false, true, true]);
     }
 
     #[test]

@@ -125,7 +125,7 @@ fn finish(question: &Question, pairs: &Pairs, raw: Raw, stats: Stats) -> Result<
 }
 
 /// The cost model leaves out waiting for memory. Large runs of `docs/performance.md` take this many times its figure.
-const SLOWDOWN: f64 = 5.0;
+const SLOWDOWN: f64 = 3.0;
 
 /// What a run would take, roughly.
 #[derive(Clone, Copy, Debug)]

@@ -101,8 +101,7 @@ impl<'a> Question<'a> {
         let terms = terms.iter().filter(|_| of_pairs != Passes::default()).map(|masses| (masses, of_pairs));
         let terms = terms.chain(everyone.iter().map(|masses| (masses, Passes { reach: true, ..Passes::default() })));
 
-        let mut problem =
-            Problem { on_arcs: options.edges, method: options.method, goal: self.goal.clone(), ..Problem::default() };
+        let mut problem = Problem::new(Vec::new(), options.edges, options.method, self.goal.clone());
         let (mut key, mut stats) = (Vec::new(), Stats::default());
         for (masses, passes) in terms {
             let mut masses = self.ordered.masses(masses);

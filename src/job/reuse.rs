@@ -54,7 +54,7 @@ fn retain_unknown<T>(of_blocks: &mut Vec<T>, known: &[Option<Vec<f64>>]) {
 }
 
 fn fingerprints(problem: &Problem) -> Vec<Fingerprint> {
-    let Problem { blocks, on_arcs, method, goal } = problem;
+    let Problem { blocks, on_arcs, method, goal, .. } = problem;
     let alone = Goal { passes: Vec::new(), has_sequel: false, ..goal.clone() };
     // The ruler comes from all the lengths of the graph, and only distances are read with it.
     let no_distances = Goal { ruler: Goal::default().ruler, ..alone.clone() };

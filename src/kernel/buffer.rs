@@ -47,6 +47,35 @@ impl Buffer {
     }
 }
 
+/// A set of nodes that is emptied at no cost.
+#[derive(Debug, Default)]
+pub(super) struct Marks {
+    stamps: Vec<u16>,
+    current: u16,
+}
+
+pub(super) struct Marking<'a>(&'a mut [u16], u16);
+
+impl Marks {
+    /// Starts anew, with none of these nodes marked.
+    pub fn none(&mut self, nodes: usize) -> Marking<'_> {
+        if self.current == u16::MAX {
+            *self = Self::default();
+        }
+        grow(&mut self.stamps, nodes, 0);
+        self.current += 1;
+        Marking(&mut self.stamps[..nodes], self.current)
+    }
+}
+
+impl Marking<'_> {
+    /// Returns whether the mark is new.
+    #[inline(always)]
+    pub fn mark(&mut self, node: usize) -> bool {
+        std::mem::replace(&mut self.0[node], self.1) != self.1
+    }
+}
+
 /// Lengthens a scratch array to at least `len`.
 #[inline]
 pub(super) fn grow<T: Clone>(items: &mut Vec<T>, len: usize, value: T) {

@@ -1,132 +1,116 @@
 //! The shortest-path graphs of a batch, merged into one tape that both passes replay.
 
+use std::ops::Range;
+
 use super::buffer::grow;
+use super::columns::Columns;
 use super::lanes::Mask;
+use super::simd::Vector;
 
-/// A node, in lanes for which all its predecessors have been visited.
+/// A node, and lanes in which all its predecessors have been visited.
+pub(super) type Visits = Columns<2>;
+/// A tail, a head, the lanes in which that arc lies on a shortest path, and its number.
+pub(super) type Links = Columns<4>;
+
+/// Where a level's visits end, and the links that leave them.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Visit {
-    pub node: u32,
-    pub lanes: Mask,
-    /// Where its links to successors start. They end where those of the next visit start.
-    pub first_link: u32,
+pub(super) struct LevelEnd {
+    pub visits: usize,
+    pub links: usize,
 }
 
-/// Arcs, each with the lanes in which it lies on a shortest path. One array a field, so that vector
-/// instructions can append many at once.
-#[derive(Debug, Default)]
-pub(super) struct Links {
-    /// The arrays are longer than this, so that a link can be written before it is known to count.
-    pub len: usize,
-    pub tails: Vec<u32>,
-    pub heads: Vec<u32>,
-    pub lanes: Vec<Mask>,
-    /// In an undirected graph, either arc of the edge.
-    pub arcs: Vec<u32>,
-}
-
-impl Links {
-    /// Slack past the last link, for whole-vector stores and for looking ahead.
-    pub const SLACK: usize = 16;
-
-    #[inline]
-    pub fn reserve(&mut self, more: usize) {
-        let needed = self.len + more + Self::SLACK;
-        if self.arcs.len() < needed {
-            self.lengthen(needed + needed / 8);
-        }
-    }
-
-    #[cold]
-    fn lengthen(&mut self, len: usize) {
-        assert!(u32::try_from(len).is_ok(), "one batch has more than 2^32 links");
-        for field in [&mut self.tails, &mut self.heads, &mut self.lanes, &mut self.arcs] {
-            grow(field, len, 0);
-        }
-    }
-
-    /// The arrays as plain slices of one length, for a loop that writes many links.
-    #[inline(always)]
-    pub fn fields(&mut self) -> Fields<'_> {
-        let len = self.arcs.len();
-        Fields([&mut self.tails[..len], &mut self.heads[..len], &mut self.lanes[..len], &mut self.arcs[..len]])
-    }
-
-    /// The tail, head and lanes of each link from `start` on.
-    #[inline(always)]
-    pub fn since(&self, start: usize) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
-        let range = start..self.len;
-        let ends = self.tails[range.clone()].iter().zip(&self.heads[range.clone()]);
-        ends.zip(&self.lanes[range]).map(|((&tail, &head), &lanes)| (tail, head, lanes))
-    }
-}
-
-/// Tails, heads, lanes and arcs.
-pub(super) struct Fields<'a>([&'a mut [u32]; 4]);
-
-impl Fields<'_> {
-    #[inline(always)]
-    pub fn set(&mut self, at: usize, tail: u32, head: u32, lanes: Mask, arc: u32) {
-        (self.0[0][at], self.0[1][at], self.0[2][at], self.0[3][at]) = (tail, head, lanes, arc);
-    }
-}
-
-/// Visits in an order that is topological in every lane, and their links in that same order.
+/// Visits and links, in an order that is topological in every lane. Links come visit by visit.
 #[derive(Debug, Default)]
 pub(super) struct Dag {
     /// The first visits are the sources, one a lane.
     pub sources: usize,
-    pub visits: Vec<Visit>,
+    pub visits: Visits,
     pub links: Links,
-    /// Scratch memory, all zeros between calls.
-    needed: Vec<Mask>,
+    /// Empty unless the search was breadth-first.
+    pub levels: Vec<LevelEnd>,
+    /// For each link, the places of its tail and its head among the visits of their levels.
+    pub places: Columns<2>,
+    /// Scratch memory, a word a node.
+    words: Vec<u32>,
 }
 
 impl Dag {
     /// Forgets the last batch.
     pub fn start(&mut self, sources: &[u32]) {
-        self.sources = sources.len();
-        self.links.len = 0;
-        self.links.reserve(0);
-        self.visits.clear();
-        self.visits.extend((0..).zip(sources).map(|(lane, &node)| Visit { node, lanes: 1 << lane, first_link: 0 }));
+        (self.sources, self.visits.len, self.links.len) = (sources.len(), 0, 0);
+        self.levels.clear();
+        (0..).zip(sources).for_each(|(lane, &node)| self.visits.push([node, 1 << lane]));
     }
 
-    pub fn first_link(&self) -> usize {
-        self.visits.first().map_or(0, |visit| visit.first_link as usize)
-    }
-
+    /// The tail, head and lanes of each link.
     #[inline(always)]
     pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
-        self.links.since(self.first_link())
+        let [tails, heads, lanes, _] = self.links.all();
+        tails.iter().zip(heads).zip(lanes).map(|((&tail, &head), &lanes)| (tail, head, lanes))
     }
 
-    /// Goes backwards, so the links that stay are packed towards the end of the tape.
-    pub fn keep_paths_to(&mut self, weights: &[f64]) {
-        grow(&mut self.needed, weights.len(), 0);
-        let (needed, mut end) = (&mut self.needed[..], self.links.len);
-        let mut first_kept = end;
-        let mut fields = self.links.fields();
-        for visit in self.visits.iter_mut().rev() {
-            let mut leading = if weights[visit.node as usize] == 0.0 { 0 } else { visit.lanes };
-            for link in (visit.first_link as usize..end).rev() {
-                let (head, arc) = (fields.0[1][link], fields.0[3][link]);
-                let lanes = fields.0[2][link] & needed[head as usize];
-                fields.set(first_kept - 1, visit.node, head, lanes, arc);
-                first_kept -= usize::from(lanes != 0);
-                leading |= lanes;
+    /// The visits of a level, and the links that leave them. Past the last level there are none.
+    #[inline(always)]
+    pub fn level(&self, depth: usize) -> (Range<usize>, Range<usize>) {
+        let start = depth.checked_sub(1).map_or(LevelEnd::default(), |above| self.levels[above]);
+        let end = self.levels.get(depth).unwrap_or(&start);
+        (start.visits..end.visits, start.links..end.links)
+    }
+
+    /// The most visits in one level.
+    pub fn widest(&self) -> usize {
+        (0..self.levels.len()).map(|depth| self.level(depth).0.len()).max().unwrap_or(0)
+    }
+
+    /// Fills in [`Self::places`].
+    pub fn place_links(&mut self, nodes: usize) {
+        grow(&mut self.words, nodes, 0);
+        self.places.len = 0;
+        self.places.reserve(self.links.len);
+        for depth in 0..self.levels.len() {
+            let ((visits, leaving), entering) =
+                (self.level(depth), depth.checked_sub(1).map(|above| self.level(above).1));
+            let (place, [tails, heads, ..]) = (&mut self.words[..nodes], self.links.all());
+            (0..).zip(self.visits.slices(visits)[0]).for_each(|(at, &node)| place[node as usize] = at);
+            let [from, to] = self.places.fields_mut();
+            for (places, ends, links) in [(from, tails, leaving), (to, heads, entering.unwrap_or_default())] {
+                places[links.clone()].iter_mut().zip(&ends[links]).for_each(|(at, &end)| *at = place[end as usize]);
             }
-            end = std::mem::replace(&mut visit.first_link, first_kept as u32) as usize;
-            visit.lanes = leading;
-            needed[visit.node as usize] |= leading;
         }
-        let mut kept = 0;
-        for index in 0..self.visits.len() {
-            let visit = self.visits[index];
-            needed[visit.node as usize] = 0;
-            self.visits[kept] = if index < self.sources { Visit { lanes: 1 << index, ..visit } } else { visit };
-            kept += usize::from(index < self.sources || visit.lanes != 0);
+        self.places.len = self.links.len;
+    }
+
+    /// Drops what leads to no node with a weight. The sources stay.
+    #[inline(always)]
+    pub fn keep_paths_to<V: Vector>(&mut self, vector: V, weights: &[f64]) {
+        grow(&mut self.words, weights.len(), 0);
+        let needed = &mut self.words[..weights.len()];
+        let all_or_none = |weight: f64| if weight == 0.0 { 0 } else { Mask::MAX };
+        if self.visits.len * 4 > needed.len() {
+            needed.iter_mut().zip(weights).for_each(|(needed, &weight)| *needed = all_or_none(weight));
+        } else {
+            self.visits.all()[0].iter().for_each(|&node| needed[node as usize] = all_or_none(weights[node as usize]));
         }
-        self.visits.truncate(kept);
+
+        let (visits, links) = (self.visits.len, self.links.len);
+        let [tails, heads, link_lanes, _] = self.links.fields_mut();
+        for ((&tail, &head), lanes) in tails[..links].iter().zip(&heads[..links]).zip(&mut link_lanes[..links]).rev() {
+            *lanes &= needed[head as usize];
+            needed[tail as usize] |= *lanes;
+        }
+        let [nodes, visit_lanes] = self.visits.fields_mut();
+        for (&node, lanes) in nodes[self.sources..visits].iter().zip(&mut visit_lanes[self.sources..visits]) {
+            *lanes &= needed[node as usize];
+        }
+
+        let (mut start, mut kept) = (LevelEnd::default(), LevelEnd::default());
+        let count = |lanes: &[Mask]| lanes.iter().map(|&lanes| u32::from(lanes != 0)).sum::<u32>() as usize;
+        for end in &mut self.levels {
+            kept.visits += count(&visit_lanes[start.visits..end.visits]);
+            kept.links += count(&link_lanes[start.links..end.links]);
+            start = std::mem::replace(end, kept);
+        }
+        self.visits.drop_zeros(vector, 1);
+        self.links.drop_zeros(vector, 2);
     }
 }

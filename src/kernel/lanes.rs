@@ -15,15 +15,6 @@ pub(crate) fn first_lanes(count: usize) -> Mask {
     ((1u64 << count) - 1) as Mask
 }
 
-/// The lanes of a mask, from the lowest.
-pub(crate) fn each_lane(mut mask: Mask) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = mask.trailing_zeros() as usize;
-        mask &= mask.checked_sub(1)?;
-        Some(lane)
-    })
-}
-
 /// One number a lane, aligned to cache lines.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -31,6 +22,11 @@ pub(crate) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub(super) fn parts(&self) -> &Row<Part> {
+        bytemuck::cast_ref(self)
+    }
 
     /// These values in the first lanes, and 0 in the rest.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
@@ -53,6 +49,35 @@ impl IndexMut<usize> for Lanes {
         &mut self.0[lane]
     }
 }
+
+/// Arithmetic goes through a row a cache line at a time, so that its terms fit in the registers.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Part(pub [f64; 8]);
+
+pub(super) type Row<P> = [P; LANES / 8];
+
+/// The bits of a mask for the part at this place.
+#[inline(always)]
+pub(super) fn bits(mask: Mask, at: usize) -> u8 {
+    (mask >> (8 * at)) as u8
+}
+
+/// Makes a [`Row`] part by part. It is no closure, since one that is not inlined would lose the instruction set.
+macro_rules! parts {
+    (|$at:ident| $body:expr) => {
+        parts!($at, $body, 0, 1, 2, 3)
+    };
+    ($at:ident, $body:expr, $($place:literal),+) => {
+        [$({ let $at: usize = $place; $body }),+]
+    };
+}
+pub(super) use parts;
+
+/// Path counts that are small enough to be exact in half the space.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Narrow(pub [f32; LANES]);
 
 /// A whole distance. The narrowest type that fits puts the most lanes in a register.
 pub(crate) trait Distance: Pod + Ord + Add<Output = Self> {

@@ -1,13 +1,17 @@
 //! Searches from a batch of sources at once, one vector lane each.
 //!
 //! Either of two kernels, [`levels`] or [`labels`], writes the batch's shortest paths to a tape
-//! ([`dag`]), and [`brandes`] replays it out and back. Nothing here knows of timely or of files.
+//! ([`dag`]), which [`counting`] replays forwards and [`brandes`] backwards.
+//! A [`hierarchy`] needs no tape, as all its searches take the nodes in one order.
+//! Nothing here knows of timely or of files.
 
 mod brandes;
 mod buffer;
+mod columns;
+mod counting;
 mod credit;
-mod crossing;
 mod dag;
+mod hierarchy;
 mod labels;
 mod lanes;
 mod levels;
@@ -19,11 +23,12 @@ mod simd;
 mod workspace;
 
 pub(crate) use brandes::Demand;
+pub(crate) use counting::MOST_PATHS;
 pub(crate) use credit::Credit;
-pub(crate) use crossing::{Ends, Leg, cross};
+pub(crate) use hierarchy::Hierarchy;
 pub(crate) use labels::UNREACHED;
-pub(crate) use lanes::{LANES, Lanes, Mask, each_lane};
+pub(crate) use lanes::{LANES, Lanes, Mask};
 pub(crate) use reach::{Reach, Ruler};
-pub(crate) use search::{MOST_PATHS, Search};
+pub(crate) use search::Search;
 pub(crate) use simd::Isa;
 pub(crate) use workspace::Workspace;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dag::Dag;
 use super::labels::{Labels, UNREACHED};
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Lanes, bits, parts};
 use super::simd::Vector;
 
 /// Turns a distance in a block into steps of the graph's own scale: ⌊distance × `times` / `over`⌋.
@@ -36,21 +36,22 @@ impl Reach {
         Self { nodes: Lanes::ZERO, distances: Lanes::ZERO, reciprocals: Lanes::ZERO, farthest: Lanes::ZERO };
 
     #[inline(always)]
-    pub(super) fn by_levels<V: Vector>(vector: V, dag: &Dag, ends: &[usize], masses: &[f64], ruler: Ruler) -> Self {
+    pub(super) fn by_levels<V: Vector>(vector: V, dag: &Dag, masses: &[f64], ruler: Ruler) -> Self {
         let mut reach = Self::NOWHERE;
-        for (depth, level) in (1..).zip(ends.windows(2)) {
-            let mut counts = vector.splat(0.0);
-            for visit in &dag.visits[level[0]..level[1]] {
-                let lanes = if masses[visit.node as usize] > 0.0 { visit.lanes } else { 0 };
-                counts = vector.add_where(counts, lanes, vector.splat(1.0));
+        for (depth, level) in (1..).zip(dag.levels.windows(2)) {
+            let (mut counts, [nodes, lanes]) =
+                (*Lanes::ZERO.parts(), dag.visits.slices(level[0].visits..level[1].visits));
+            for (&node, &lanes) in nodes.iter().zip(lanes) {
+                let lanes = if masses[node as usize] > 0.0 { lanes } else { 0 };
+                counts = parts!(|at| vector.add_where(counts[at], bits(lanes, at), vector.splat(1.0)));
             }
-            reach.add(vector, counts, vector.splat(ruler.steps(depth)));
+            reach.add(bytemuck::cast(counts), Lanes([ruler.steps(depth); LANES]));
         }
         reach
     }
 
     #[inline(always)]
-    pub(super) fn by_labels<V: Vector>(vector: V, labels: &Labels, masses: &[f64], ruler: Ruler) -> Self {
+    pub(super) fn by_labels(labels: &Labels, masses: &[f64], ruler: Ruler) -> Self {
         let mut reach = Self::NOWHERE;
         for &node in labels.reached().iter().filter(|&&node| masses[node as usize] > 0.0) {
             let (mut counts, mut steps) = (Lanes::ZERO, Lanes::ZERO);
@@ -58,22 +59,20 @@ impl Reach {
                 let distance = if distance == UNREACHED { 0 } else { distance };
                 (counts[lane], steps[lane]) = (if distance > 0 { 1.0 } else { 0.0 }, ruler.steps(distance));
             }
-            reach.add(vector, counts, steps);
+            reach.add(counts, steps);
         }
         reach
     }
 
     /// In each lane, `counts` nodes that are `steps` away.
     #[inline(always)]
-    fn add<V: Vector>(&mut self, vector: V, counts: Lanes, steps: Lanes) {
-        let mut apart = counts;
+    fn add(&mut self, counts: Lanes, steps: Lanes) {
         for lane in 0..LANES {
-            let steps = if counts[lane] > 0.0 { steps[lane] } else { 0.0 };
+            let (count, steps) = (counts[lane], if counts[lane] > 0.0 { steps[lane] } else { 0.0 });
+            self.nodes[lane] += count;
+            self.distances[lane] += count * steps;
+            self.reciprocals[lane] += if steps > 0.0 { count / steps } else { 0.0 };
             self.farthest[lane] = if steps > self.farthest[lane] { steps } else { self.farthest[lane] };
-            apart[lane] = if steps > 0.0 { counts[lane] } else { 0.0 };
         }
-        self.nodes = vector.add(self.nodes, counts);
-        self.distances = vector.add(self.distances, vector.mul(counts, steps));
-        self.reciprocals = vector.add(self.reciprocals, vector.per_path(apart, steps));
     }
 }

@@ -5,7 +5,7 @@
 //! visited in the lanes that are ready.
 
 use super::buffer::grow;
-use super::dag::{Dag, Visit};
+use super::dag::Dag;
 use super::lanes::Mask;
 use crate::graph::Adjacency;
 
@@ -57,13 +57,11 @@ impl Schedule {
         let ring = (graph.nodes() + 1).next_power_of_two() - 1;
         let (mut readied, mut added, mut taken) = (0, 0, 0);
         dag.start(sources);
-        let mut visits = std::mem::take(&mut dag.visits);
         let mut started = 0;
         loop {
             let (node, lanes);
             if started < sources.len() {
                 (node, lanes) = (sources[started], 1 << started);
-                visits[started].first_link = dag.links.len as u32;
                 started += 1;
             } else {
                 if readied > 0 {
@@ -86,17 +84,18 @@ impl Schedule {
                 if lanes == 0 {
                     continue;
                 }
-                visits.push(Visit { node, lanes, first_link: dag.links.len as u32 });
+                dag.visits.push([node, lanes]);
             }
             states[node as usize].unvisited ^= lanes;
             let (arcs, heads) = (graph.arcs(node), graph.neighbours(node));
             dag.links.reserve(heads.len());
             let mut len = dag.links.len;
-            let mut fields = dag.links.fields();
+            let [link_tails, link_heads, link_lanes, link_arcs] = dag.links.fields_mut();
             for ((tight, &head), arc) in tight[arcs.clone()].iter_mut().zip(heads).zip(arcs) {
                 let followed = *tight & lanes;
                 *tight ^= followed;
-                fields.set(len, node, head, followed, arc as u32);
+                (link_tails[len], link_heads[len], link_lanes[len], link_arcs[len]) =
+                    (node, head, followed, arc as u32);
                 len += usize::from(followed != 0);
 
                 let state = &mut states[head as usize];
@@ -110,6 +109,5 @@ impl Schedule {
             }
             dag.links.len = len;
         }
-        dag.visits = visits;
     }
 }

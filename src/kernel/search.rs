@@ -1,7 +1,8 @@
 //! One batch of sources, from their distances to their credit.
 
-use super::brandes::{self, Demand};
-use super::buffer::{Buffer, grow};
+use super::brandes::{Demand, Return};
+use super::buffer::Buffer;
+use super::counting::{Counter, Counts, Full, Half, Width};
 use super::credit::Credit;
 use super::dag::Dag;
 use super::labels::Labels;
@@ -9,13 +10,8 @@ use super::lanes::{LANES, Lanes, Mask, with_distance};
 use super::levels::Levels;
 use super::reach::{Reach, Ruler};
 use super::schedule::Schedule;
-use super::simd::{Arithmetic, Isa, Wide, vectorize};
+use super::simd::{Isa, Wide, vectorize};
 use crate::graph::Adjacency;
-
-/// Past 2^900 paths, a mass divided by them could leave the normal floats.
-pub(crate) const MOST_PATHS: f64 = f64::from_bits((1023 + 900) << 52);
-/// With at most 2^30 ways to take each step, this many levels stay within [`MOST_PATHS`].
-const SAFE_LEVELS: u32 = 30;
 
 /// A search and its scratch memory, which is reused from batch to batch and graph to graph.
 ///
@@ -27,19 +23,15 @@ pub(crate) struct Search {
     labels: Labels,
     schedule: Schedule,
     dag: Dag,
-    /// An upper bound on the arcs of a path in the last search; `u32::MAX` if that was by labels.
-    hops: u32,
-    rows: Buffer,
-    written: Vec<bool>,
-    /// An upper bound on the last path counts. Above [`MOST_PATHS`], the rows are [`Wide`].
-    most_paths: f64,
+    counts: Counts,
+    scratch: Buffer,
     absorbed: Vec<(u32, Lanes)>,
 }
 
 impl Search {
     pub fn new(isa: Isa) -> Self {
-        let (levels, labels, schedule, dag, rows, written, absorbed) = Default::default();
-        Self { isa, levels, labels, schedule, dag, hops: 0, rows, written, most_paths: 0.0, absorbed }
+        let (levels, labels, schedule, dag, counts, scratch, absorbed) = Default::default();
+        Self { isa, levels, labels, schedule, dag, counts, scratch, absorbed }
     }
 
     /// Whether a graph is searched by levels, which costs a visit for each level that holds a node.
@@ -51,8 +43,11 @@ impl Search {
     /// two links an arc, which real graphs stay within.
     pub fn bytes(graph: &Adjacency) -> u64 {
         let far = graph.shape().longest + 1;
-        let distances = if Self::goes_by_levels(graph) { 0 } else { with_distance!(far, D => size_of::<[D; LANES]>()) };
-        ((size_of::<Lanes>() + distances + 80) * graph.nodes() + 40 * graph.arc_count()) as u64
+        let (row, link) = match Self::goes_by_levels(graph) {
+            true => (3 * size_of::<Lanes>(), 24),
+            false => (2 * size_of::<Lanes>() + with_distance!(far, D => size_of::<[D; LANES]>()), 20),
+        };
+        ((row + 64) * graph.nodes() + 2 * link * graph.arc_count()) as u64
     }
 
     /// Finds the shortest paths from up to 32 distinct sources.
@@ -64,7 +59,7 @@ impl Search {
     pub fn explore_within(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
         if Self::goes_by_levels(graph) {
             let Self { levels, dag, .. } = self;
-            self.hops = vectorize!(self.isa, vector => levels.search(vector, graph, sources, limit, dag));
+            vectorize!(self.isa, vector => levels.search(vector, graph, sources, limit, dag));
         } else {
             self.measure(graph, sources, limit);
         }
@@ -78,7 +73,6 @@ impl Search {
             vectorize!(self.isa, vector => labels.search::<_, D>(vector, graph, sources, far, schedule))
         });
         schedule.order(graph, sources, &mut self.dag);
-        self.hops = u32::MAX;
     }
 
     /// A node's distance in each lane of the last [`Self::measure`], or [`super::UNREACHED`].
@@ -89,16 +83,16 @@ impl Search {
 
     /// Sums each lane's distances to the nodes that have a mass. It comes before [`Self::keep_paths_to`].
     pub fn reach(&self, masses: &[f64], ruler: Ruler) -> Reach {
-        if self.hops == u32::MAX {
-            vectorize!(self.isa, vector => Reach::by_labels(vector, &self.labels, masses, ruler))
+        if self.dag.levels.is_empty() {
+            vectorize!(self.isa, _vector => Reach::by_labels(&self.labels, masses, ruler))
         } else {
-            vectorize!(self.isa, vector => Reach::by_levels(vector, &self.dag, self.levels.ends(), masses, ruler))
+            vectorize!(self.isa, vector => Reach::by_levels(vector, &self.dag, masses, ruler))
         }
     }
 
     /// Forgets the paths that lead to no node with a weight, so that neither pass spends time on them.
     pub fn keep_paths_to(&mut self, weights: &[f64]) {
-        self.dag.keep_paths_to(weights);
+        vectorize!(self.isa, vector => self.dag.keep_paths_to(vector, weights));
     }
 
     /// The tail, head and lanes of the arcs on shortest paths, in an order that is topological in each lane.
@@ -108,74 +102,38 @@ impl Search {
 
     /// Counts shortest paths. One that enters a node counts `ways[node]` times.
     pub fn count_paths(&mut self, ways: &[f64]) {
-        let Self { dag, written, .. } = self;
-        grow(written, ways.len(), false);
-        let rows = self.rows.rows_mut::<Lanes>(ways.len() + 1);
-        vectorize!(self.isa, vector => brandes::count_paths(vector, dag, ways, rows, written));
-        self.most_paths = if self.hops <= SAFE_LEVELS {
-            forget(dag, &mut written[..ways.len()], |_| ());
-            MOST_PATHS
-        } else {
-            vectorize!(self.isa, vector => {
-                let mut sum = vector.splat(0.0);
-                forget(dag, &mut written[..ways.len()], #[inline(always)] |node| sum = vector.add(sum, rows[node]));
-                vector.total(sum)
-            })
-        };
-        if self.is_wide() {
-            brandes::count_paths(Wide, &self.dag, ways, self.rows.rows_mut(ways.len() + 1), &mut self.written);
-            forget(&self.dag, &mut self.written[..ways.len()], |_| ());
+        if !self.dag.levels.is_empty() {
+            self.dag.place_links(ways.len());
         }
+        self.counts.count(self.isa, &self.dag, ways, &mut self.scratch);
     }
 
-    fn is_wide(&self) -> bool {
-        // Infinity times no ways is not a number.
-        self.most_paths > MOST_PATHS || self.most_paths.is_nan()
+    /// Whether the last path counts outgrew `f64`.
+    pub fn has_too_many_paths(&self) -> bool {
+        self.counts.width == Width::Wide
     }
 
-    /// The last path counts of each node that was reached, and a bound on them; or nothing if they outgrew `f64`.
-    pub fn paths(&self) -> Option<(&[Lanes], f64)> {
-        (!self.is_wide()).then(|| (self.rows.rows(), self.most_paths))
+    /// The last path count of a node that was reached, unless it [`Self::has_too_many_paths`].
+    #[inline]
+    pub fn paths(&self, node: u32, lane: usize) -> f64 {
+        self.counts.get(node, lane)
     }
 
     /// Credits the nodes or arcs that the demand passes, and returns what absorbing nodes took in.
-    /// It uses up the path counts, and needs the same `ways`.
+    /// It needs the `ways` that the paths were counted with.
     pub fn accumulate(&mut self, ways: &[f64], demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
-        debug_assert!(self.dag.sources <= LANES);
         self.absorbed.clear();
-        if self.is_wide() {
-            self.accumulate_in(Wide, ways, demand, credit);
-        } else {
-            vectorize!(self.isa, vector => self.accumulate_in(vector, ways, demand, credit));
+        match self.counts.width {
+            Width::Half => vectorize!(self.isa, vector => self.accumulate_in(Half(vector), ways, demand, credit)),
+            Width::Full => vectorize!(self.isa, vector => self.accumulate_in(Full(vector), ways, demand, credit)),
+            Width::Wide => self.accumulate_in(Full(Wide), ways, demand, credit),
         }
         &self.absorbed
     }
 
     #[inline(always)]
-    fn accumulate_in<A: Arithmetic>(&mut self, math: A, ways: &[f64], demand: Demand, credit: &mut Credit) {
-        let rows = self.rows.rows_mut(ways.len());
-        if credit.on_arcs {
-            brandes::accumulate::<A, true>(math, &self.dag, ways, rows, demand, credit, &mut self.absorbed);
-        } else {
-            brandes::accumulate::<A, false>(math, &self.dag, ways, rows, demand, credit, &mut self.absorbed);
-        }
-    }
-}
-
-/// Clears `written`, calling `each` once for every node that was.
-#[inline(always)]
-fn forget(dag: &Dag, written: &mut [bool], mut each: impl FnMut(usize)) {
-    if dag.visits.len() * 2 > written.len() {
-        for (node, written) in written.iter_mut().enumerate() {
-            if std::mem::take(written) {
-                each(node);
-            }
-        }
-    } else {
-        for visit in &dag.visits {
-            if std::mem::take(&mut written[visit.node as usize]) {
-                each(visit.node as usize);
-            }
-        }
+    fn accumulate_in<C: Counter>(&mut self, counter: C, ways: &[f64], demand: Demand, credit: &mut Credit) {
+        let (dag, counts, absorbed) = (&self.dag, self.counts.rows.rows(), &mut self.absorbed);
+        Return { counter, dag, ways, demand, counts, credit, absorbed }.run(&mut self.scratch);
     }
 }

@@ -115,7 +115,7 @@ fn expand(block: &mut Block, on_arcs: bool) -> Vec<u32> {
 pub(super) fn tape_bytes(graph: &Adjacency) -> u64 {
     let visits = u64::from(graph.shape().depth / 2).min(LANES as u64);
     let links = if graph.directed { graph.arc_count() } else { graph.arc_count() / 2 };
-    visits * (12 * graph.nodes() + 16 * links) as u64
+    visits * (8 * graph.nodes() + 24 * links) as u64
 }
 
 #[cfg(test)]

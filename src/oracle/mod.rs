@@ -26,7 +26,7 @@ pub(crate) fn betweenness(network: Network) -> Vec<f64> {
         }
     }
     let mut scores = vec![BigRational::zero(); if network.on_edges { network.edges.len() } else { nodes }];
-    for source in 0..nodes {
+    for source in (0..nodes).filter(|&source| network.masses[source].source > 0) {
         let (mut distance, mut paths) = (vec![u64::MAX; nodes], vec![BigInt::zero(); nodes]);
         (distance[source], paths[source]) = (0, 1.into());
         let (mut queue, mut order) = (BinaryHeap::from([Reverse((0, source))]), Vec::new());

@@ -87,6 +87,6 @@ fn add_window(total: &mut Stats, window: &Stats) {
         ($($count:ident),*) => { $(total.$count += window.$count;)* };
     }
     add!(blocks, cached_blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes);
-    add!(clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks);
+    add!(shortcuts, clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks);
     window.seconds.iter().for_each(|(stage, seconds)| total.add_seconds(stage, *seconds));
 }

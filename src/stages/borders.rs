@@ -5,11 +5,9 @@ use timely::dataflow::operators::vec::Map;
 
 use super::Problem;
 use super::cluster::Cluster;
-use super::cost::{Model, Route};
 use super::louvain::{Partition, cluster_count, modularity};
 use crate::dataflow::{Flow, Shared};
 use crate::graph::{Block, Groups};
-use crate::options::Method;
 
 /// Also deals the clusters out among the processes.
 pub(super) fn find<'scope>(
@@ -17,12 +15,7 @@ pub(super) fn find<'scope>(
     partitions: Flow<'scope, Partition>,
 ) -> Flow<'scope, Cluster> {
     let clusters = problem.map("borders", partitions, |problem, partition, _| {
-        let block = &problem.blocks[partition.block as usize];
-        let mut clusters = clusters(block, partition.block, &partition.cluster_of);
-        if problem.method == Method::Auto {
-            keep_those_that_pay(block, &mut clusters);
-        }
-        clusters
+        clusters(&problem.blocks[partition.block as usize], partition.block, &partition.cluster_of)
     });
     clusters.flat_map(|clusters| clusters).exchange(|cluster| u64::from(cluster.block) + u64::from(cluster.index))
 }
@@ -43,18 +36,4 @@ pub(super) fn clusters(block: &Block, number: u32, cluster_of: &[u32]) -> Vec<Cl
         ..Cluster::default()
     };
     clusters.map(cluster).collect()
-}
-
-/// Marks the clusters that are cheaper as plain sources, and drops them all if the rest save too little
-/// to be sure of.
-fn keep_those_that_pay(block: &Block, clusters: &mut Vec<Cluster>) {
-    let (model, mut total) = (Model::of(block), 0.0);
-    for cluster in clusters.iter_mut() {
-        let (route, cost) = model.best_guess(cluster.members.len(), cluster.borders.len());
-        cluster.is_plain = route == Route::Sources;
-        total += cost;
-    }
-    if total > 0.9 * model.sources(block.graph.nodes()) {
-        clusters.clear();
-    }
 }

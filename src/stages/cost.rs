@@ -5,14 +5,17 @@
 
 use super::Problem;
 use crate::graph::Block;
-use crate::kernel::{Isa, LANES, Search};
+use crate::kernel::{Hierarchy, Isa, LANES, Search};
 use crate::methods;
 use crate::options::Method;
 
-/// The most borders that are searched from at once. Each 32 of them hold a search's memory.
-pub(super) const MOST_BORDERS: usize = 2 * LANES;
 /// An arc on the shortest paths of a batch.
 const PER_LINK: f64 = 40.0;
+/// Building a hierarchy: each node and arc of the graph, and each triangle that elimination leaves.
+const PER_CONTRACTED: f64 = 200.0;
+const PER_TRIANGLE: f64 = 4.5;
+/// The pivots of one batch lie farther apart than plain sources do, and so share less.
+const PER_PIVOT: f64 = 1.5;
 /// As in the paper's experiments.
 const E1C_RUNS: u32 = 10;
 
@@ -23,22 +26,57 @@ pub(super) enum Route {
     Sources,
     /// A search from the pivot of each class.
     Pivots,
-    /// A search from each border.
-    Borders,
+}
+
+/// Whether a block's searches may forget distances and path counts, as hierarchies and classes do.
+fn may_be_abridged(problem: &Problem, number: u32) -> bool {
+    problem.blocks[number as usize].first_source == 0 && problem.goal.is_plain(number)
+}
+
+fn source_count(block: &Block) -> usize {
+    (0..block.graph.nodes() as u32).filter(|&node| block.is_source(node)).count()
+}
+
+/// How many times the cost of nearby sources so many have, if drawn at random. Their lanes share less.
+fn scatter(block: &Block, sources: usize) -> f64 {
+    (block.graph.nodes() as f64 / sources as f64).sqrt().min(if block.graph.is_small_world() { 3.0 } else { 8.0 })
+}
+
+/// A block's hierarchy, if it has one that costs a small part of searching the block.
+pub(super) fn hierarchy(problem: &Problem, number: u32) -> Option<Hierarchy> {
+    let block = &problem.blocks[number as usize];
+    let (nodes, arcs, sources) = (block.graph.nodes(), block.graph.arc_count(), source_count(block));
+    if problem.method != Method::Auto || !may_be_abridged(problem, number) || sources <= LANES {
+        return None;
+    }
+    // Few small worlds come apart, and those are very sparse; so there the attempt must cost next to nothing.
+    let (for_start, for_triangles) = match block.graph.is_small_world() {
+        true => (if 2 * arcs > 9 * nodes { 0.02 } else { 0.5 }, 0.005),
+        false => (0.5, 0.1),
+    };
+    let plain = scatter(block, sources) * Model::of(block).sources(sources);
+    let start = PER_CONTRACTED * (nodes + arcs) as f64;
+    let most_triangles = (for_triangles * plain).max(start / 2.0) / PER_TRIANGLE;
+    (start < for_start * plain).then(|| Hierarchy::new(&block.graph, most_triangles))?
 }
 
 pub(super) fn louvain_runs(problem: &Problem, number: u32) -> u32 {
-    let block = &problem.blocks[number as usize];
-    let nodes = block.graph.nodes();
-    let sources = (0..nodes as u32).filter(|&node| block.is_source(node));
     match problem.method {
-        _ if block.first_source > 0 || !problem.goal.allows_clusters(number) => 0,
-        Method::Auto if sources.count() < 1 << 9 => 0,
-        Method::E1c => E1C_RUNS,
-        // In a small world most nodes are borders, so there it is tried only where it costs next to nothing.
-        Method::Auto if nodes >= 1 << 16 || !block.graph.is_small_world() => 2,
+        Method::E1c if may_be_abridged(problem, number) => E1C_RUNS,
+        Method::Auto if likely_pivots(problem, number).is_some() => 2,
         _ => 0,
     }
+}
+
+/// About how many pivots a block has, if so few that clusters pay. A tree that hangs from the rest is in the class of
+/// its root, and few other nodes share one. Reductions leave such trees only in directed graphs.
+fn likely_pivots(problem: &Problem, number: u32) -> Option<usize> {
+    let (block, sources) = (&problem.blocks[number as usize], source_count(&problem.blocks[number as usize]));
+    if sources < 1 << 9 || !may_be_abridged(problem, number) || problem.hierarchy(number).is_some() {
+        return None;
+    }
+    let in_trees = (0..).zip(block.graph.in_trees()).filter(|&(node, in_tree)| in_tree && block.is_source(node));
+    Some(sources - in_trees.count()).filter(|pivots| 5 * pivots <= 2 * sources)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -46,21 +84,18 @@ pub(super) struct Model {
     nodes: f64,
     /// One batch over the whole block, out and back.
     batch: f64,
-    /// The classes of targets that a cluster sees, on average.
-    targets: f64,
-    /// The share of a cluster's members that are pivots, as a guess.
-    variety: f64,
 }
 
 impl Model {
     pub fn of(block: &Block) -> Self {
         let (nodes, arcs) = (block.graph.nodes() as f64, block.graph.arc_count() as f64);
-        let (per_node, per_arc) = if Search::goes_by_levels(&block.graph) { (80.0, 5.0) } else { (90.0, 20.0) };
-        // Only where paths can meet do two nodes come to look different, and each cycle is such a place.
-        let edges = if block.graph.directed { arcs / 1.8 } else { arcs / 2.0 };
-        let variety = (1.5 * (edges / nodes - 1.0)).clamp(0.02, 1.0);
-        let targets = variety * if block.is_symmetric() { nodes / 2.0 } else { nodes };
-        Self { nodes, batch: per_node * nodes + per_arc * arcs, targets, variety }
+        let (per_node, per_arc) = match (Search::goes_by_levels(&block.graph), block.graph.is_small_world()) {
+            (true, _) => (80.0, 5.0),
+            (false, false) => (90.0, 20.0),
+            // With lengths in a small world, no sources are near each other.
+            (false, true) => (200.0, 45.0),
+        };
+        Self { nodes, batch: per_node * nodes + per_arc * arcs }
     }
 
     /// With a cutoff, a batch costs only what lies within it, which a few small searches estimate.
@@ -81,9 +116,12 @@ impl Model {
         Self { batch: self.batch.min(PER_LINK * links.sum::<usize>() as f64 / 4.0), ..self }
     }
 
-    /// Past this size, the searches inside a cluster cost more than the one outside that it saves.
-    pub fn largest_cluster(&self) -> usize {
-        (6.0 * self.nodes.sqrt()) as usize
+    /// The same by sweeps of its hierarchy. Nearby sources need only the roots of their view, which are fewer in a
+    /// sparser and larger one.
+    pub fn swept(self, hierarchy: &Hierarchy, are_nearby: bool) -> Self {
+        let [shortcuts, detours] = <[usize; 2]>::from(hierarchy.size()).map(|count| count as f64 / self.nodes);
+        let roots = if are_nearby { (3.5 * shortcuts / libm::cbrt(self.nodes)).clamp(0.05, 1.0) } else { 1.0 };
+        Self { batch: self.nodes * roots * (32.0 + 5.5 * shortcuts + 0.45 * detours), ..self }
     }
 
     /// Searches of the whole block from this many nodes, in batches that are shared with others.
@@ -96,31 +134,17 @@ impl Model {
         self.sources(sources) * size as f64 / self.nodes
     }
 
-    pub fn borders(&self, borders: usize, classes: usize) -> f64 {
-        let crossing = classes.div_ceil(LANES) as f64 * self.targets * (10.0 + 1.5 * self.variety * borders as f64);
-        1.7 * self.batch * borders.div_ceil(LANES) as f64 + crossing
+    /// The cheaper route for a cluster.
+    pub fn best(&self, size: usize, classes: usize) -> Route {
+        let by_pivots = PER_PIVOT * self.sources(classes) + self.local(size, size);
+        if by_pivots < self.sources(size) { Route::Pivots } else { Route::Sources }
     }
+}
 
-    /// The cheapest route for a cluster whose classes are known, and its cost.
-    pub fn best(&self, size: usize, borders: usize, classes: usize) -> (Route, f64) {
-        let local = self.local(size, size);
-        let mut best = (Route::Sources, self.sources(size));
-        // The pivots of one batch lie farther apart than plain sources do, and so share less.
-        let by_pivots = (Route::Pivots, 1.5 * self.sources(classes) + local);
-        let by_borders = (Route::Borders, self.borders(borders, classes) + local);
-        for other in [by_pivots].into_iter().chain((1..=MOST_BORDERS).contains(&borders).then_some(by_borders)) {
-            best = if other.1 < best.1 { other } else { best };
-        }
-        best
-    }
-
-    /// The same before its classes are known, with the cost of finding them.
-    pub fn best_guess(&self, size: usize, borders: usize) -> (Route, f64) {
-        let classes = (borders + (size as f64 * self.variety.sqrt()) as usize).min(size);
-        let (route, cost) = self.best(size, borders, classes);
-        let cost = cost + 10.0 * self.local(borders.next_multiple_of(LANES), size);
-        if cost < self.sources(size) { (route, cost) } else { (Route::Sources, self.sources(size)) }
-    }
+/// The model of a block as `auto` sweeps it, if it does.
+pub(super) fn sweeps(problem: &Problem, number: u32) -> Option<(&Hierarchy, Model)> {
+    let (block, hierarchy) = (&problem.blocks[number as usize], problem.hierarchy(number)?);
+    Some((hierarchy, Model::of(block).swept(hierarchy, 4 * source_count(block) > block.graph.nodes())))
 }
 
 /// A rough guess at the seconds that a problem takes on one thread.
@@ -134,29 +158,23 @@ pub(crate) fn seconds(problem: &Problem) -> f64 {
                 .map(|task| task.1)
                 .sum();
         }
-        let plain = model.sources(sources.count());
-        if problem.method != Method::Auto || louvain_runs(problem, number) == 0 {
-            return plain;
+        if let Some((_, model)) = sweeps(problem, number) {
+            return model.sources(sources.count()) / if block.is_symmetric() { 2.0 } else { 1.0 };
         }
-        plain.min(-super::louvain::partition(block, problem.method, 0).1)
+        match likely_pivots(problem, number).filter(|_| problem.method == Method::Auto) {
+            Some(pivots) => PER_PIVOT * model.sources(pivots),
+            None => model.sources(sources.count()),
+        }
     };
     (0..).zip(&problem.blocks).map(cost).sum::<f64>() / 1e9
 }
 
-/// How many random sources cost as much as the whole problem. They lie far apart, so their lanes share little.
+/// How many random sources cost as much as the whole problem.
 pub(crate) fn affordable_sample(problem: &Problem) -> usize {
-    let each = |block: &Block| {
-        let scatter = if block.graph.is_small_world() { 3.0 } else { 8.0 };
-        scatter * Model::of(block).within(block, problem.goal.limit).sources(1)
+    let each = |(number, block): (u32, &Block)| match problem.hierarchy(number) {
+        // Its rounds each build the hierarchy again.
+        Some(hierarchy) => 2.0 * Model::of(block).swept(hierarchy, false).sources(1),
+        None => scatter(block, 1) * Model::of(block).within(block, problem.goal.limit).sources(1),
     };
-    (1e9 * seconds(problem) / problem.blocks.iter().map(each).fold(1.0, f64::max)) as usize
-}
-
-/// The memory that one thread takes to search a block.
-pub(super) fn scratch_bytes(problem: &Problem, number: u32) -> u64 {
-    let (block, method) = (&problem.blocks[number as usize], problem.method);
-    let search = Search::bytes(&block.graph) + methods::scratch_bytes(method, block);
-    let by_borders = method == Method::Auto && louvain_runs(problem, number) > 0;
-    // Each search from borders also has a row of shares for each class of targets, and its legs.
-    if by_borders { (MOST_BORDERS / LANES) as u64 * (search + 512 * block.graph.nodes() as u64) } else { search }
+    (1e9 * seconds(problem) / (0..).zip(&problem.blocks).map(each).fold(1.0, f64::max)) as usize
 }

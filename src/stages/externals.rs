@@ -7,9 +7,7 @@ use crate::kernel::{Search, UNREACHED, Workspace};
 
 pub(super) fn find<'scope>(hsns: &Shared<'scope, Hsns>, clusters: Flow<'scope, Cluster>) -> Flow<'scope, Cluster> {
     hsns.map("externals", clusters, |hsns, mut cluster, workspace| {
-        if !cluster.is_plain {
-            cluster.externals = externals(&hsns[&cluster.block], &cluster, workspace);
-        }
+        cluster.externals = externals(&hsns[&cluster.block], &cluster, workspace);
         cluster
     })
 }

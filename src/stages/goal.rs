@@ -39,8 +39,8 @@ impl Goal {
         self.passes.get(block as usize).copied().unwrap_or(Passes::BETWEENNESS)
     }
 
-    /// Classes forget distances and path counts, so a cutoff and the other measures go without clusters.
-    pub fn allows_clusters(&self, block: u32) -> bool {
+    /// Whether a block is asked for the betweenness of all its pairs, and for no other measure.
+    pub fn is_plain(&self, block: u32) -> bool {
         self.limit == u64::MAX && self.passes(block) == Passes::BETWEENNESS
     }
 }

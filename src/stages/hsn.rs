@@ -47,11 +47,9 @@ pub(super) fn build<'scope>(
     (found.map(|(cluster, _)| cluster), hsns)
 }
 
-/// The cluster's nodes in the HSN. A plain cluster gives all of them, which costs no search.
+/// The cluster's nodes in the HSN.
 pub(super) fn part_of(block: &Adjacency, cluster: &mut Cluster, workspace: &mut Workspace) -> Vec<u32> {
-    let nodes = if cluster.is_plain {
-        cluster.members.clone()
-    } else if cluster.borders.len() < 2 {
+    let nodes = if cluster.borders.len() < 2 {
         cluster.borders.clone()
     } else {
         let (graph, borders) = (block.subgraph(&cluster.members), places(&cluster.members, &cluster.borders));

@@ -36,7 +36,7 @@ use crate::dataflow::{self, Flow, Ledger, Process};
 
 /// Counts the changes to the planner and the kernels that move a bit of some block's scores. A cache reuses only
 /// the scores of its own revision.
-pub(crate) const REVISION: u32 = 1;
+pub(crate) const REVISION: u32 = 2;
 
 /// Builds the dataflow in one process. Process 0 brings the problem; it alone gets the tallies, which
 /// add up to the scores.
@@ -46,7 +46,7 @@ pub(crate) fn build<'scope>(
     problem: Option<Problem>,
     ledger: Rc<RefCell<Ledger>>,
 ) -> (Flow<'scope, Arc<Plan>>, Flow<'scope, Tally>) {
-    let problem = problem::broadcast(scope, process, problem);
+    let problem = problem::contract(&problem::broadcast(scope, process, problem));
     let partitions = louvain::best_of_runs(&problem);
     let clusters = borders::find(&problem, partitions);
     let (clusters, hsn) = hsn::build(&problem, clusters);

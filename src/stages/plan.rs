@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::Problem;
 use super::cluster::Cluster;
-use super::cost::{Model, Route};
+use super::cost::{self, Model, Route};
 use crate::dataflow::{Chunked, Flow, Shared};
 use crate::graph::Block;
 use crate::kernel::LANES;
@@ -19,6 +19,8 @@ use crate::scores::Stats;
 const TASKS: f64 = 48.0;
 const CHEAPEST: f64 = 5e5;
 const DEAREST: f64 = 2e7;
+/// Sweeps gain from larger tasks; but a crash should lose only seconds.
+const DEAREST_SWEEPS: f64 = 1e9;
 /// A task clears and sends a score for each node of its block. It does at least this much work for each, to repay that.
 const LEAST_PER_NODE: f64 = 400.0;
 
@@ -53,8 +55,9 @@ pub(super) enum Searches {
     Sources(Vec<u32>),
     /// Sources of a method that has its own search.
     Own(Vec<u32>),
+    /// Sources in the order of the block's hierarchy.
+    Swept(Vec<u32>),
     Pivots(Vec<Classes>),
-    Borders(Classes),
 }
 
 /// Some classes of one of the plan's clusters.
@@ -70,8 +73,7 @@ pub(super) fn share<'scope>(
 ) -> Shared<'scope, Plan> {
     problem.share("classes", clusters, |problem, clusters| {
         Plan::new(Arc::clone(problem), clusters, |model, cluster| match problem.method {
-            _ if cluster.is_plain => Route::Sources,
-            Method::Auto => model.best(cluster.members.len(), cluster.borders.len(), cluster.classes.len()).0,
+            Method::Auto => model.best(cluster.members.len(), cluster.classes.len()),
             _ => Route::Pivots,
         })
     })
@@ -116,6 +118,7 @@ impl Plan {
     /// Fills in the counts that the stages found.
     pub fn count(&self, stats: &mut Stats) {
         stats.chunks = self.chunks.len();
+        stats.shortcuts = self.problem.hierarchies().iter().flatten().map(|hierarchy| hierarchy.size().0).sum();
         let arcs = |cluster: &Cluster| self.problem.blocks[cluster.block as usize].graph.arc_count() as f64;
         let all_arcs: f64 = self.clusters.iter().filter(|cluster| cluster.index == 0).map(arcs).sum();
         if all_arcs > 0.0 {
@@ -130,9 +133,8 @@ impl Plan {
         }
         for task in self.chunks.iter().flat_map(|chunk| &chunk.tasks) {
             stats.searches += match &task.searches {
-                Searches::Sources(sources) | Searches::Own(sources) => sources.len(),
+                Searches::Sources(sources) | Searches::Own(sources) | Searches::Swept(sources) => sources.len(),
                 Searches::Pivots(parts) => parts.iter().map(|part| part.range.len()).sum(),
-                Searches::Borders(all) => self.clusters[all.cluster].borders.len(),
             };
         }
     }
@@ -167,24 +169,11 @@ impl<'a> Cutter<'a> {
         route: impl Fn(&Model, &Cluster) -> Route,
         problem: &Problem,
     ) {
-        let (mut by_pivots, mut earlier, is_symmetric) = (Vec::new(), 0, self.block.is_symmetric());
-        for (index, cluster) in own.clone().zip(&clusters[own]) {
-            let (size, classes) = (cluster.members.len(), cluster.classes.len());
-            match route(&self.model, cluster) {
-                Route::Sources => {}
-                Route::Pivots => by_pivots.push((index, cluster)),
-                Route::Borders => {
-                    self.take_turn(&cluster.members);
-                    // A symmetric block's targets are those of the earlier turns.
-                    earlier += size;
-                    let share = 2.0 * earlier as f64 / self.turns.len() as f64;
-                    let effort = if is_symmetric { (1.0 + share) / 2.0 } else { 1.0 };
-                    let cost =
-                        effort * self.model.borders(cluster.borders.len(), classes) + self.model.local(size, size);
-                    self.add(cost, Searches::Borders(Classes { cluster: index, range: 0..classes }));
-                }
-            }
+        if let Some((hierarchy, model)) = cost::sweeps(problem, self.number) {
+            return self.cut_sweeps(hierarchy.order(), model);
         }
+        let clusters = own.clone().zip(&clusters[own]);
+        let by_pivots: Vec<_> = clusters.filter(|(_, cluster)| route(&self.model, cluster) == Route::Pivots).collect();
         self.cut_pivots(&by_pivots);
 
         let is_left = |&node: &u32| self.turns[node as usize] == 0 && self.block.is_source(node);
@@ -199,6 +188,22 @@ impl<'a> Cutter<'a> {
         for sources in sources.chunks(self.sources_in_a_task(sources.len())) {
             self.take_turn(sources);
             self.add(self.model.sources(sources.len()), Searches::Sources(sources.to_vec()));
+        }
+    }
+
+    /// A task of sweeps has a fixed cost for each node, and more roots the more sources it has. The two balance at a
+    /// multiple of the square root of the nodes.
+    fn cut_sweeps(&mut self, order: &[u32], model: Model) {
+        let sources: Vec<u32> = order.iter().copied().filter(|&node| self.block.is_source(node)).collect();
+        let in_a_task =
+            (6 * order.len().isqrt()).min((DEAREST_SWEEPS / model.sources(1)) as usize).min(sources.len() / 4);
+        let tasks = sources.chunks(in_a_task.max(1).next_multiple_of(LANES));
+        let count = tasks.len() as f64;
+        for sources in tasks {
+            self.take_turn(sources);
+            // A symmetric block's targets are those of the turns so far.
+            let share = if self.block.is_symmetric() { f64::from(self.turn) / count } else { 1.0 };
+            self.add(share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::cluster::Cluster;
-use super::cost::{MOST_BORDERS, Route};
+use super::cost::Route;
 use super::plan::Plan;
 use super::*;
 use crate::graph::{Adjacency, Block};
@@ -56,8 +56,7 @@ fn horseshoe() -> Vec<Cluster> {
 }
 
 fn horseshoe_plan(route: Route) -> Plan {
-    let problem =
-        Problem { blocks: vec![block(&HORSESHOE)], on_arcs: false, method: Method::E1c, goal: Goal::default() };
+    let problem = Problem::new(vec![block(&HORSESHOE)], false, Method::E1c, Goal::default());
     Plan::new(Arc::new(problem), horseshoe(), |_, _| route)
 }
 
@@ -65,7 +64,7 @@ fn horseshoe_plan(route: Route) -> Plan {
 fn louvain_finds_the_cliques_of_a_ring_of_cliques() {
     let clique = |first: u32| (0..5).flat_map(move |u| (0..u).map(move |v| [first + u, first + v]));
     let edges: Vec<_> = (0..6).flat_map(|at| clique(5 * at).chain([[5 * at, (5 * at + 6) % 30]])).collect();
-    let (cluster_of, modularity) = louvain::partition(&block(&edges), Method::E1c, 3);
+    let (cluster_of, modularity) = louvain::partition(&block(&edges), 3);
     assert_eq!(cluster_of, (0..30).map(|node| node / 5).collect::<Vec<u32>>());
     assert!((modularity - (10.0 / 11.0 - 1.0 / 6.0)).abs() < 1e-15);
 }
@@ -95,16 +94,14 @@ fn a_leaf_is_in_the_class_of_the_node_that_it_hangs_from() {
 
 #[test]
 fn the_flow_through_an_exit_is_the_targets_that_lie_beyond_it() {
-    for route in [Route::Pivots, Route::Borders] {
-        let mut plan = horseshoe_plan(route);
-        // Uneven masses switch off the counting of pairs by turns.
-        Arc::get_mut(&mut plan.problem).unwrap().blocks[0].source_mass[9] = 2.0;
-        let (_, exits) = global::search(&plan, 0, &mut Workspace::default());
-        let mut flows = exits.iter().find(|exits| exits.classes.cluster == 0).unwrap().flows[2].to_vec();
-        flows.sort_by_key(|&(border, _)| border);
-        // From node 2: node 7 by border 0, and nodes 8 and 9 by border 4.
-        assert_eq!(flows, [(0, 1.0), (1, 2.0)], "{route:?}");
-    }
+    let mut plan = horseshoe_plan(Route::Pivots);
+    // Uneven masses switch off the counting of pairs by turns.
+    Arc::get_mut(&mut plan.problem).unwrap().blocks[0].source_mass[9] = 2.0;
+    let (_, exits) = global::search(&plan, 0, &mut Workspace::default());
+    let mut flows = exits.iter().find(|exits| exits.classes.cluster == 0).unwrap().flows[2].to_vec();
+    flows.sort_by_key(|&(border, _)| border);
+    // From node 2: node 7 by border 0, and nodes 8 and 9 by border 4.
+    assert_eq!(flows, [(0, 1.0), (1, 2.0)]);
 }
 
 #[test]
@@ -153,10 +150,9 @@ fn by_random_partition(case: &Case, seed: u64, workspace: &mut Workspace) -> Vec
         };
         clusters.extend(prepare(block, number, &(0..nodes).map(cluster).collect::<Vec<_>>(), workspace));
     }
-    let problem = Problem { blocks, on_arcs: case.on_edges, method: Method::E1c, goal: Goal::default() };
+    let problem = Problem::new(blocks, case.on_edges, Method::E1c, Goal::default());
     let route = |_: &_, cluster: &Cluster| match (seed / 8 + u64::from(cluster.index) * (seed % 3)) % 4 {
         0 => Route::Sources,
-        1 | 2 if cluster.borders.len() <= MOST_BORDERS => Route::Borders,
         _ => Route::Pivots,
     };
     reduction.expand(solve(&Plan::new(Arc::new(problem), clusters, route), workspace).into_iter())
@@ -188,9 +184,9 @@ fn path_counts_past_f64_keep_the_closed_form_on_every_route() {
     let (reduction, blocks) = Reduction::none(case.network());
     let thirds: Vec<u32> = (0..layers * width).map(|node| (node / 64).min(2)).collect();
     let clusters = prepare(&blocks[0], 0, &thirds, workspace);
-    let problem = Arc::new(Problem { blocks, on_arcs: false, method: Method::E1c, goal: Goal::default() });
+    let problem = Arc::new(Problem::new(blocks, false, Method::E1c, Goal::default()));
     let plan = Plan::new(problem, clusters, |_, cluster| {
-        [Route::Borders, Route::Pivots, Route::Sources][cluster.index as usize]
+        [Route::Pivots, Route::Pivots, Route::Sources][cluster.index as usize]
     });
     let found = reduction.expand(solve(&plan, workspace).into_iter());
     oracle::assert_close(&found, &vec![expected; found.len()], ());

@@ -37,7 +37,7 @@ fn every_method_gives_the_exact_scores_and_the_same_bits_on_any_threads_and_simd
     }
 }
 
-/// A torus with some streets missing and the rest cut into pieces: large enough for `auto` to cluster it.
+/// A torus with some streets missing and the rest cut into pieces: large enough for `auto` to sweep it.
 fn town(directed: bool, seed: u64) -> Case {
     let (mut random, side) = (fastrand::Rng::with_seed(seed), 14);
     let (mut edges, mut nodes) = (Vec::new(), side * side);
@@ -57,14 +57,86 @@ fn town(directed: bool, seed: u64) -> Case {
 
 /// Plain sources are held to exact fractions above; on graphs of this size those would take minutes.
 #[test]
-fn auto_searches_a_road_network_from_its_borders_and_agrees_with_plain_sources() {
+fn auto_sweeps_a_road_network_and_agrees_with_plain_sources() {
     for (seed, directed, on_edges) in [(1, false, false), (2, false, true), (3, true, false), (4, true, true)] {
         let case = Case { on_edges, ..town(directed, seed) };
         let run = |method, reduce| betweenness(&case.graph(), &options(&case, method, reduce, 2, Simd::Auto)).unwrap();
         let (auto, plain) = (run(Method::Auto, true), run(Method::Brandes, false));
-        assert!(auto.stats().searches * 2 < plain.stats().searches, "{:?}", auto.stats());
+        assert!(auto.stats().shortcuts > 0 && plain.stats().shortcuts == 0, "{:?}", auto.stats());
         oracle::assert_close(auto.betweenness(), plain.betweenness(), seed);
     }
+}
+
+#[test]
+fn auto_clusters_a_dense_directed_core_with_many_trees() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut edges: Vec<[u32; 2]> = (0..6000).map(|_| [random.u32(..300), random.u32(..300)]).collect();
+    edges.extend((300..1500).map(|node| (node, random.u32(..node))).flat_map(|(u, v)| [[u, v], [v, u]]));
+    let case = Case::plain(true, edges);
+    let run = |method| betweenness(&case.graph(), &options(&case, method, true, 2, Simd::Auto)).unwrap();
+    let (auto, plain) = (run(Method::Auto), run(Method::Brandes));
+    assert!(auto.stats().pivots > 0 && 3 * auto.stats().searches < plain.stats().searches, "{:?}", auto.stats());
+    oracle::assert_close(auto.betweenness(), plain.betweenness(), ());
+}
+
+#[test]
+fn path_counts_past_f32_are_exact_in_both_kernels() {
+    let mut random = fastrand::Rng::with_seed(1);
+    // Rings of layers, each with arcs to the next: about 2^28 paths the long way round. The first is a small world.
+    for (layers, width) in [(12, 8), (20, 3)] {
+        let next = |node: u32| (node / width + 1) % layers * width;
+        let edges = (0..layers * width).flat_map(|node| (0..width).map(move |at| [node, next(node) + at]));
+        let mut case =
+            Case::plain(true, edges.filter(|[u, v]| u % width == v % width || random.u8(..10) > 0).collect());
+        case.masses[1..].iter_mut().for_each(|mass| mass.source = 0);
+        let options =
+            Options { sources: Some(vec!["0".into()]), ..options(&case, Method::Brandes, false, 1, Simd::Auto) };
+        let found = betweenness(&case.graph(), &options).unwrap();
+        oracle::assert_close(found.betweenness(), &oracle::betweenness(case.network()), layers);
+    }
+}
+
+//   1     4
+//  / \   / \
+// 0   3     6 ... and round to 0
+//  \ /   \ /
+//   2     5
+#[test]
+fn sweeps_that_count_past_f64_give_way_to_wider_floats() {
+    let nodes = 3 * 1040;
+    let diamond = |at: u32| [[0, 1], [0, 2], [1, 3], [2, 3]].map(|ends| ends.map(|end| (at + end) % nodes));
+    let graph = Case::plain(true, (0..nodes).step_by(3).flat_map(diamond).collect()).graph();
+    let sources = Some((0..200).map(|node| node.to_string()).collect());
+    let run =
+        |method| betweenness(&graph, &Options { method, sources: sources.clone(), ..Options::default() }).unwrap();
+    let auto = run(Method::Auto);
+    assert!(auto.stats().shortcuts > 0);
+    oracle::assert_close(auto.betweenness(), run(Method::Brandes).betweenness(), ());
+}
+
+#[test]
+fn a_directed_graph_is_searched_from_its_targets_where_those_are_fewer() {
+    let case = town(true, 1);
+    let run = |reduce| {
+        let options = Options { targets: Some(vec!["7".into(), "99".into()]), reduce, ..Options::default() };
+        betweenness(&case.graph(), &options).unwrap()
+    };
+    let (turned, plain) = (run(true), run(false));
+    assert_eq!(turned.stats().searches, 2);
+    oracle::assert_close(turned.betweenness(), plain.betweenness(), ());
+}
+
+/// A cache would otherwise mix the last bits of two releases.
+#[test]
+fn the_revision_rises_whenever_a_bit_of_the_scores_moves() {
+    let mut checksum = flate2::Crc::new();
+    for case in (0..40).map(|seed| Case::random(8 * seed)).chain([town(false, 1), town(true, 2)]) {
+        for method in [Method::Auto, Method::E1c, Method::Brandes] {
+            let found = betweenness(&case.graph(), &options(&case, method, true, 1, Simd::Auto)).unwrap();
+            found.betweenness().iter().for_each(|score| checksum.update(&score.to_le_bytes()));
+        }
+    }
+    assert_eq!((crate::stages::REVISION, checksum.sum()), (2, 1_018_941_419));
 }
 
 #[test]

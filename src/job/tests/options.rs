@@ -91,7 +91,7 @@ fn every_method_with_any_options_matches_the_definitions_or_names_one_that_can()
 }
 
 #[test]
-fn options_hold_on_a_graph_that_auto_searches_from_its_borders() {
+fn options_hold_on_a_graph_that_auto_sweeps() {
     for (seed, directed) in [(5, false), (6, true)] {
         let graph = town(directed, seed).graph();
         let every =
@@ -102,7 +102,7 @@ fn options_hold_on_a_graph_that_auto_searches_from_its_borders() {
         let auto = betweenness(&graph, &options).unwrap();
         // A cutoff past every distance changes no score, and switches off all but plain sources.
         let plain = betweenness(&graph, &Options { cutoff: Some(Weight::from(1 << 30)), ..options }).unwrap();
-        assert!(auto.stats().pivots > 0 && plain.stats().pivots == 0);
+        assert!(auto.stats().shortcuts > 0 && plain.stats().shortcuts == 0);
         oracle::assert_close(auto.betweenness(), plain.betweenness(), seed);
     }
 }

@@ -12,37 +12,61 @@ use bytemuck::Pod;
 pub(super) use portable::Portable;
 pub(super) use wide::Wide;
 
-use super::dag::Links;
-use super::lanes::{Distance, LANES, Lanes, Mask};
+use super::lanes::{Distance, LANES, Mask, Narrow, Part, Row};
 use crate::error::{Error, Result};
 use crate::options::Simd;
 
-/// Arithmetic on one non-negative number a lane.
+/// How many node numbers or masks are handled at once.
+pub(super) const WORDS: usize = 8;
+pub(super) type Words = [u32; WORDS];
+
+/// Word by word, in a form that the compiler turns into vector instructions.
+#[inline(always)]
+pub(super) fn combine(mut a: Words, b: Words, each: impl Fn(u32, u32) -> u32) -> Words {
+    for at in 0..WORDS {
+        a[at] = each(a[at], b[at]);
+    }
+    a
+}
+
+#[inline(always)]
+pub(super) fn counting_from(first: usize) -> Words {
+    combine([first as u32; WORDS], [0, 1, 2, 3, 4, 5, 6, 7], u32::wrapping_add)
+}
+
+/// Arithmetic on a part of a row: one non-negative number in each of eight lanes.
 pub(super) trait Arithmetic: Copy {
-    type Row: Pod;
+    type Part: Pod;
 
-    fn splat(self, value: f64) -> Self::Row;
-    fn lift(self, lanes: Lanes) -> Self::Row;
-    fn lower(self, row: Self::Row) -> Lanes;
-    fn add(self, a: Self::Row, b: Self::Row) -> Self::Row;
-    fn mul(self, a: Self::Row, b: Self::Row) -> Self::Row;
+    fn splat(self, value: f64) -> Self::Part;
+    fn lift(self, part: Part) -> Self::Part;
+    fn lower(self, part: Self::Part) -> Part;
+    fn add(self, a: Self::Part, b: Self::Part) -> Self::Part;
+    fn mul(self, a: Self::Part, b: Self::Part) -> Self::Part;
+    /// The greater in each lane, and `b` where `a` is not a number.
+    fn max(self, a: Self::Part, b: Self::Part) -> Self::Part;
     /// `flow / paths`, where no paths count as one.
-    fn per_path(self, flow: Self::Row, paths: Self::Row) -> Self::Row;
-    /// `a` in the lanes of the mask, and `b` in the others.
-    fn select(self, mask: Mask, a: Self::Row, b: Self::Row) -> Self::Row;
-    /// The sum of all lanes, added as a fixed tree.
-    fn total(self, row: Self::Row) -> f64;
+    fn per_path(self, flow: Self::Part, paths: Self::Part) -> Self::Part;
+    /// `a` in the lanes whose bits are set, and `b` in the others.
+    fn select(self, bits: u8, a: Self::Part, b: Self::Part) -> Self::Part;
+    /// The sum of the lanes, added as a fixed tree.
+    fn total_of_part(self, part: Self::Part) -> f64;
 
-    /// The row in the lanes of the mask, and 0 in the others.
     #[inline(always)]
-    fn keep(self, mask: Mask, row: Self::Row) -> Self::Row {
-        self.select(mask, row, self.splat(0.0))
+    fn total(self, [a, b, c, d]: Row<Self::Part>) -> f64 {
+        self.total_of_part(self.add(self.add(a, b), self.add(c, d)))
     }
 
-    /// `sum`, plus `row` in the lanes of the mask.
+    /// The part in the lanes whose bits are set, and 0 in the others.
     #[inline(always)]
-    fn add_where(self, sum: Self::Row, mask: Mask, row: Self::Row) -> Self::Row {
-        self.add(sum, self.keep(mask, row))
+    fn keep(self, bits: u8, part: Self::Part) -> Self::Part {
+        self.select(bits, part, self.splat(0.0))
+    }
+
+    /// `sum`, plus `part` in the lanes whose bits are set.
+    #[inline(always)]
+    fn add_where(self, sum: Self::Part, bits: u8, part: Self::Part) -> Self::Part {
+        self.add(sum, self.keep(bits, part))
     }
 
     /// Hints that `rows[index]` is needed soon. Any index is allowed.
@@ -51,7 +75,7 @@ pub(super) trait Arithmetic: Copy {
 }
 
 /// An instruction set: floats in lanes, and the integer work of finding shortest paths.
-pub(super) trait Vector: Arithmetic<Row = Lanes> {
+pub(super) trait Vector: Arithmetic<Part = Part> {
     /// The lanes in which `a + length == b`.
     #[inline(always)]
     fn tight<D: Distance>(self, a: &[D; LANES], length: D, b: &[D; LANES]) -> Mask {
@@ -73,23 +97,17 @@ pub(super) trait Vector: Arithmetic<Row = Lanes> {
         (least, improved)
     }
 
-    /// Appends a link from `tail` to each of `heads` whose mask meets `wanted`, in those lanes.
-    /// The arcs are numbered from `first_arc`, and `links` has room for all of them.
-    #[inline(always)]
-    fn scan(self, tail: u32, heads: &[u32], first_arc: u32, masks: &[Mask], wanted: Mask, links: &mut Links) {
-        let room = links.len..links.len + heads.len();
-        let (found, arcs) = (&mut links.lanes[room.clone()], &mut links.arcs[room]);
-        let mut count = 0;
-        for (&head, arc) in heads.iter().zip(first_arc..) {
-            let lanes = masks[head as usize] & wanted;
-            (found[count], arcs[count]) = (lanes, arc);
-            count += usize::from(lanes != 0);
-        }
-        for (at, &arc) in (links.len..).zip(&arcs[..count]) {
-            (links.tails[at], links.heads[at]) = (tail, heads[(arc - first_arc) as usize]);
-        }
-        links.len += count;
-    }
+    fn add_narrow(self, a: Narrow, b: Narrow) -> Narrow;
+    fn max_narrow(self, a: Narrow, b: Narrow) -> Narrow;
+    /// `row` × `times` in the lanes of the mask, and 0 in the others.
+    fn scale_narrow(self, mask: Mask, row: Narrow, times: f32) -> Narrow;
+    /// The part of a row at this place.
+    fn widen(self, row: &Narrow, at: usize) -> Part;
+
+    /// A bit for each word that is not 0.
+    fn nonzero(self, words: Words) -> u8;
+    /// The wanted words, and then any.
+    fn pack(self, wanted: u8, words: Words) -> Words;
 }
 
 /// An instruction set that this CPU has.

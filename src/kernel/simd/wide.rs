@@ -5,7 +5,7 @@ use std::array::from_fn;
 use bytemuck::{Pod, Zeroable};
 
 use super::{Arithmetic, Portable};
-use crate::kernel::lanes::{LANES, Lanes, Mask};
+use crate::kernel::lanes::Part;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::kernel) struct Wide;
@@ -40,43 +40,48 @@ impl Number {
 }
 
 impl Arithmetic for Wide {
-    type Row = [Number; LANES];
+    type Part = [Number; 8];
 
-    fn splat(self, value: f64) -> Self::Row {
-        [Number::new(value, 0); LANES]
+    fn splat(self, value: f64) -> Self::Part {
+        [Number::new(value, 0); 8]
     }
 
-    fn lift(self, lanes: Lanes) -> Self::Row {
-        lanes.0.map(|value| Number::new(value, 0))
+    fn lift(self, part: Part) -> Self::Part {
+        part.0.map(|value| Number::new(value, 0))
     }
 
-    fn lower(self, row: Self::Row) -> Lanes {
-        Lanes(row.map(|number| number.over(0)))
+    fn lower(self, part: Self::Part) -> Part {
+        Part(part.map(|number| number.over(0)))
     }
 
-    fn add(self, a: Self::Row, b: Self::Row) -> Self::Row {
+    fn add(self, a: Self::Part, b: Self::Part) -> Self::Part {
         from_fn(|lane| {
             let exponent = a[lane].exponent.max(b[lane].exponent);
             Number::new(a[lane].over(exponent) + b[lane].over(exponent), exponent)
         })
     }
 
-    fn mul(self, a: Self::Row, b: Self::Row) -> Self::Row {
+    fn mul(self, a: Self::Part, b: Self::Part) -> Self::Part {
         from_fn(|lane| Number::new(a[lane].fraction * b[lane].fraction, a[lane].exponent + b[lane].exponent))
     }
 
-    fn per_path(self, flow: Self::Row, paths: Self::Row) -> Self::Row {
+    fn max(self, a: Self::Part, b: Self::Part) -> Self::Part {
+        let size = |number: Number| (number.exponent, number.fraction);
+        from_fn(|lane| if size(a[lane]) > size(b[lane]) { a[lane] } else { b[lane] })
+    }
+
+    fn per_path(self, flow: Self::Part, paths: Self::Part) -> Self::Part {
         from_fn(|lane| match (flow[lane], paths[lane]) {
             (flow, paths) if paths.exponent < 0 => flow,
             (flow, paths) => Number::new(flow.fraction / paths.fraction, flow.exponent - paths.exponent),
         })
     }
 
-    fn select(self, mask: Mask, a: Self::Row, b: Self::Row) -> Self::Row {
-        from_fn(|lane| if mask >> lane & 1 == 1 { a[lane] } else { b[lane] })
+    fn select(self, bits: u8, a: Self::Part, b: Self::Part) -> Self::Part {
+        from_fn(|lane| if bits >> lane & 1 == 1 { a[lane] } else { b[lane] })
     }
 
-    fn total(self, row: Self::Row) -> f64 {
-        Portable.total(self.lower(row))
+    fn total_of_part(self, part: Self::Part) -> f64 {
+        Portable.total_of_part(self.lower(part))
     }
 }

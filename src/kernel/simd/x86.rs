@@ -7,10 +7,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
-use super::portable::NIBBLES;
-use super::{Arithmetic, Vector};
-use crate::kernel::dag::Links;
-use crate::kernel::lanes::{Distance, LANES, Lanes, Mask};
+use super::portable::{OCTETS, ONES, PLACES};
+use super::{Arithmetic, Vector, Words};
+use crate::kernel::lanes::{Distance, LANES, Mask, Narrow, Part, bits};
 
 /// Calls intrinsics that touch no memory, in a method of a proof.
 macro_rules! proven {
@@ -60,36 +59,49 @@ macro_rules! instruction_set {
 
 macro_rules! arithmetic {
     ($register:ty, $count:literal, $splat:ident, $add:ident, $mul:ident, $div:ident, $max:ident) => {
-        type Row = Lanes;
+        type Part = Part;
 
         #[inline(always)]
-        fn splat(self, value: f64) -> Lanes {
+        fn splat(self, value: f64) -> Part {
             cast([proven!($splat(value)); $count])
         }
 
         #[inline(always)]
-        fn lift(self, lanes: Lanes) -> Lanes {
-            lanes
+        fn lift(self, part: Part) -> Part {
+            part
         }
 
         #[inline(always)]
-        fn lower(self, row: Lanes) -> Lanes {
-            row
+        fn lower(self, part: Part) -> Part {
+            part
         }
 
         #[inline(always)]
-        fn add(self, a: Lanes, b: Lanes) -> Lanes {
+        fn add(self, a: Part, b: Part) -> Part {
             registers!($register, $count, |at, a, b| $add(a, b))
         }
 
         #[inline(always)]
-        fn mul(self, a: Lanes, b: Lanes) -> Lanes {
+        fn mul(self, a: Part, b: Part) -> Part {
             registers!($register, $count, |at, a, b| $mul(a, b))
         }
 
         #[inline(always)]
-        fn per_path(self, flow: Lanes, paths: Lanes) -> Lanes {
+        fn max(self, a: Part, b: Part) -> Part {
+            registers!($register, $count, |at, a, b| $max(a, b))
+        }
+
+        #[inline(always)]
+        fn per_path(self, flow: Part, paths: Part) -> Part {
             registers!($register, $count, |at, flow, paths| $div(flow, $max(paths, $splat(1.0))))
+        }
+
+        #[inline(always)]
+        fn total_of_part(self, part: Part) -> f64 {
+            let [low, high]: [__m256d; 2] = cast(part);
+            let [low, high]: [__m128d; 2] = cast(proven!(_mm256_add_pd(low, high)));
+            let [even, odd]: [f64; 2] = cast(proven!(_mm_add_pd(low, high)));
+            even + odd
         }
 
         #[inline(always)]
@@ -103,7 +115,22 @@ macro_rules! arithmetic {
     };
 }
 
-instruction_set!(Avx512, "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "popcnt");
+/// Most nodes have few arcs, so wider registers would gain nothing here.
+macro_rules! words {
+    () => {
+        #[inline(always)]
+        fn nonzero(self, words: Words) -> u8 {
+            !proven!(_mm256_movemask_ps(cast(_mm256_cmpeq_epi32(cast(words), _mm256_setzero_si256())))) as u8
+        }
+
+        #[inline(always)]
+        fn pack(self, wanted: u8, words: Words) -> Words {
+            cast(proven!(_mm256_permutevar8x32_epi32(cast(words), cast(PLACES.0[usize::from(wanted)]))))
+        }
+    };
+}
+
+instruction_set!(Avx512, "avx2", "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "popcnt");
 instruction_set!(Avx2, "avx2", "bmi1", "bmi2", "popcnt");
 
 /// The register at place `at` of a row of distances.
@@ -113,23 +140,16 @@ fn register<R: bytemuck::Pod, D: Distance>(row: &[D; LANES], at: usize) -> R {
 }
 
 impl Arithmetic for Avx512 {
-    arithmetic!(__m512d, 4, _mm512_set1_pd, _mm512_add_pd, _mm512_mul_pd, _mm512_div_pd, _mm512_max_pd);
+    arithmetic!(__m512d, 1, _mm512_set1_pd, _mm512_add_pd, _mm512_mul_pd, _mm512_div_pd, _mm512_max_pd);
 
     #[inline(always)]
-    fn select(self, mask: Mask, a: Lanes, b: Lanes) -> Lanes {
-        registers!(__m512d, 4, |at, a, b| _mm512_mask_blend_pd((mask >> (8 * at)) as u8, b, a))
+    fn select(self, bits: u8, a: Part, b: Part) -> Part {
+        cast(proven!(_mm512_mask_blend_pd(bits, cast(b), cast(a))))
     }
 
     #[inline(always)]
-    fn add_where(self, sum: Lanes, mask: Mask, row: Lanes) -> Lanes {
-        registers!(__m512d, 4, |at, sum, row| _mm512_mask_add_pd(sum, (mask >> (8 * at)) as u8, sum, row))
-    }
-
-    #[inline(always)]
-    fn total(self, row: Lanes) -> f64 {
-        let [a, b, c, d]: [__m512d; 4] = cast(row);
-        let eight = proven!(_mm512_add_pd(_mm512_add_pd(a, b), _mm512_add_pd(c, d)));
-        Avx2(()).total_of_eight(cast(eight))
+    fn add_where(self, sum: Part, bits: u8, part: Part) -> Part {
+        cast(proven!(_mm512_mask_add_pd(cast(sum), bits, cast(sum), cast(part))))
     }
 }
 
@@ -150,70 +170,70 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn scan(self, tail: u32, heads: &[u32], first_arc: u32, masks: &[Mask], wanted: Mask, links: &mut Links) {
-        let last = i32::try_from(masks.len()).ok().filter(|&len| len > 0).expect("a graph has 1 to 2^30 nodes") - 1;
-        let counting: __m512i = cast([0u32, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-        for (heads, arc) in heads.chunks(16).zip((first_arc..).step_by(16)) {
-            let live = ((1u32 << heads.len()) - 1) as u16;
-            // SAFETY: the load is masked to the length of `heads`, and the gather's indices are clamped to `masks`.
-            let (heads, lanes) = unsafe {
-                let heads = _mm512_maskz_loadu_epi32(live, heads.as_ptr().cast());
-                let places = _mm512_min_epu32(heads, _mm512_set1_epi32(last));
-                (heads, _mm512_mask_i32gather_epi32::<4>(_mm512_setzero_si512(), live, places, masks.as_ptr().cast()))
-            };
-            let lanes = proven!(_mm512_and_si512(lanes, _mm512_set1_epi32(wanted as i32)));
-            let found = proven!(_mm512_test_epi32_mask(lanes, lanes));
-            let arcs = proven!(_mm512_add_epi32(counting, _mm512_set1_epi32(arc as i32)));
-            let room = links.len..links.len + 16;
-            links.tails[room.clone()].fill(tail);
-            for (field, values) in [(&mut links.heads, heads), (&mut links.lanes, lanes), (&mut links.arcs, arcs)] {
-                let packed: [u32; 16] = cast(proven!(_mm512_maskz_compress_epi32(found, values)));
-                field[room.clone()].copy_from_slice(&packed);
-            }
-            links.len += found.count_ones() as usize;
-        }
-    }
-}
-
-impl Avx2 {
-    #[inline(always)]
-    fn total_of_eight(self, [low, high]: [__m256d; 2]) -> f64 {
-        let [low, high]: [__m128d; 2] = cast(proven!(_mm256_add_pd(low, high)));
-        let [even, odd]: [f64; 2] = cast(proven!(_mm_add_pd(low, high)));
-        even + odd
+    fn add_narrow(self, a: Narrow, b: Narrow) -> Narrow {
+        registers!(__m512, 2, |at, a, b| _mm512_add_ps(a, b))
     }
 
-    /// All ones in the lanes of the mask that lie in the register at place `at`.
     #[inline(always)]
-    fn ones(mask: Mask, at: usize) -> __m256d {
-        cast(NIBBLES.0[(mask >> (4 * at) & 15) as usize])
+    fn max_narrow(self, a: Narrow, b: Narrow) -> Narrow {
+        registers!(__m512, 2, |at, a, b| _mm512_max_ps(a, b))
     }
+
+    #[inline(always)]
+    fn scale_narrow(self, mask: Mask, row: Narrow, times: f32) -> Narrow {
+        registers!(__m512, 2, |at, row| _mm512_maskz_mul_ps((mask >> (16 * at)) as u16, row, _mm512_set1_ps(times)))
+    }
+
+    #[inline(always)]
+    fn widen(self, row: &Narrow, at: usize) -> Part {
+        cast(proven!(_mm512_cvtps_pd(cast(row.0.as_chunks::<8>().0[at]))))
+    }
+
+    words!();
 }
 
 impl Arithmetic for Avx2 {
-    arithmetic!(__m256d, 8, _mm256_set1_pd, _mm256_add_pd, _mm256_mul_pd, _mm256_div_pd, _mm256_max_pd);
+    arithmetic!(__m256d, 2, _mm256_set1_pd, _mm256_add_pd, _mm256_mul_pd, _mm256_div_pd, _mm256_max_pd);
 
     #[inline(always)]
-    fn select(self, mask: Mask, a: Lanes, b: Lanes) -> Lanes {
-        registers!(__m256d, 8, |at, a, b| _mm256_blendv_pd(b, a, Self::ones(mask, at)))
+    fn select(self, bits: u8, a: Part, b: Part) -> Part {
+        let ones = ONES.0[usize::from(bits)];
+        registers!(__m256d, 2, |at, a, b, ones| _mm256_blendv_pd(b, a, ones))
     }
 
     #[inline(always)]
-    fn keep(self, mask: Mask, row: Lanes) -> Lanes {
-        registers!(__m256d, 8, |at, row| _mm256_and_pd(row, Self::ones(mask, at)))
-    }
-
-    #[inline(always)]
-    fn total(self, row: Lanes) -> f64 {
-        let [a, e, b, f, c, g, d, h]: [__m256d; 8] = cast(row);
-        self.total_of_eight(proven!([
-            _mm256_add_pd(_mm256_add_pd(a, b), _mm256_add_pd(c, d)),
-            _mm256_add_pd(_mm256_add_pd(e, f), _mm256_add_pd(g, h)),
-        ]))
+    fn keep(self, bits: u8, part: Part) -> Part {
+        let ones = ONES.0[usize::from(bits)];
+        registers!(__m256d, 2, |at, part, ones| _mm256_and_pd(part, ones))
     }
 }
 
 impl Vector for Avx2 {
+    #[inline(always)]
+    fn add_narrow(self, a: Narrow, b: Narrow) -> Narrow {
+        registers!(__m256, 4, |at, a, b| _mm256_add_ps(a, b))
+    }
+
+    #[inline(always)]
+    fn max_narrow(self, a: Narrow, b: Narrow) -> Narrow {
+        registers!(__m256, 4, |at, a, b| _mm256_max_ps(a, b))
+    }
+
+    #[inline(always)]
+    fn scale_narrow(self, mask: Mask, row: Narrow, times: f32) -> Narrow {
+        registers!(__m256, 4, |at, row| {
+            _mm256_and_ps(_mm256_mul_ps(row, _mm256_set1_ps(times)), cast(OCTETS.0[usize::from(bits(mask, at))]))
+        })
+    }
+
+    #[inline(always)]
+    fn widen(self, row: &Narrow, at: usize) -> Part {
+        let [low, high]: [__m128; 2] = cast(row.0.as_chunks::<8>().0[at]);
+        cast(proven!([_mm256_cvtps_pd(low), _mm256_cvtps_pd(high)]))
+    }
+
+    words!();
+
     #[inline(always)]
     fn tight<D: Distance>(self, a: &[D; LANES], length: D, b: &[D; LANES]) -> Mask {
         let (mut mask, length) = (0, length.widen() as i64);

@@ -4,7 +4,6 @@
 //! This stage credits those outer parts, and hands the flow through each exit to the local stage. For a
 //! plain source it credits whole paths.
 
-mod borders;
 mod pivots;
 mod sources;
 
@@ -37,16 +36,9 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
         let block = &plan.problem.blocks[task.block as usize];
         let weights = plan.target_weights(task);
         let mut credit = plan.problem.no_credit(&block.graph);
-        let by_pivots = |parts, credit: &mut _, workspace: &mut _| {
-            pivots::search(block, &plan.clusters, parts, &weights, credit, workspace)
-        };
         match &task.searches {
-            Searches::Pivots(parts) => exits.extend(by_pivots(parts, &mut credit, workspace)),
-            Searches::Borders(all) => {
-                match borders::search(block, &plan.clusters[all.cluster], &weights, &mut credit, workspace) {
-                    Some(flows) => exits.push(Exits { classes: all.clone(), flows }),
-                    None => exits.extend(by_pivots(std::slice::from_ref(all), &mut credit, workspace)),
-                }
+            Searches::Pivots(parts) => {
+                exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace))
             }
             Searches::Own(sources) => methods::search(
                 plan.problem.method,
@@ -57,7 +49,11 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
                 &mut credit,
                 workspace,
             ),
-            Searches::Sources(sources) => {
+            // Only the other kernels have floats wide enough for any path count.
+            Searches::Swept(sources)
+                if let Some(hierarchy) = plan.problem.hierarchy(task.block)
+                    && hierarchy.search(block, sources, &weights, &mut credit, workspace) => {}
+            Searches::Sources(sources) | Searches::Swept(sources) => {
                 sources::search(&plan.problem, task.block, sources, weights, &mut tally, workspace);
                 continue;
             }

@@ -6,7 +6,7 @@ use crate::graph::Block;
 use crate::kernel::{Credit, Demand, LANES, Lanes, Reach, Workspace};
 use crate::stages::{Problem, Tally};
 
-/// `sources` are sorted.
+/// In a fringe, `sources` are sorted.
 pub(super) fn search(
     problem: &Problem,
     number: u32,
@@ -42,13 +42,15 @@ pub(super) fn search(
             record(search.reach(&block.target_mass, goal.ruler), block, batch, columns);
         }
         count(&mut weights, batch, 1.0);
-        if is_worth_pruning && (passes.betweenness || passes.stress) {
-            search.keep_paths_to(&weights);
+        if passes.betweenness || passes.stress {
+            if is_worth_pruning {
+                search.keep_paths_to(&weights);
+            }
+            search.count_paths(&graph.ways);
         }
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
         for (credit, on_each_path) in [(&mut betweenness, false), (&mut stress, true)] {
             if let Some(credit) = credit {
-                search.count_paths(&graph.ways);
                 search.accumulate(&graph.ways, Demand { on_each_path, ..Demand::product(&masses, &weights) }, credit);
             }
         }

@@ -18,30 +18,25 @@ struct Level {
     degrees: Vec<u32>,
 }
 
-/// For each level, from the finest, the community of each node of the level before.
-pub(super) fn louvain(neighbours: &Groups<u32>, seed: u64) -> Vec<Vec<u32>> {
+/// The community of each node.
+pub(super) fn louvain(neighbours: &Groups<u32>, seed: u64) -> Vec<u32> {
     let mut random = Rng::with_seed(seed);
     let degrees = neighbours.iter().map(|around| around.len() as u32).collect();
     let mut level = Level { neighbours: neighbours.map(|&other| (other, 1)), degrees };
-    let mut levels = Vec::new();
+    let mut cluster_of: Vec<u32> = (0..neighbours.len() as u32).collect();
     loop {
         let mut community_of = level.move_nodes(neighbours.items().len() as u64, &mut random);
         let communities = close_gaps(&mut community_of);
         if communities == community_of.len() {
-            return levels;
+            return cluster_of;
         }
         level = level.contract(&community_of, communities);
-        levels.push(community_of);
+        cluster_of.iter_mut().for_each(|cluster| *cluster = community_of[*cluster as usize]);
     }
 }
 
-/// The community of each node of the graph after these levels.
-pub(super) fn clusters(nodes: usize, levels: &[Vec<u32>]) -> Vec<u32> {
-    (0..nodes as u32).map(|node| levels.iter().fold(node, |node, level| level[node as usize])).collect()
-}
-
 /// Renumbers labels from 0 in order of first appearance, and returns their count.
-pub(super) fn close_gaps(labels: &mut [u32]) -> usize {
+fn close_gaps(labels: &mut [u32]) -> usize {
     let (mut renamed, mut count) = (vec![NONE; labels.len()], 0);
     for label in labels {
         let name = &mut renamed[*label as usize];

@@ -2,11 +2,11 @@
 //!
 //! Any partition gives the right scores; a good one only gives them sooner.
 
-mod cells;
 mod levels;
 
 use std::collections::BTreeMap;
 
+use levels::louvain;
 use serde::{Deserialize, Serialize};
 use timely::dataflow::operators::Exchange;
 use timely::dataflow::operators::vec::Map;
@@ -14,7 +14,6 @@ use timely::dataflow::operators::vec::Map;
 use super::{Problem, cost};
 use crate::dataflow::{Flow, Shared, gather};
 use crate::graph::{Block, Groups};
-use crate::options::Method;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Partition {
@@ -22,8 +21,7 @@ pub(super) struct Partition {
     run: u32,
     /// Clusters are numbered from 0, with no gaps.
     pub cluster_of: Vec<u32>,
-    /// Higher is better.
-    merit: f64,
+    modularity: f64,
 }
 
 pub(super) fn best_of_runs<'scope>(problem: &Shared<'scope, Problem>) -> Flow<'scope, Partition> {
@@ -34,27 +32,22 @@ pub(super) fn best_of_runs<'scope>(problem: &Shared<'scope, Problem>) -> Flow<'s
         (0..problem.blocks.len() as u32).flat_map(runs).skip(process).step_by(processes).collect::<Vec<(u32, u32)>>()
     });
     let partitions = problem.map("louvain", runs, |problem, (block, run), _| {
-        let (cluster_of, merit) = partition(&problem.blocks[block as usize], problem.method, run);
-        Partition { block, run, cluster_of, merit }
+        let (cluster_of, modularity) = partition(&problem.blocks[block as usize], run);
+        Partition { block, run, cluster_of, modularity }
     });
     gather(partitions.exchange(|partition| partition.block.into())).flat_map(best_of_each_block)
 }
 
-/// One run. E1C-FastBC wants the highest modularity; `auto` wants the lowest cost.
-pub(super) fn partition(block: &Block, method: Method, run: u32) -> (Vec<u32>, f64) {
+/// One run, and its modularity.
+pub(super) fn partition(block: &Block, run: u32) -> (Vec<u32>, f64) {
     let neighbours = block.graph.both_ways();
-    let levels = levels::louvain(&neighbours, run.into());
-    if method == Method::Auto {
-        let (cluster_of, cost) = cells::cheapest(block, &neighbours, &levels);
-        return (cluster_of, -cost);
-    }
-    let cluster_of = levels::clusters(neighbours.len(), &levels);
+    let cluster_of = louvain(&neighbours, run.into());
     let modularity = modularity(&neighbours, &cluster_of).iter().sum();
     (cluster_of, modularity)
 }
 
 fn best_of_each_block(mut partitions: Vec<Partition>) -> impl Iterator<Item = Partition> {
-    partitions.sort_by(|a, b| a.merit.total_cmp(&b.merit).then(b.run.cmp(&a.run)));
+    partitions.sort_by(|a, b| a.modularity.total_cmp(&b.modularity).then(b.run.cmp(&a.run)));
     let mut best = BTreeMap::new();
     for partition in partitions {
         best.insert(partition.block, partition);
@@ -85,7 +78,7 @@ mod tests {
     #[test]
     fn the_best_run_of_each_block_is_kept_and_the_first_wins_a_tie() {
         let runs = [(1, 1, 0.5), (0, 0, 0.1), (1, 0, 0.5), (0, 1, 0.4), (0, 2, 0.3)];
-        let runs = runs.map(|(block, run, merit)| Partition { block, run, cluster_of: Vec::new(), merit });
+        let runs = runs.map(|(block, run, modularity)| Partition { block, run, cluster_of: Vec::new(), modularity });
         let best: Vec<_> = best_of_each_block(runs.to_vec()).map(|best| (best.block, best.run)).collect();
         assert_eq!(best, [(0, 1), (1, 0)]);
     }
