@@ -2,7 +2,8 @@
 //!
 //! Components are found by contraction. In each round every node takes the label of its neighbour of least hash, or
 //! its own, and the labels are the nodes of the next round, until no edge is left. That takes about log n rounds where
-//! passing labels along would take the diameter, and an edge that comes or goes touches little of any round.
+//! passing labels along would take the diameter, and an edge that comes or goes touches little of any round. An edge
+//! is held once, at its end of higher hash: only that end can take the other as its label.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -44,18 +45,16 @@ pub(super) struct State {
     pub edges: Vec<Present>,
     /// The edges that the last window brought, took or changed.
     pub changed: Vec<u32>,
-    /// For each round and node that has an edge in it, the node's label.
+    /// For each round and node, its label, unless that is the node itself.
     labels: HashMap<(u32, u32), u32>,
+    /// The most that any window has needed.
+    rounds: u32,
 }
 
 impl State {
     /// One node of this node's component, the same for all of them.
-    pub fn root(&self, mut node: u32) -> u32 {
-        let mut round = 0;
-        while let Some(&label) = self.labels.get(&(round, node)) {
-            (round, node) = (round + 1, label);
-        }
-        node
+    pub fn root(&self, node: u32) -> u32 {
+        (0..self.rounds).fold(node, |node, round| self.labels.get(&(round, node)).copied().unwrap_or(node))
     }
 
     /// The loss of an old value may come before or after the new one.
@@ -70,6 +69,7 @@ impl State {
     fn note_label(&mut self, place: (u32, u32), label: u32, is_new: bool) {
         if is_new {
             self.labels.insert(place, label);
+            self.rounds = self.rounds.max(place.0 + 1);
         } else if self.labels.get(&place) == Some(&label) {
             self.labels.remove(&place);
         }
@@ -97,8 +97,7 @@ impl Maintainer {
             let arcs = reduce(events, lightest)
                 .inspect(move |&(((edge, _), now), _, change)| of_edges.borrow_mut().note_edge(edge, now, change > 0))
                 .flat_map(move |((edge, _), _)| {
-                    let [u, v] = ends[edge as usize];
-                    [((0, u), v), ((0, v), u)].into_iter().filter(move |_| u != v)
+                    oriented(0, ends[edge as usize]).map(|[holder, other]| ((0, holder), other))
                 });
             let (variable, later_steps) = Variable::new(scope, 1);
             let messages =
@@ -135,16 +134,25 @@ fn reduce(records: Keyed<'_, u32>, logic: Logic) -> Keyed<'_, [u32; 2]> {
     records.reduce(logic)
 }
 
-/// A round is two steps, each of which sends values to nodes. In the first, a node has its neighbours and tells them
-/// its label. In the second it has their labels, and passes those that differ on to its own as neighbours.
+fn hash(step: u32, node: u32) -> (u64, u32) {
+    (foldhash::quality::FixedState::default().hash_one((step, node)), node)
+}
+
+/// The end that holds an edge in this step, and the other. A loop is dropped.
+fn oriented(step: u32, [u, v]: [u32; 2]) -> Option<[u32; 2]> {
+    (u != v).then(|| if hash(step, u) > hash(step, v) { [u, v] } else { [v, u] })
+}
+
+/// A round is two steps, each of which sends values to nodes. In the first, a node has its neighbours of lower hash,
+/// and tells them and itself its label. In the second it has labels, and joins each to its own by an edge.
 fn contract(&(step, node): &Key, values: &[(&u32, i32)], out: &mut Vec<([u32; 2], i32)>) {
-    let mut values = values.iter().map(|&(&value, _)| value);
+    let mut values = values.iter().map(|&(&value, _)| value).rev().peekable();
     if step % 2 == 0 {
-        let hash = |&node: &u32| (foldhash::quality::FixedState::default().hash_one((step, node)), node);
-        let label = values.clone().chain([node]).min_by_key(hash).unwrap_or(node);
+        let label = values.clone().min_by_key(|&neighbour| hash(step, neighbour)).unwrap_or(node);
         out.extend(values.map(|neighbour| [neighbour, label]).chain([[node, label | OWN]]).map(|message| (message, 1)));
-    } else if let Some(own) = values.next_back().map(|own| own ^ OWN) {
-        out.extend(values.filter(|&label| label != own).map(|label| ([own, label], 1)));
+    } else {
+        let own = values.next_if(|value| value & OWN != 0).map_or(node, |own| own ^ OWN);
+        out.extend(values.filter_map(|label| oriented(step + 1, [own, label])).map(|edge| (edge, 1)));
     }
 }
 
@@ -181,6 +189,6 @@ mod tests {
         maintainer.settle();
         let state = maintainer.state.borrow();
         assert_eq!(state.root(0), state.root(2000));
-        assert!(state.labels.keys().all(|&(round, _)| round < 25));
+        assert!(state.rounds <= 25);
     }
 }
