@@ -102,21 +102,27 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
                 (0..).zip(nodes.iter().zip(lanes).zip(later_nodes).zip(&mut *above))
             {
                 math.prefetch(self.counts, later as usize);
-                let (mut onward, first) = ([math.splat(0.0); _], link);
-                while tails.get(link) == Some(&place) {
-                    math.prefetch(below, later_heads[link] as usize);
-                    let row = &below[heads[link] as usize];
-                    onward = parts!(|at| math.add(onward[at], row[at]));
-                    link += 1;
+                let mut onward = [math.splat(0.0); _];
+                macro_rules! gather {
+                    (|$row:ident| $also:expr) => {
+                        while tails.get(link) == Some(&place) {
+                            math.prefetch(below, later_heads[link] as usize);
+                            let $row = &below[heads[link] as usize];
+                            onward = parts!(|at| math.add(onward[at], $row[at]));
+                            $also;
+                            link += 1;
+                        }
+                    };
+                }
+                if self.credit.on_arcs {
+                    // The sum fills half of AVX2's registers, so these are better read from memory than spilled.
+                    let paths = self.paths(node as usize, lanes);
+                    let (paths, scores) = (std::hint::black_box(&paths), &mut self.credit.scores[..]);
+                    gather!(|row| scores[arcs[link] as usize] += math.total(parts!(|at| math.mul(paths[at], row[at]))));
+                } else {
+                    gather!(|row| ());
                 }
                 self.visit::<false>(depth == 0, node as usize, lanes, onward, row);
-                if self.credit.on_arcs {
-                    let paths = self.paths(node as usize, lanes);
-                    for (&head, &arc) in heads[first..link].iter().zip(&arcs[first..link]) {
-                        let row = &below[head as usize];
-                        self.credit.scores[arc as usize] += math.total(parts!(|at| math.mul(paths[at], row[at])));
-                    }
-                }
             }
             (above, below) = (below, above);
         }

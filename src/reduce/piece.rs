@@ -1,7 +1,7 @@
 //! A part of the graph with numbers of its own, which remembers the original ones.
 
 use super::{Mass, Network, Share};
-use crate::graph::{Adjacency, NONE, greatest_common_divisor};
+use crate::graph::{Adjacency, Groups, NONE, greatest_common_divisor};
 
 #[derive(Debug)]
 pub(super) struct Piece {
@@ -59,13 +59,20 @@ impl Piece {
             let share = |(node, &original)| find(node).map(|slot| Share { original, slot, among: ways(slot) });
             return (0..).zip(&self.nodes).filter_map(share).collect();
         };
-        let mut shares = Vec::new();
-        for &(original, ends) in edges {
-            if let [Some(tail), Some(head)] = ends.map(find) {
-                let arcs = [block.arc(tail, head), block.arc(head, tail).filter(|_| !block.directed)];
-                let among = ways(tail) * ways(head);
-                shares.extend(arcs.into_iter().flatten().map(|arc| Share { original, slot: arc as u32, among }));
-            }
+        // Each edge under the tail of each of its arcs, so that a table of that node's arcs finds them.
+        let placed = edges.iter().filter_map(|&(original, [u, v])| Some((original, find(u)?, find(v)?)));
+        let mirrored = placed.clone().filter(|_| !block.directed).map(|(original, u, v)| (v, (original, u)));
+        let by_tail = Groups::new(block.nodes(), placed.map(|(original, u, v)| (u, (original, v))).chain(mirrored));
+        let (mut shares, mut arc_to) = (Vec::with_capacity(by_tail.items().len()), vec![0; block.nodes()]);
+        for (tail, edges) in (0..).zip(by_tail.iter()) {
+            block.arcs(tail).zip(block.neighbours(tail)).for_each(|(arc, &head)| arc_to[head as usize] = arc as u32);
+            // An edge between twins has no arc.
+            let share = |&(original, head): &(u32, u32)| Share {
+                original,
+                slot: arc_to[head as usize],
+                among: ways(tail) * ways(head),
+            };
+            shares.extend(edges.iter().filter(|&&(_, head)| head != tail).map(share));
         }
         shares
     }

@@ -4,7 +4,7 @@
 //! Costs are about nanoseconds, on a quick core with everything in its cache.
 
 use super::Problem;
-use crate::graph::Block;
+use crate::graph::{Adjacency, Block};
 use crate::kernel::{Hierarchy, Isa, LANES, Search};
 use crate::methods;
 use crate::options::Method;
@@ -14,6 +14,8 @@ const PER_LINK: f64 = 40.0;
 /// Building a hierarchy: each node and arc of the graph, and each triangle that elimination leaves.
 const PER_CONTRACTED: f64 = 200.0;
 const PER_TRIANGLE: f64 = 4.5;
+/// Each node and arc, in each task of sweeps.
+const PER_SWEEP_TASK: f64 = 20.0;
 /// The pivots of one batch lie farther apart than plain sources do, and so share less.
 const PER_PIVOT: f64 = 1.5;
 /// As in the paper's experiments.
@@ -54,10 +56,35 @@ pub(super) fn hierarchy(problem: &Problem, number: u32) -> Option<Hierarchy> {
         true => (if 2 * arcs > 9 * nodes { 0.02 } else { 0.5 }, 0.005),
         false => (0.5, 0.1),
     };
-    let plain = scatter(block, sources) * Model::of(block).sources(sources);
-    let start = PER_CONTRACTED * (nodes + arcs) as f64;
-    let most_triangles = (for_triangles * plain).max(start / 2.0) / PER_TRIANGLE;
+    let (size, plain) = ((nodes + arcs) as f64, scatter(block, sources) * Model::of(block).sources(sources));
+    let start = size * (PER_CONTRACTED + PER_SWEEP_TASK * (sources / sources_to_sweep(nodes)) as f64);
+    let plain = (start < for_start * plain).then(|| plain * share_reached(&block.graph))?;
+    let most_triangles = (for_triangles * plain).max(size * PER_CONTRACTED / 2.0) / PER_TRIANGLE;
     (start < for_start * plain).then(|| Hierarchy::new(&block.graph, most_triangles))?
+}
+
+/// A task of sweeps has a fixed cost for each node, and more roots the more sources it has. The two balance here.
+pub(super) fn sources_to_sweep(nodes: usize) -> usize {
+    6 * nodes.isqrt()
+}
+
+/// About how much of a graph a batch reaches. It is little where arcs point every way, or in a graph of many parts.
+fn share_reached(graph: &Adjacency) -> f64 {
+    let (nodes, mut reached) = (graph.nodes(), 0);
+    for eighth in (1..8).step_by(2) {
+        let mut queue: Vec<u32> = (nodes * eighth / 8..nodes).take(LANES).map(|node| node as u32).collect();
+        let mut is_seen = vec![false; nodes];
+        queue.iter().for_each(|&node| is_seen[node as usize] = true);
+        while let Some(node) = queue.pop() {
+            reached += 1;
+            let is_new = |&&head: &&u32| !std::mem::replace(&mut is_seen[head as usize], true);
+            queue.extend(graph.neighbours(node).iter().filter(is_new));
+        }
+        if reached == nodes && eighth == 1 {
+            return 1.0;
+        }
+    }
+    reached as f64 / (4 * nodes) as f64
 }
 
 pub(super) fn louvain_runs(problem: &Problem, number: u32) -> u32 {
@@ -116,7 +143,7 @@ impl Model {
         Self { batch: self.batch.min(PER_LINK * links.sum::<usize>() as f64 / 4.0), ..self }
     }
 
-    /// The same by sweeps of its hierarchy. Nearby sources need only the roots of their view, which are fewer in a
+    /// With a hierarchy, a batch is a sweep. Nearby sources need only the roots of their view, which are fewer in a
     /// sparser and larger one.
     pub fn swept(self, hierarchy: &Hierarchy, are_nearby: bool) -> Self {
         let [shortcuts, detours] = <[usize; 2]>::from(hierarchy.size()).map(|count| count as f64 / self.nodes);

@@ -21,8 +21,10 @@ const CHEAPEST: f64 = 5e5;
 const DEAREST: f64 = 2e7;
 /// Sweeps gain from larger tasks; but a crash should lose only seconds.
 const DEAREST_SWEEPS: f64 = 1e9;
-/// A task clears and sends a score for each node of its block. It does at least this much work for each, to repay that.
-const LEAST_PER_NODE: f64 = 400.0;
+/// A task clears and sends every score of its block. To repay that it does this much work for each, unless that would
+/// leave fewer tasks than this.
+const LEAST_PER_SCORE: f64 = 200.0;
+const FEWEST_TASKS: f64 = 6.0;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -89,7 +91,7 @@ impl Plan {
         let (mut turns, mut chunks, mut open) = (Vec::new(), Vec::new(), Chunk::default());
         for (number, block) in (0..).zip(&problem.blocks) {
             let own = clusters.partition_point(|c| c.block < number)..clusters.partition_point(|c| c.block <= number);
-            let mut cutter = Cutter::new(number, block, Model::of(block).within(block, problem.goal.limit));
+            let mut cutter = Cutter::new(&problem, number, block);
             cutter.cut(&clusters, own, &route, &problem);
             turns.push(cutter.turns);
             for task in cutter.tasks {
@@ -151,6 +153,7 @@ struct Cutter<'a> {
     number: u32,
     block: &'a Block,
     model: Model,
+    scores: usize,
     /// Turn 0 is for the nodes that are no task's sources.
     turn: u32,
     turns: Vec<u32>,
@@ -158,8 +161,9 @@ struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    fn new(number: u32, block: &'a Block, model: Model) -> Self {
-        Self { number, block, model, turn: 0, turns: vec![0; block.graph.nodes()], tasks: Vec::new() }
+    fn new(problem: &Problem, number: u32, block: &'a Block) -> Self {
+        let (model, scores) = (Model::of(block).within(block, problem.goal.limit), problem.slots(&block.graph));
+        Self { number, block, model, scores, turn: 0, turns: vec![0; block.graph.nodes()], tasks: Vec::new() }
     }
 
     fn cut(
@@ -191,12 +195,11 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    /// A task of sweeps has a fixed cost for each node, and more roots the more sources it has. The two balance at a
-    /// multiple of the square root of the nodes.
     fn cut_sweeps(&mut self, order: &[u32], model: Model) {
         let sources: Vec<u32> = order.iter().copied().filter(|&node| self.block.is_source(node)).collect();
-        let in_a_task =
-            (6 * order.len().isqrt()).min((DEAREST_SWEEPS / model.sources(1)) as usize).min(sources.len() / 4);
+        let in_a_task = cost::sources_to_sweep(order.len())
+            .min((DEAREST_SWEEPS / model.sources(1)) as usize)
+            .min(sources.len() / 4);
         let tasks = sources.chunks(in_a_task.max(1).next_multiple_of(LANES));
         let count = tasks.len() as f64;
         for sources in tasks {
@@ -232,8 +235,9 @@ impl<'a> Cutter<'a> {
     }
 
     fn sources_in_a_task(&self, sources: usize) -> usize {
-        let cost = (self.model.sources(sources) / TASKS)
-            .clamp(CHEAPEST, DEAREST.max(LEAST_PER_NODE * self.turns.len() as f64));
+        let whole = self.model.sources(sources);
+        let least = (LEAST_PER_SCORE * self.scores as f64).min(whole / FEWEST_TASKS);
+        let cost = (whole / TASKS).clamp(CHEAPEST, DEAREST).max(least);
         LANES * (cost / self.model.sources(LANES)).ceil() as usize
     }
 

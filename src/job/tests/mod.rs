@@ -68,6 +68,13 @@ fn auto_sweeps_a_road_network_and_agrees_with_plain_sources() {
 }
 
 #[test]
+fn auto_builds_no_hierarchy_where_a_source_reaches_little() {
+    let zigzag = (0..5000).map(|node| if node % 2 == 0 { [node, node + 1] } else { [node + 1, node] });
+    let found = betweenness(&Case::plain(true, zigzag.collect()).graph(), &Options::default()).unwrap();
+    assert_eq!((found.stats().shortcuts, found.betweenness()), (0, &[0.0; 5001][..]));
+}
+
+#[test]
 fn auto_clusters_a_dense_directed_core_with_many_trees() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut edges: Vec<[u32; 2]> = (0..6000).map(|_| [random.u32(..300), random.u32(..300)]).collect();

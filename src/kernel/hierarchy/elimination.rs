@@ -1,6 +1,7 @@
 //! Removes the nodes one by one, least degree first, each time joining the neighbours of the one removed.
 //!
-//! The neighbours that a node has when it goes are all its ancestors in one tree, the *elimination tree*. Lengths and directions play no part here.
+//! The neighbours that a node has when it goes are among its ancestors in one tree, the *elimination tree*. Lengths and
+//! directions play no part here.
 
 use std::collections::VecDeque;
 
@@ -19,8 +20,8 @@ pub(super) struct Tree {
     pub height: usize,
 }
 
-/// The tree, and for each place the sorted places of its last neighbours. Gives up if those would make more than
-/// `most_pairs` pairs in all, or be more than `most_arcs`.
+/// The tree, and for each place the sorted places of its last neighbours. Gives up if those would make more than about
+/// `most_pairs` pairs in all, or if they or the lists of the nodes that are left outgrow `most_arcs`.
 pub(super) fn eliminate(graph: &Adjacency, most_pairs: f64, most_arcs: usize) -> Option<(Tree, Groups<u32>)> {
     let (order, uppers) = by_least_degree(graph, most_pairs, most_arcs)?;
     let mut turns = vec![0; order.len()];
@@ -65,9 +66,11 @@ fn by_least_degree(graph: &Adjacency, most_pairs: f64, most_arcs: usize) -> Opti
     while let Some(node) = queue.pop() {
         clique.clear();
         clique.extend(&*neighbours.of_node(node));
-        // No later node has had fewer neighbours yet, which tells early of a graph that will not come apart.
+        // The nodes left have at least this degree. If it fell evenly from here to 0, they would make so many pairs.
+        // That tells early of a graph that will not come apart.
         let (left, degree) = (graph.nodes() - order.len(), clique.len());
-        if pairs + (left * degree * degree) as f64 / 6.0 > most_pairs || uppers.items().len() > most_arcs {
+        let arcs = uppers.items().len().max(neighbours.items.len() / 2);
+        if pairs + (left * degree * degree) as f64 / 6.0 > most_pairs || arcs > most_arcs {
             return None;
         }
         clique.iter().chain([&node]).for_each(|&member| marks[member as usize] = node);
@@ -75,6 +78,7 @@ fn by_least_degree(graph: &Adjacency, most_pairs: f64, most_arcs: usize) -> Opti
         staying.clear();
         clique.retain(|&member| {
             let around = neighbours.of_node(member);
+            // Reading a hub's long list takes time too: about a pair's for every four neighbours.
             pairs += around.len().saturating_sub(degree) as f64 / 4.0;
             let mut kept = 0;
             for at in 0..around.len() {

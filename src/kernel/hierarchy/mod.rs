@@ -1,8 +1,8 @@
 //! Betweenness by sweeps of a contraction hierarchy, for graphs that come apart at small cuts: roads, grids, meshes.
 //!
 //! Rank the nodes, and join two by a *shortcut* where shortest paths between them pass only lower nodes. Every
-//! shortest path is then, in just one way, some shortcuts up and some down. So a batch of sources [`climb`]s a few
-//! hundred nodes and [`sweep`]s down all the others in one fixed order, as in Delling, Goldberg, Nowatzyk and Werneck,
+//! shortest path is then, in just one way, some shortcuts up and some down. So a batch of sources [`climb`]s to its
+//! ancestors and [`sweep`]s down all the others in one fixed order, as in Delling, Goldberg, Nowatzyk and Werneck,
 //! "PHAST: hardware-accelerated shortest path trees" (2013). Brandes' two passes run on the shortcuts, whose flows are
 //! unpacked once for many batches.
 

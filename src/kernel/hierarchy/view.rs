@@ -42,6 +42,9 @@ struct Descent {
     paths: f64,
 }
 
+/// A node that no source reaches is left out.
+const UNREACHED: Descent = Descent { root: NONE, length: 0, paths: 0.0 };
+
 #[derive(Debug)]
 pub(super) struct View {
     pub slope: Slope,
@@ -60,7 +63,7 @@ impl View {
     /// `kept` has the sources and their ancestors, sorted, and says which are sources. `is_used` is by shortcut, and
     /// `far` is longer than any shortest path.
     pub fn new(wider: &Slope, weights: &[f64], kept: &[(u32, bool)], is_used: &[bool], far: u64) -> Self {
-        let (mut slope, mut totals, mut are_sources) = (Slope::default(), Vec::new(), Vec::new());
+        let (mut slope, mut totals, mut are_sources) = (Slope::default(), Vec::new(), Vec::<bool>::new());
         let (mut origins, mut descents, mut inherited) =
             (Vec::new(), Vec::<Descent>::with_capacity(weights.len()), Vec::new());
         let (mut kept, mut used, mut most_paths) = (kept.iter().peekable(), Vec::new(), 1.0f64);
@@ -71,7 +74,12 @@ impl View {
             let mut count = 0;
             for index in indices {
                 used[count] = index;
-                count += usize::from(is_used[index] | is_source);
+                let is_reached = descents[wider.shortcuts.items()[index].upper as usize].root != NONE;
+                count += usize::from((is_used[index] | is_source) & is_reached);
+            }
+            if count == 0 && kept.is_none() {
+                descents.push(UNREACHED);
+                continue;
             }
             let by = |&index: &usize| {
                 let shortcut = &wider.shortcuts.items()[index];
@@ -83,9 +91,9 @@ impl View {
                 }
             };
             let used = &used[..count];
-            let mut descent = used.first().map_or(Descent { root: NONE, length: 0, paths: 0.0 }, by);
+            let mut descent = used.first().map_or(UNREACHED, by);
             // What leaves a source is told apart by lane, so a source has no heirs.
-            let may_inherit = kept.is_none() && are_sources.get(descent.root as usize) == Some(&false);
+            let may_inherit = kept.is_none() && !are_sources[descent.root as usize];
             if may_inherit && count == 1 {
                 inherited.push((used[0] as u32, node as u32, 1.0));
             } else if may_inherit && used[1..].iter().all(|index| by(index).root == descent.root) {
@@ -118,7 +126,8 @@ impl View {
     /// Adds what went down this view to the load of the slope that it was made from.
     pub fn unfold(self, wider: &Slope, load: &mut Load) {
         let shortcuts = wider.shortcuts.items();
-        let reached = self.descents.iter().map(|descent| self.load.reached[descent.root as usize]);
+        let reached =
+            self.descents.iter().map(|descent| self.load.reached.get(descent.root as usize).map_or(0.0, |&mass| mass));
         let inflow = |(reached, (total, weight)): (f64, (&mut f64, &f64))| {
             *total += reached;
             reached * weight
