@@ -67,6 +67,7 @@ impl Graph {
     ///
     /// # Panics
     /// If `node` is not below [`Self::node_count`].
+    #[inline]
     pub fn name(&self, node: usize) -> &str {
         self.names.get(node)
     }

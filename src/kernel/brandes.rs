@@ -104,12 +104,12 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
                 math.prefetch(self.counts, later as usize);
                 let mut onward = [math.splat(0.0); _];
                 macro_rules! gather {
-                    (|$row:ident| $also:expr) => {
+                    ($row:ident $(, $also:expr)?) => {
                         while tails.get(link) == Some(&place) {
                             math.prefetch(below, later_heads[link] as usize);
                             let $row = &below[heads[link] as usize];
                             onward = parts!(|at| math.add(onward[at], $row[at]));
-                            $also;
+                            $($also;)?
                             link += 1;
                         }
                     };
@@ -118,9 +118,9 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
                     // The sum fills half of AVX2's registers, so these are better read from memory than spilled.
                     let paths = self.paths(node as usize, lanes);
                     let (paths, scores) = (std::hint::black_box(&paths), &mut self.credit.scores[..]);
-                    gather!(|row| scores[arcs[link] as usize] += math.total(parts!(|at| math.mul(paths[at], row[at]))));
+                    gather!(row, scores[arcs[link] as usize] += math.total(parts!(|at| math.mul(paths[at], row[at]))));
                 } else {
-                    gather!(|row| ());
+                    gather!(row);
                 }
                 self.visit::<false>(depth == 0, node as usize, lanes, onward, row);
             }

@@ -76,6 +76,13 @@ impl Marking<'_> {
     }
 }
 
+/// Zeros to add to. They are written, since a fresh page that is read first faults twice and stops every other thread.
+pub(crate) fn zeros<T: Clone + Default>(len: usize) -> Vec<T> {
+    let mut zeros = Vec::with_capacity(len);
+    zeros.resize(len, std::hint::black_box(T::default()));
+    zeros
+}
+
 /// Lengthens a scratch array to at least `len`.
 #[inline]
 pub(super) fn grow<T: Clone>(items: &mut Vec<T>, len: usize, value: T) {

@@ -1,5 +1,6 @@
 //! Scores as they add up: one a node, or one an arc.
 
+use super::zeros;
 use crate::graph::Adjacency;
 
 #[derive(Clone, Debug)]
@@ -12,7 +13,7 @@ pub(crate) struct Credit {
 
 impl Credit {
     pub fn none(graph: &Adjacency, on_arcs: bool) -> Self {
-        Self { on_arcs, endpoints: false, scores: vec![0.0; if on_arcs { graph.arc_count() } else { graph.nodes() }] }
+        Self { on_arcs, endpoints: false, scores: zeros(if on_arcs { graph.arc_count() } else { graph.nodes() }) }
     }
 
     /// Each score of `part`, the subgraph of `whole` on the sorted `nodes`, with its place in the whole.

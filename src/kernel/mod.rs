@@ -23,6 +23,7 @@ mod simd;
 mod workspace;
 
 pub(crate) use brandes::Demand;
+pub(crate) use buffer::zeros;
 pub(crate) use counting::MOST_PATHS;
 pub(crate) use credit::Credit;
 pub(crate) use hierarchy::Hierarchy;

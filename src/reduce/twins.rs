@@ -40,7 +40,7 @@ pub(super) fn merge<'a>(piece: &'a Piece, scores: &mut [f64]) -> Quotient<'a> {
     let mut graph = piece.graph.subgraph(&firsts);
     graph.ways = members.iter().map(|class| class.len() as f64).collect();
     if !graph.directed {
-        credit_inner_pairs(piece, &members, &masses, scores);
+        credit_inner_pairs(piece, (&class_of, &members), &masses, scores);
     }
     Quotient { graph: Cow::Owned(graph), masses, class_of }
 }
@@ -99,7 +99,7 @@ fn scramble(value: u64) -> u64 {
 }
 
 /// Adjacent twins are joined by their own edge, and others through each nearest neighbour alike.
-fn credit_inner_pairs(piece: &Piece, members: &Groups<u32>, masses: &[Mass], scores: &mut [f64]) {
+fn credit_inner_pairs(piece: &Piece, (class_of, members): (&[u32], &Groups<u32>), masses: &[Mass], scores: &mut [f64]) {
     let graph = &piece.graph;
     let mut credit = vec![0.0; if piece.edges.is_some() { graph.arc_count() } else { graph.nodes() }];
     for (class, &total) in members.iter().zip(masses).filter(|(class, _)| class.len() > 1) {
@@ -126,8 +126,9 @@ fn credit_inner_pairs(piece: &Piece, members: &Groups<u32>, masses: &[Mass], sco
             }
         }
     }
+    let is_twin = |&node: &u32| members[class_of[node as usize] as usize].len() > 1;
     match &piece.edges {
-        Some(edges) => edges.iter().for_each(|&(edge, [u, v])| {
+        Some(edges) => edges.iter().filter(|(_, ends)| ends.iter().any(is_twin)).for_each(|&(edge, [u, v])| {
             scores[edge as usize] +=
                 [graph.arc(u, v), graph.arc(v, u)].iter().flatten().map(|&arc| credit[arc]).sum::<f64>();
         }),

@@ -99,14 +99,15 @@ impl<'a> Slider<'a> {
             if self.is_listed[edge as usize] {
                 continue;
             }
-            let ends = [turn, 1 - turn].map(|end| {
+            let mut place = |end: usize| {
                 let node = self.ends[edge as usize][end];
                 if self.places[node as usize] == NONE {
                     self.places[node as usize] = nodes.len() as u32;
                     nodes.push(node);
                 }
                 self.places[node as usize]
-            });
+            };
+            let ends = [place(turn), place(1 - turn)];
             if ends[0] != ends[1] {
                 self.is_listed[edge as usize] = true;
                 edges.push(edge);

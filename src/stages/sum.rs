@@ -13,6 +13,7 @@ use timely::dataflow::operators::{Exchange, Operator};
 use super::Problem;
 use crate::dataflow::{Flow, Process};
 use crate::graph::Block;
+use crate::kernel::zeros;
 
 /// How long finished work may wait to be passed on, by a process to process 0 and by that to a checkpoint. A crash
 /// costs no more than this twice, which is also a small share of a short job.
@@ -48,7 +49,7 @@ impl Tally {
 
     /// The sums of a block, as [`super::Passes`] lays them out.
     pub(super) fn words(&mut self, problem: &Problem, number: u32) -> &mut [u128] {
-        self.sums.entry(number).or_insert_with(|| vec![0; problem.words(number)])
+        self.sums.entry(number).or_insert_with(|| zeros(problem.words(number)))
     }
 
     pub fn merge(&mut self, other: Self) {

@@ -23,7 +23,7 @@ use view::{Load, Slope};
 
 use super::lanes::{Mask, Part, Row, bits, parts, with_distance};
 use super::simd::Vector;
-use super::{Credit, MOST_PATHS, Workspace};
+use super::{Credit, MOST_PATHS, Workspace, zeros};
 use crate::graph::{Adjacency, Block, Groups};
 
 /// Elimination may leave this many arcs for each node and arc of the graph, and this many detours. That bounds memory.
@@ -104,12 +104,12 @@ impl Hierarchy {
         let last = last_target.max(sources.last().map(|&last| last as usize));
         let nodes = &self.tree.nodes[..last.map_or(0, |last| last + 1)];
         let mut load = Load::new(&self.down, nodes.iter().map(|&node| weights[node as usize]).collect());
-        let by_place = || vec![0.0; nodes.len()];
+        let by_place = || zeros(nodes.len());
         let mut flows =
-            Flows { on_shortcuts: vec![0.0; self.makeup.paths.len()], passing: by_place(), starting: by_place() };
+            Flows { on_shortcuts: zeros(self.makeup.paths.len()), passing: by_place(), starting: by_place() };
         let solved = with_distance!(self.far, D => {
-            Task { hierarchy: self, masses: &block.source_mass, workspace, sweep: Sweep::<D>::new(self), flows: &mut flows }
-                .solve(&sources, &self.down, &mut load)
+            let (masses, sweep) = (&block.source_mass[..], Sweep::<D>::new(self));
+            Task { hierarchy: self, masses, workspace, sweep, flows: &mut flows }.solve(&sources, &self.down, &mut load)
         });
         if solved.is_none() {
             return false;

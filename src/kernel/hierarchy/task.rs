@@ -10,8 +10,9 @@ use crate::kernel::{LANES, Lanes, MOST_PATHS, Workspace};
 /// When a view pays. It costs about as much as one sweep.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Nesting {
-    /// It needs more sources than a batch, and this many for each gate.
+    /// The sources of one sweep. A view needs more than that.
     pub batch: usize,
+    /// It also needs this many sources for each gate.
     pub per_gate: usize,
     /// Its sources are split among three to eight narrower ones, if each then has this many.
     pub fewest: usize,
@@ -53,7 +54,9 @@ impl<D: Distance> Task<'_, D> {
         for batch in sources.chunks(hierarchy.nesting.batch).take_while(|_| !self.workspace.is_stopped()) {
             let masses =
                 Lanes::of(batch.iter().map(|&place| self.masses[hierarchy.tree.nodes[place as usize] as usize]));
-            let most = vectorize!(self.workspace.isa, vector => sweep.run(vector, hierarchy, (batch, &masses), slope, load, flows));
+            let most = vectorize!(self.workspace.isa, vector => {
+                sweep.run(vector, hierarchy, (batch, &masses), slope, load, flows)
+            });
             (most <= MOST_PATHS).then_some(())?;
         }
         Some(())
@@ -68,7 +71,9 @@ impl<D: Distance> Task<'_, D> {
         }
         let mut is_used = vec![false; load.flows.len()];
         for gates in gates.chunks(LANES) {
-            vectorize!(self.workspace.isa, vector => self.sweep.mark_used(vector, hierarchy, gates, slope, nodes, &mut is_used));
+            vectorize!(self.workspace.isa, vector => {
+                self.sweep.mark_used(vector, hierarchy, gates, slope, nodes, &mut is_used)
+            });
         }
         let lineage = self.sweep.climb.lineage(&hierarchy.tree, sources);
         let kept: Vec<(u32, bool)> =

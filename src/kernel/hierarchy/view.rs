@@ -2,12 +2,12 @@
 //!
 //! A node whose shortest paths from all those sources pass one ancestor is that ancestor's *heir*. Its distance is the
 //! ancestor's plus a constant, and its path count the ancestor's times a constant. So it only adds its weight to the
-//! ancestor's, and its flows follow from one number. The other nodes are *roots*, and make a smaller slope. The fewer the
-//! sources the fewer the roots, so views nest.
+//! ancestor's, and its flows follow from one number. The other nodes are *roots*, and make a smaller slope. The fewer
+//! the sources the fewer the roots, so views nest.
 
 use super::shortcuts::Shortcut;
 use crate::graph::{Groups, NONE};
-use crate::kernel::buffer::grow;
+use crate::kernel::buffer::{grow, zeros};
 
 /// Some nodes, in the order of their places, and the shortcuts down to each.
 #[derive(Debug, Default)]
@@ -30,7 +30,7 @@ pub(super) struct Load {
 impl Load {
     pub fn new(slope: &Slope, weights: Vec<f64>) -> Self {
         let shortcuts = weights.len().checked_sub(1).map_or(0, |last| slope.shortcuts.range(last).end);
-        Self { reached: vec![0.0; weights.len()], flows: vec![0.0; shortcuts], weights }
+        Self { reached: zeros(weights.len()), flows: zeros(shortcuts), weights }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::graph::Block;
-use crate::kernel::{Credit, Demand, LANES, Lanes, Reach, Workspace};
+use crate::kernel::{Credit, Demand, LANES, Lanes, Reach, Search, Workspace};
 use crate::stages::{Problem, Tally};
 
 /// In a fringe, `sources` are sorted.
@@ -18,7 +18,11 @@ pub(super) fn search(
     let (block, goal, passes) = (&problem.blocks[number as usize], &problem.goal, problem.goal.passes(number));
     // In a fringe, later nodes are neither targets nor on the way to one.
     let prefix: Option<Vec<u32>> = sources.last().filter(|_| block.first_source > 0).map(|&last| (0..=last).collect());
-    let graph = prefix.as_ref().map_or(Cow::Borrowed(&block.graph), |nodes| Cow::Owned(block.graph.subgraph(nodes)));
+    let graph = prefix.as_ref().map_or(Cow::Borrowed(&block.graph), |nodes| {
+        let mut graph = block.graph.subgraph(nodes);
+        graph.by_levels = Search::goes_by_levels(&block.graph);
+        Cow::Owned(graph)
+    });
     let mut betweenness = passes.betweenness.then(|| problem.no_credit(&graph));
     let mut stress = passes.stress.then(|| Credit::none(&graph, false));
 
