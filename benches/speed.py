@@ -151,7 +151,7 @@ def settings(bench: Bench, jobs: list[str]) -> None:
 
 
 def kernels(bench: Bench, _: list[str]) -> None:
-    for level, size in [("second-level cache", 1 << 17), ("third-level cache", 1 << 22), ("memory", 1 << 29)]:
+    for level, size in [("the last-level cache", 1 << 22), ("memory", 1 << 29)]:
         source, target = memoryview(os.urandom(size)), memoryview(bytearray(size))
         copy = timeit.Timer("target[:] = source", globals={"source": source, "target": target})
         seconds = min(copy.repeat(5, (1 << 29) // size))

@@ -37,6 +37,11 @@ impl<T: Copy + Default> Groups<T> {
 }
 
 impl<T> Groups<T> {
+    /// No groups yet, and room for so many items.
+    pub fn with_capacity(items: usize) -> Self {
+        Self { starts: vec![0], items: Vec::with_capacity(items) }
+    }
+
     /// Group `key` is `items[starts[key]..starts[key + 1]]`.
     pub fn from_parts(starts: Vec<u32>, items: Vec<T>) -> Self {
         Self { starts, items }

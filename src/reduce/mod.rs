@@ -15,7 +15,7 @@ use std::ops::{Add, Sub};
 pub(crate) use components::{endpoints, roots};
 use piece::Piece;
 
-use crate::graph::{Block, Groups};
+use crate::graph::Block;
 
 /// What a node weighs as a source and as a target. Whole numbers, so that differences are exact;
 /// each kind sums to less than 2^63 over a graph.
@@ -77,7 +77,8 @@ struct Share {
 pub(crate) struct Reduction {
     /// What closed forms give.
     scores: Vec<f64>,
-    shares: Groups<Share>,
+    /// By block.
+    shares: Vec<Vec<Share>>,
     /// Pairs of opposite arcs that were scored as one undirected edge, under the first.
     mirrors: Vec<[u32; 2]>,
     pub twins: usize,

@@ -7,26 +7,23 @@ impl Reduction {
     /// Follows scores that have moved within their blocks: `moves[block][slot]` is the new slot. A block
     /// with no moves is as it was.
     pub fn follow(&mut self, moves: &[Vec<u32>]) {
-        let mut moved = Groups::default();
-        for (shares, moves) in self.shares.iter().zip(moves) {
-            let slot = |share: &Share| moves.get(share.slot as usize).copied().unwrap_or(share.slot);
-            moved.push(shares.iter().map(|share| Share { slot: slot(share), ..*share }));
+        for (shares, moves) in self.shares.iter_mut().zip(moves) {
+            shares
+                .iter_mut()
+                .for_each(|share| share.slot = moves.get(share.slot as usize).copied().unwrap_or(share.slot));
         }
-        self.shares = moved;
     }
 
     /// Turns [`Reduction::none`] of a smaller network into a reduction of the one that it stands for.
     /// `scores` are the larger one's closed forms, and `originals` lists, for each node or edge of the
     /// smaller one, those that split its score evenly.
     pub fn standing_for(self, scores: Vec<f64>, originals: &Groups<u32>) -> Self {
-        let mut shares = Groups::default();
-        for block in self.shares.iter() {
-            shares.push(block.iter().flat_map(|share| {
-                let originals = &originals[share.original as usize];
-                let among = share.among * originals.len() as f64;
-                originals.iter().map(move |&original| Share { original, among, ..*share })
-            }));
-        }
+        let split = |share: &Share| {
+            let (share, originals) = (*share, &originals[share.original as usize]);
+            let among = share.among * originals.len() as f64;
+            originals.iter().map(move |&original| Share { original, among, ..share })
+        };
+        let shares = self.shares.iter().map(|block| block.iter().flat_map(split).collect()).collect();
         Self { scores, shares, ..self }
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn eliminate(graph: &Adjacency, most_pairs: f64, most_arcs: usize) ->
         }
     }
     tree.height = tree.depths.iter().max().map_or(0, |&depth| depth as usize + 1);
-    let (mut placed, mut sorted) = (Groups::default(), Vec::new());
+    let (mut placed, mut sorted) = (Groups::with_capacity(uppers.items().len()), Vec::new());
     for &node in &tree.nodes {
         sorted.extend(uppers[turns[node as usize] as usize].iter().map(|&upper| tree.places[upper as usize]));
         sorted.sort_unstable();

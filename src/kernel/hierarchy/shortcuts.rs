@@ -90,8 +90,9 @@ pub(super) fn shortcuts(
     })?;
     makeup.detours.iter_mut().for_each(|detour| detour.share /= makeup.paths[detour.whole as usize]);
 
-    let kept = [DOWN, UP].map(|way| {
-        let (mut kept, lengths, numbers) = (Groups::default(), &lengths[way % sides], &numbers[way % sides]);
+    let kept = |way: usize| {
+        let (lengths, numbers) = (&lengths[way % sides], &numbers[way % sides]);
+        let mut kept = Groups::with_capacity(lengths.iter().filter(|&&length| length < NO_PATH).count());
         for place in 0..uppers.len() {
             kept.push(uppers.range(place).filter(|&at| lengths[at] < NO_PATH).map(|at| {
                 let (upper, number) = (uppers.items()[at], numbers[at]);
@@ -106,8 +107,9 @@ pub(super) fn shortcuts(
             }));
         }
         kept
-    });
-    Some((kept, makeup))
+    };
+    let (down, up) = rayon::join(|| kept(DOWN), || kept(UP));
+    Some(([down, up], makeup))
 }
 
 impl Makeup {
