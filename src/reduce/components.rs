@@ -1,14 +1,11 @@
 //! The weak components of a directed graph, and those among them that are really undirected.
 
 use super::{Mass, Network};
-use crate::graph::Groups;
 
 #[derive(Debug)]
 pub(super) struct Split {
-    /// The nodes of each component, under the number of its lowest.
-    pub nodes: Groups<u32>,
-    /// The arcs of each component, unless they are in `mirrors`.
-    pub edges: Groups<u32>,
+    /// The arcs that are not in `mirrors`.
+    pub one_way: Vec<u32>,
     /// The arcs, in opposite pairs, of each component in which every arc has a mirror of its own
     /// length and every node weighs as much as a source as it does as a target.
     pub mirrors: Vec<[u32; 2]>,
@@ -45,8 +42,7 @@ pub(super) fn split(network: Network) -> Split {
     }
     mirrors.retain(|&[edge, _]| mirrored[component(edge) as usize]);
 
-    let one_way = every_edge.map(|edge| (component(edge), edge)).filter(|&(root, _)| !mirrored[root as usize]);
-    Split { nodes: Groups::new(count, root.iter().copied().zip(0..)), edges: Groups::new(count, one_way), mirrors }
+    Split { one_way: every_edge.filter(|&edge| !mirrored[component(edge) as usize]).collect(), mirrors }
 }
 
 /// For each node of an undirected network, the weight of the connected pairs that it is an end of.
@@ -93,6 +89,6 @@ mod tests {
             on_edges: false,
         });
         assert_eq!(found.mirrors, [[0, 4]]);
-        assert_eq!((&found.nodes[2], &found.edges[2], &found.edges[5]), (&[2, 3, 4][..], &[1, 2, 3][..], &[5, 6][..]));
+        assert_eq!(found.one_way, [1, 2, 3, 5, 6]);
     }
 }

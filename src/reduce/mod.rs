@@ -28,9 +28,14 @@ pub(crate) struct Mass {
 impl Mass {
     pub const ONE: Self = Self { source: 1, target: 1 };
 
-    /// The weight of the pairs between two disjoint sets, both ways round.
+    /// The weight of the pairs from one set to another that is disjoint from it.
+    fn pairs_to(self, other: Self) -> u128 {
+        u128::from(self.source) * u128::from(other.target)
+    }
+
+    /// The same, both ways round.
     pub fn pairs_with(self, other: Self) -> u128 {
-        u128::from(self.source) * u128::from(other.target) + u128::from(self.target) * u128::from(other.source)
+        self.pairs_to(other) + other.pairs_to(self)
     }
 }
 
@@ -92,12 +97,7 @@ impl Reduction {
         let every_edge = 0..network.edges.len() as u32;
         if network.directed {
             let split = components::split(network);
-            let mut place = vec![0; network.masses.len()];
-            for (nodes, edges) in split.nodes.iter().zip(split.edges.iter()).filter(|(_, edges)| !edges.is_empty()) {
-                let masses = nodes.iter().map(|&node| network.masses[node as usize]).collect();
-                let piece = Piece::new(network, nodes.to_vec(), masses, edges.iter().copied(), &mut place);
-                reduction.shrink(piece.facing_the_cheaper_way(), &mut blocks);
-            }
+            reduction.split_at_cut_nodes(network, split.one_way.iter().copied(), &mut blocks);
             let undirected = Network { directed: false, ..network };
             reduction.split_at_cut_nodes(undirected, split.mirrors.iter().map(|&[edge, _]| edge), &mut blocks);
             reduction.mirrors = if network.on_edges { split.mirrors } else { Vec::new() };
@@ -130,9 +130,9 @@ impl Reduction {
         blocks: &mut Vec<Block>,
     ) {
         if edges.clone().next().is_some() {
-            let forest = blocks::Forest::new(network, edges.clone());
-            forest.credit_cuts(network, edges.clone(), &mut self.scores);
-            forest.for_each_block(network, edges, |piece| self.shrink(piece, blocks));
+            for piece in blocks::split(network, edges, &mut self.scores) {
+                self.shrink(if network.directed { piece.facing_the_cheaper_way() } else { piece }, blocks);
+            }
         }
     }
 

@@ -96,7 +96,7 @@ pub(super) fn louvain_runs(problem: &Problem, number: u32) -> u32 {
 }
 
 /// About how many pivots a block has, if so few that clusters pay. A tree that hangs from the rest is in the class of
-/// its root, and few other nodes share one. Reductions leave such trees only in directed graphs.
+/// its root, and few other nodes share one. Reductions leave hardly any such trees.
 fn likely_pivots(problem: &Problem, number: u32) -> Option<usize> {
     let (block, sources) = (&problem.blocks[number as usize], source_count(&problem.blocks[number as usize]));
     if sources < 1 << 9 || !may_be_abridged(problem, number) || problem.hierarchy(number).is_some() {

@@ -69,18 +69,18 @@ fn auto_sweeps_a_road_network_and_agrees_with_plain_sources() {
 
 #[test]
 fn auto_builds_no_hierarchy_where_a_source_reaches_little() {
-    let zigzag = (0..5000).map(|node| if node % 2 == 0 { [node, node + 1] } else { [node + 1, node] });
+    let zigzag = (0..5000).step_by(2).flat_map(|node| [[node, node + 1], [(node + 2) % 5000, node + 1]]);
     let found = betweenness(&Case::plain(true, zigzag.collect()).graph(), &Options::default()).unwrap();
-    assert_eq!((found.stats().shortcuts, found.betweenness()), (0, &[0.0; 5001][..]));
+    assert_eq!((found.stats().shortcuts, found.betweenness()), (0, &[0.0; 5000][..]));
 }
 
 #[test]
-fn auto_clusters_a_dense_directed_core_with_many_trees() {
+fn auto_clusters_a_dense_core_whose_many_trees_are_not_reduced() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut edges: Vec<[u32; 2]> = (0..6000).map(|_| [random.u32(..300), random.u32(..300)]).collect();
     edges.extend((300..1500).map(|node| (node, random.u32(..node))).flat_map(|(u, v)| [[u, v], [v, u]]));
     let case = Case::plain(true, edges);
-    let run = |method| betweenness(&case.graph(), &options(&case, method, true, 2, Simd::Auto)).unwrap();
+    let run = |method| betweenness(&case.graph(), &options(&case, method, false, 2, Simd::Auto)).unwrap();
     let (auto, plain) = (run(Method::Auto), run(Method::Brandes));
     assert!(auto.stats().pivots > 0 && 2 * auto.stats().searches < plain.stats().searches, "{:?}", auto.stats());
     oracle::assert_close(auto.betweenness(), plain.betweenness(), ());
@@ -143,7 +143,7 @@ fn the_revision_rises_whenever_a_bit_of_the_scores_moves() {
             found.betweenness().iter().for_each(|score| checksum.update(&score.to_le_bytes()));
         }
     }
-    assert_eq!((crate::stages::REVISION, checksum.sum()), (2, 3_897_533_730));
+    assert_eq!((crate::stages::REVISION, checksum.sum()), (3, 2_862_150_170));
 }
 
 #[test]
