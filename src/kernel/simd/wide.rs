@@ -39,6 +39,7 @@ impl Number {
     }
 }
 
+// Inlined, these double the size of the kernels and gain no speed.
 impl Arithmetic for Wide {
     type Part = [Number; 8];
 
@@ -46,14 +47,17 @@ impl Arithmetic for Wide {
         [Number::new(value, 0); 8]
     }
 
+    #[inline(never)]
     fn lift(self, part: Part) -> Self::Part {
         part.0.map(|value| Number::new(value, 0))
     }
 
+    #[inline(never)]
     fn lower(self, part: Self::Part) -> Part {
         Part(part.map(|number| number.over(0)))
     }
 
+    #[inline(never)]
     fn add(self, a: Self::Part, b: Self::Part) -> Self::Part {
         from_fn(|lane| {
             let exponent = a[lane].exponent.max(b[lane].exponent);
@@ -61,15 +65,18 @@ impl Arithmetic for Wide {
         })
     }
 
+    #[inline(never)]
     fn mul(self, a: Self::Part, b: Self::Part) -> Self::Part {
         from_fn(|lane| Number::new(a[lane].fraction * b[lane].fraction, a[lane].exponent + b[lane].exponent))
     }
 
+    #[inline(never)]
     fn max(self, a: Self::Part, b: Self::Part) -> Self::Part {
         let size = |number: Number| (number.exponent, number.fraction);
         from_fn(|lane| if size(a[lane]) > size(b[lane]) { a[lane] } else { b[lane] })
     }
 
+    #[inline(never)]
     fn per_path(self, flow: Self::Part, paths: Self::Part) -> Self::Part {
         from_fn(|lane| match (flow[lane], paths[lane]) {
             (flow, paths) if paths.exponent < 0 => flow,
