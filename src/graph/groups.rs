@@ -72,6 +72,11 @@ impl<T> Groups<T> {
         self.starts[key] as usize..self.starts[key + 1] as usize
     }
 
+    pub fn group_mut(&mut self, key: usize) -> &mut [T] {
+        let range = self.range(key);
+        &mut self.items[range]
+    }
+
     /// All the groups, end to end.
     #[inline]
     pub fn items(&self) -> &[T] {

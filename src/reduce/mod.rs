@@ -68,13 +68,11 @@ pub(crate) struct Network<'a> {
     pub on_edges: bool,
 }
 
-/// The part of one score of a block that belongs to a node or an edge of the graph.
-#[derive(Clone, Copy, Debug)]
+/// A node or an edge of the graph, and a score of a block. Twins, and their edges, have one score and split it evenly.
+#[derive(Clone, Copy, Debug, Default)]
 struct Share {
     original: u32,
     slot: u32,
-    /// How many nodes or edges split that score evenly.
-    among: f64,
 }
 
 /// How to get from the scores of the blocks back to those of the graph.
@@ -176,8 +174,10 @@ impl Reduction {
     pub fn expand(self, blocks: impl Iterator<Item = Vec<f64>>) -> Vec<f64> {
         let mut scores = self.scores;
         for (shares, block) in self.shares.iter().zip(blocks) {
-            for share in shares {
-                scores[share.original as usize] += block[share.slot as usize] / share.among;
+            let mut among = vec![0u32; block.len()];
+            shares.iter().for_each(|share| among[share.slot as usize] += 1);
+            for &Share { original, slot } in shares {
+                scores[original as usize] += block[slot as usize] / f64::from(among[slot as usize]);
             }
         }
         for [edge, mirror] in self.mirrors {

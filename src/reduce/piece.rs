@@ -53,28 +53,23 @@ impl Piece {
     pub fn shares(&self, class_of: &[u32], order: &[u32], block: &Adjacency) -> Vec<Share> {
         let mut place = vec![NONE; class_of.len()];
         (0..).zip(order).for_each(|(at, &class)| place[class as usize] = at);
-        let find = |node: u32| Some(place[class_of[node as usize] as usize]).filter(|&at| at != NONE);
-        let ways = |node: u32| block.ways[node as usize];
+        let place: Vec<u32> = class_of.iter().map(|&class| place[class as usize]).collect();
         let Some(edges) = &self.edges else {
-            let share = |(node, &original)| find(node).map(|slot| Share { original, slot, among: ways(slot) });
-            return (0..).zip(&self.nodes).filter_map(share).collect();
+            let shares = self.nodes.iter().zip(place).map(|(&original, slot)| Share { original, slot });
+            return shares.filter(|share| share.slot != NONE).collect();
         };
-        // Each edge under the tail of each of its arcs, so that a table of that node's arcs finds them.
-        let placed = edges.iter().filter_map(|&(original, [u, v])| Some((original, find(u)?, find(v)?)));
-        let mirrored = placed.clone().filter(|_| !block.directed).map(|(original, u, v)| (v, (original, u)));
-        let by_tail = Groups::new(block.nodes(), placed.map(|(original, u, v)| (u, (original, v))).chain(mirrored));
-        let (mut shares, mut arc_to) = (Vec::with_capacity(by_tail.items().len()), vec![0; block.nodes()]);
-        for (tail, edges) in (0..).zip(by_tail.iter()) {
+        // Each edge goes under the tail of each of its arcs, with the head as its slot until a table of that tail's arcs
+        // finds the real one. An edge between twins has no arc.
+        let placed = edges.iter().map(|&(original, [u, v])| (original, place[u as usize], place[v as usize]));
+        let placed = placed.filter(|&(_, u, v)| u != v && u.max(v) != NONE);
+        let mirrored = placed.clone().take_while(|_| !block.directed).map(|(edge, u, v)| (edge, v, u));
+        let by_tail = placed.chain(mirrored).map(|(original, tail, head)| (tail, Share { original, slot: head }));
+        let (mut shares, mut arc_to) = (Groups::new(block.nodes(), by_tail), vec![0; block.nodes()]);
+        for tail in 0..block.nodes() as u32 {
             block.arcs(tail).zip(block.neighbours(tail)).for_each(|(arc, &head)| arc_to[head as usize] = arc as u32);
-            // An edge between twins has no arc.
-            let share = |&(original, head): &(u32, u32)| Share {
-                original,
-                slot: arc_to[head as usize],
-                among: ways(tail) * ways(head),
-            };
-            shares.extend(edges.iter().filter(|&&(_, head)| head != tail).map(share));
+            shares.group_mut(tail as usize).iter_mut().for_each(|share| share.slot = arc_to[share.slot as usize]);
         }
-        shares
+        shares.into_items()
     }
 }
 

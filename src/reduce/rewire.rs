@@ -18,10 +18,8 @@ impl Reduction {
     /// `scores` are the larger one's closed forms, and `originals` lists, for each node or edge of the
     /// smaller one, those that split its score evenly.
     pub fn standing_for(self, scores: Vec<f64>, originals: &Groups<u32>) -> Self {
-        let split = |share: &Share| {
-            let (share, originals) = (*share, &originals[share.original as usize]);
-            let among = share.among * originals.len() as f64;
-            originals.iter().map(move |&original| Share { original, among, ..share })
+        let split = |&Share { original, slot }: &Share| {
+            originals[original as usize].iter().map(move |&original| Share { original, slot })
         };
         let shares = self.shares.iter().map(|block| block.iter().flat_map(split).collect()).collect();
         Self { scores, shares, ..self }
