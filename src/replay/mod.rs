@@ -44,12 +44,15 @@ impl Replay<'_> {
         let Events { nodes: everyone, ends, weights, mut moments } = events;
         moments.sort_unstable_by_key(|moment| moment.time);
         let [first, last] = [moments.first(), moments.last()].map(|moment| moment.map_or(0, |moment| moment.time));
-        let mut slider = Slider::new(&everyone, &moments, (ends, weights), self.repeats);
         let (mut series, mut recent) = (Series::default(), Recent::before(self.cache));
-        let mut total = Stats { nodes: everyone.node_count(), edges: slider.edge_count(), ..Stats::default() };
+        let mut total = Stats { nodes: everyone.node_count(), ..Stats::default() };
 
-        for (start, inside) in self.windows.over(&moments) {
-            let Window { graph, nodes, edges, is_changed } = slider.slide(inside);
+        let slide = |take: &mut dyn FnMut((Time, Window)) -> ControlFlow<()>| {
+            let mut slider = Slider::new(&everyone, &moments, (ends, weights), self.repeats);
+            let _ = self.windows.over(&moments).try_for_each(|(start, inside)| take((start, slider.slide(inside))));
+            slider.edge_count()
+        };
+        let mut score = |start: Time, Window { graph, nodes, edges, is_changed }| -> Result<ControlFlow<()>> {
             total.add_seconds("windows", seconds());
             let change = Change { is_changed: &is_changed, numbers: if self.options.edges { &edges } else { &nodes } };
             let report = |progress: &mut dyn FnMut(f64), within: f64| {
@@ -65,12 +68,36 @@ impl Replay<'_> {
             seconds();
             let flow = each(start, graph, &scores);
             total.add_seconds("write", seconds());
-            if flow.is_break() {
-                break;
-            }
-        }
-        Ok(total)
+            Ok(flow)
+        };
+        let mut outcome = Ok(());
+        let take = |(start, window)| {
+            score(start, window).unwrap_or_else(|error| {
+                outcome = Err(error);
+                ControlFlow::Break(())
+            })
+        };
+        let edges = one_ahead(self.options.thread_count() > 1, slide, take);
+        outcome.map(|()| Stats { edges, ..total })
     }
+}
+
+/// Hands what `make` makes to `take`, until that breaks. `has_thread` lets each be made while the last is taken.
+fn one_ahead<T: Send, Made: Send>(
+    has_thread: bool,
+    make: impl FnOnce(&mut dyn FnMut(T) -> ControlFlow<()>) -> Made + Send,
+    mut take: impl FnMut(T) -> ControlFlow<()>,
+) -> Made {
+    if !has_thread {
+        return make(&mut take);
+    }
+    std::thread::scope(|scope| {
+        let (sender, receiver) = std::sync::mpsc::sync_channel(0);
+        let maker = scope
+            .spawn(move || make(&mut |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue)));
+        let _ = receiver.into_iter().try_for_each(take);
+        maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// The counts are those of the work done, so a component that stays adds nothing.

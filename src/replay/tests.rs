@@ -76,7 +76,7 @@ fn random_options(random: &mut Rng, nodes: u32) -> Options {
     });
     let weight = |name| (name, ["0", "0.25", "3", "1e-3"][random.usize(..4)].parse().unwrap());
     let node_weights = weighted.into_iter().flatten().map(weight).collect();
-    let (edges, normalize, threads) = (random.u8(..3) == 0, random.bool(), 1.try_into().ok());
+    let (edges, normalize, threads) = (random.u8(..3) == 0, random.bool(), random.usize(1..3).try_into().ok());
     let options = Options { sources, targets, node_weights, edges, normalize, threads, ..Options::default() };
     match random.u8(..12) {
         0 => Options { endpoints: true, ..options },
