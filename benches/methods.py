@@ -156,11 +156,13 @@ def hubs(bench: Bench) -> None:
 
 
 def communities(bench: Bench) -> None:
-    nodes = bench.nodes or 2000
-    title = f"Girvan-Newman: the whole dendrogram of {nodes} nodes, as a whole process"
-    table(title, "graph", "edges", "igraph", "communities", "times as fast", "igraph's best modularity", "ours")
+    title = "Girvan-Newman: the whole dendrogram, as a whole process"
+    table(
+        title, "graph", "nodes", "edges", "igraph", "communities", "times as fast", "igraph's best modularity", "ours"
+    )
     for degree in bench.degrees or [0, 4]:
         kind, *flags = ["barabasi-albert", "--attach", str(int(degree) // 2)] if degree else ["road"]
+        nodes = bench.nodes or (500 if degree else 2000)
         edges, splits = bench.generate(kind, nodes, *flags), bench.folder / "splits.csv"
         command = [str(bench.binary), "communities", str(bench.save(edges)), "-q", "--threads", "1", "--dendrogram"]
         started = time.perf_counter()
@@ -170,7 +172,7 @@ def communities(bench: Bench) -> None:
         theirs = time.perf_counter() - started
         with splits.open() as rows:
             best = max(float(split["modularity"]) for split in csv.DictReader(rows))
-        row(kind, len(edges), theirs, ours, theirs / ours, dendrogram.as_clustering().modularity, best)
+        row(kind, nodes, len(edges), theirs, ours, theirs / ours, dendrogram.as_clustering().modularity, best)
 
 
 EXPERIMENTS: dict[str, Callable[[Bench], None]] = {

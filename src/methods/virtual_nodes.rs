@@ -19,14 +19,14 @@ const MOST_STEPS: u128 = 1 << 30;
 /// The peak of building a block, for each of its steps.
 const BYTES_PER_STEP: u64 = 80;
 
-/// Whether the expansion is searched sooner than the lengths are. In `benches/methods.py lengths` it is up to
-/// one virtual node for every five nodes, and no longer at one for two. Levels gain only in a small world,
-/// which a few long edges would end; and a small block takes no time either way.
+/// Whether the expansion is searched sooner than the lengths are. In `benches/methods.py lengths` it is clearly so
+/// at one virtual node for every four edges, and barely at one for two. Each takes a node's memory. Levels gain only in a
+/// small world, which a few long edges would end; and a small block takes no time either way.
 pub(super) fn pay(graph: &Adjacency) -> bool {
     (256..MOST_STEPS as usize / 2).contains(&graph.arc_count())
         && !graph.lengths.is_empty()
         && graph.lengths.iter().all(|&length| length <= 4)
-        && 5 * virtual_nodes(graph) <= graph.nodes() as u128
+        && virtual_nodes(graph) <= (edges(graph).count() / 4).min(4 * graph.nodes()) as u128
         && graph.is_small_world()
 }
 
