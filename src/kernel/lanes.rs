@@ -79,6 +79,11 @@ pub(super) use parts;
 #[repr(C, align(64))]
 pub(super) struct Narrow(pub [f32; LANES]);
 
+/// Path counts in a quarter of the space, which holds those of most small worlds.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Short(pub [u16; LANES]);
+
 /// A whole distance. The narrowest type that fits puts the most lanes in a register.
 pub(crate) trait Distance: Pod + Ord + Add<Output = Self> {
     /// Two distances up to this can be added.

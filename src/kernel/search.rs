@@ -2,7 +2,7 @@
 
 use super::brandes::{Demand, Return};
 use super::buffer::Buffer;
-use super::counting::{Counter, Counts, Full, Half, Width};
+use super::counting::{Counter, Counts, Full, Half, Quarter, Width};
 use super::credit::Credit;
 use super::dag::Dag;
 use super::labels::Labels;
@@ -29,6 +29,10 @@ pub(crate) struct Search {
 }
 
 impl Search {
+    /// Replay by levels keeps a row of counts for each visit. A tape with more than this many for each node, as in a
+    /// deep graph, is replayed by links.
+    pub const MOST_ROWS: usize = 8;
+
     pub fn new(isa: Isa) -> Self {
         let (levels, labels, schedule, dag, counts, scratch, absorbed) = Default::default();
         Self { isa, levels, labels, schedule, dag, counts, scratch, absorbed }
@@ -39,7 +43,7 @@ impl Search {
         graph.lengths.is_empty() && (graph.by_levels || graph.is_small_world())
     }
 
-    /// About the memory that a search of this graph takes. The tape is allowed two visits a node and
+    /// About the memory that a search of this graph takes. The tape is allowed a few visits a node and
     /// two links an arc, which real graphs stay within.
     pub fn bytes(graph: &Adjacency) -> u64 {
         let far = graph.shape().longest + 1;
@@ -102,10 +106,13 @@ impl Search {
 
     /// Counts shortest paths. One that enters a node counts `ways[node]` times.
     pub fn count_paths(&mut self, ways: &[f64]) {
+        if self.dag.visits.len > Self::MOST_ROWS * ways.len() {
+            self.dag.levels.clear();
+        }
         if !self.dag.levels.is_empty() {
             self.dag.place_links(ways.len());
         }
-        self.counts.count(self.isa, &self.dag, ways, &mut self.scratch);
+        self.counts.count(self.isa, &self.dag, ways);
     }
 
     /// Whether the last path counts outgrew `f64`.
@@ -113,7 +120,7 @@ impl Search {
         self.counts.width == Width::Wide
     }
 
-    /// The last path count of a node that was reached, unless it [`Self::has_too_many_paths`].
+    /// The path count of a node that the last [`Self::measure`] reached, unless it [`Self::has_too_many_paths`].
     #[inline]
     pub fn paths(&self, node: u32, lane: usize) -> f64 {
         self.counts.get(node, lane)
@@ -124,6 +131,7 @@ impl Search {
     pub fn accumulate(&mut self, ways: &[f64], demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
         self.absorbed.clear();
         match self.counts.width {
+            Width::Quarter => vectorize!(self.isa, vector => self.accumulate_in(Quarter(vector), ways, demand, credit)),
             Width::Half => vectorize!(self.isa, vector => self.accumulate_in(Half(vector), ways, demand, credit)),
             Width::Full => vectorize!(self.isa, vector => self.accumulate_in(Full(vector), ways, demand, credit)),
             Width::Wide => self.accumulate_in(Full(Wide), ways, demand, credit),
@@ -135,5 +143,44 @@ impl Search {
     fn accumulate_in<C: Counter>(&mut self, counter: C, ways: &[f64], demand: Demand, credit: &mut Credit) {
         let (dag, counts, absorbed) = (&self.dag, self.counts.rows.rows(), &mut self.absorbed);
         Return { counter, dag, ways, demand, counts, credit, absorbed }.run(&mut self.scratch);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn credit(isa: Isa, graph: &Adjacency, sources: &[u32], weights: &[f64]) -> Vec<f64> {
+        let (mut search, mut credit) = (Search::new(isa), Credit::none(graph, false));
+        search.explore(graph, sources);
+        search.count_paths(&graph.ways);
+        search.accumulate(&graph.ways, Demand::product(&Lanes([1.0; LANES]), weights), &mut credit);
+        credit.scores
+    }
+
+    //   1 - 2
+    // 0       5     with a × b ways above, and c below
+    //   3 - 4
+    #[test]
+    fn counts_at_the_edge_of_each_width_stay_exact() {
+        let edges = [[0, 1], [1, 2], [2, 5], [0, 3], [3, 4], [4, 5]];
+        let products = [[2, 32_766], [255, 257], [256, 256], [1, 70_000], [60_000, 60_000], [4096, 4096], [4097, 4097]];
+        for (isa, lengths) in Isa::available().into_iter().flat_map(|isa| [(isa, &[][..]), (isa, &[2; 6])]) {
+            for [a, b, c] in products.iter().flat_map(|&[a, b]| [1, 2, 3, 4].map(|c| [a, b, c].map(f64::from))) {
+                let mut graph = Adjacency::from_edges(6, true, &edges, lengths);
+                graph.ways = vec![1.0, a, b, c, 1.0, 1.0];
+                let below = credit(isa, &graph, &[0], &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0])[4];
+                assert!((below * (a * b + c) / c - 1.0).abs() < 1e-15, "{isa:?}: {a} × {b} + {c}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_tape_with_too_many_visits_for_their_rows_gives_the_same_scores() {
+        let edges: Vec<[u32; 2]> = (1..32).map(|node| [node - 1, node]).collect();
+        let mut path = Adjacency::from_edges(32, false, &edges, &[]);
+        path.by_levels = true;
+        let expected: Vec<f64> = (0..32).map(|node| f64::from(2 * node * (31 - node))).collect();
+        assert_eq!(credit(Isa::available()[0], &path, &Vec::from_iter(0..32), &[1.0; 32]), expected);
     }
 }

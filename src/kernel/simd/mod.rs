@@ -12,7 +12,7 @@ use bytemuck::Pod;
 pub(super) use portable::Portable;
 pub(super) use wide::Wide;
 
-use super::lanes::{Distance, LANES, Mask, Narrow, Part, Row};
+use super::lanes::{Distance, LANES, Mask, Narrow, Part, Row, Short};
 use crate::error::{Error, Result};
 use crate::options::Simd;
 
@@ -103,6 +103,12 @@ pub(super) trait Vector: Arithmetic<Part = Part> {
     fn scale_narrow(self, mask: Mask, row: Narrow, times: f32) -> Narrow;
     /// The part of a row at this place.
     fn widen(self, row: &Narrow, at: usize) -> Part;
+
+    /// The same four for whole counts. A result that does not fit is the highest that does.
+    fn add_short(self, a: Short, b: Short) -> Short;
+    fn max_short(self, a: Short, b: Short) -> Short;
+    fn scale_short(self, mask: Mask, row: Short, times: u16) -> Short;
+    fn widen_short(self, row: &Short, at: usize) -> Part;
 
     /// A bit for each word that is not 0.
     fn nonzero(self, words: Words) -> u8;

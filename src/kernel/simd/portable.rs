@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{Arithmetic, Vector, WORDS, Words};
-use crate::kernel::lanes::{Mask, Narrow, Part};
+use crate::kernel::lanes::{Mask, Narrow, Part, Short};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::kernel) struct Portable;
@@ -118,6 +118,26 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn widen(self, row: &Narrow, at: usize) -> Part {
+        Part(from_fn(|lane| row.0[8 * at + lane].into()))
+    }
+
+    #[inline(always)]
+    fn add_short(self, Short(a): Short, Short(b): Short) -> Short {
+        Short(from_fn(|lane| a[lane].saturating_add(b[lane])))
+    }
+
+    #[inline(always)]
+    fn max_short(self, Short(a): Short, Short(b): Short) -> Short {
+        Short(from_fn(|lane| a[lane].max(b[lane])))
+    }
+
+    #[inline(always)]
+    fn scale_short(self, mask: Mask, Short(row): Short, times: u16) -> Short {
+        Short(from_fn(|lane| if mask >> lane & 1 == 1 { row[lane].saturating_mul(times) } else { 0 }))
+    }
+
+    #[inline(always)]
+    fn widen_short(self, row: &Short, at: usize) -> Part {
         Part(from_fn(|lane| row.0[8 * at + lane].into()))
     }
 

@@ -9,7 +9,7 @@ use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
 use super::portable::{OCTETS, ONES, PLACES};
 use super::{Arithmetic, Vector, Words};
-use crate::kernel::lanes::{Distance, LANES, Mask, Narrow, Part, bits};
+use crate::kernel::lanes::{Distance, LANES, Mask, Narrow, Part, Short, bits};
 
 /// Calls intrinsics that touch no memory, in a method of a proof.
 macro_rules! proven {
@@ -130,6 +130,41 @@ macro_rules! words {
     };
 }
 
+/// A row is one cache line, and waiting for that takes longer than two registers do.
+macro_rules! shorts {
+    () => {
+        #[inline(always)]
+        fn add_short(self, a: Short, b: Short) -> Short {
+            registers!(__m256i, 2, |at, a, b| _mm256_adds_epu16(a, b))
+        }
+
+        #[inline(always)]
+        fn max_short(self, a: Short, b: Short) -> Short {
+            registers!(__m256i, 2, |at, a, b| _mm256_max_epu16(a, b))
+        }
+
+        #[inline(always)]
+        fn scale_short(self, mask: Mask, row: Short, times: u16) -> Short {
+            let each_bit = cast([1u16, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
+            registers!(__m256i, 2, |at, row| {
+                let own_bit = _mm256_and_si256(_mm256_set1_epi16((mask >> (16 * at)) as i16), each_bit);
+                let times = _mm256_and_si256(_mm256_cmpeq_epi16(own_bit, each_bit), _mm256_set1_epi16(times as i16));
+                // All ones where the high word is not 0. A comparison would be compiled to 32-bit products.
+                let high = _mm256_mulhi_epu16(row, times);
+                let overflows = _mm256_sign_epi16(_mm256_sign_epi16(_mm256_set1_epi16(-1), high), high);
+                _mm256_or_si256(_mm256_mullo_epi16(row, times), overflows)
+            })
+        }
+
+        #[inline(always)]
+        fn widen_short(self, row: &Short, at: usize) -> Part {
+            let [low, high]: [i64; 2] = cast(row.0.as_chunks::<8>().0[at]);
+            let [low, high] = proven!([_mm_cvtepu16_epi32(cast([low, 0])), _mm_cvtepu16_epi32(cast([high, 0]))]);
+            cast(proven!([_mm256_cvtepi32_pd(low), _mm256_cvtepi32_pd(high)]))
+        }
+    };
+}
+
 instruction_set!(Avx512, "avx2", "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "popcnt");
 instruction_set!(Avx2, "avx2", "bmi1", "bmi2", "popcnt");
 
@@ -189,6 +224,7 @@ impl Vector for Avx512 {
         cast(proven!(_mm512_cvtps_pd(cast(row.0.as_chunks::<8>().0[at]))))
     }
 
+    shorts!();
     words!();
 }
 
@@ -232,6 +268,7 @@ impl Vector for Avx2 {
         cast(proven!([_mm256_cvtps_pd(low), _mm256_cvtps_pd(high)]))
     }
 
+    shorts!();
     words!();
 
     #[inline(always)]
