@@ -14,30 +14,31 @@ pub(super) fn by_balls(graph: &Adjacency) -> Vec<u32> {
     if nodes <= BALL {
         return (0..nodes as u32).collect();
     }
-    let neighbours = graph.both_ways();
-    let sweep = if !graph.is_small_world() {
-        breadth_first(&neighbours, |_| ())
-    } else {
-        let best_known = best_known_neighbours(graph, &neighbours);
-        let alike = |level: &mut [u32]| level.sort_by_key(|&node| best_known[node as usize]);
-        // Lanes keep step if their sources are equally far from the hub, along the arcs.
-        breadth_first(graph.directed.then(|| graph.reversed()).as_ref().map_or(&neighbours, |back| &back.heads), alike)
-    };
     // A node that no arc leaves is no source, and would waste its lane.
-    let (mut sweep, sinks): (Vec<u32>, Vec<u32>) = sweep.iter().partition(|&&node| !graph.arcs(node).is_empty());
-    if !graph.is_small_world() {
-        sweep = gather_balls(&neighbours, &sweep);
-    }
+    let apart = |sweep: Vec<u32>| sweep.into_iter().partition::<Vec<u32>, _>(|&node| !graph.arcs(node).is_empty());
+    let (mut sweep, sinks) = if graph.is_small_world() {
+        // Lanes keep step if their sources are equally far from the hub, along the arcs.
+        let back = graph.directed.then(|| graph.reversed());
+        let tails = &back.as_ref().unwrap_or(graph).heads;
+        let best_known = best_known_neighbours(graph, tails);
+        apart(breadth_first(tails, |level| level.sort_by_key(|&node| best_known[node as usize])))
+    } else {
+        let neighbours = graph.both_ways();
+        let (sweep, sinks) = apart(breadth_first(&neighbours, |_| ()));
+        (gather_balls(&neighbours, &sweep), sinks)
+    };
     sweep.extend(sinks);
     sweep
 }
 
 /// For each node, the ranks by degree of its four highest neighbours. In a small world, nodes that agree in
 /// those have most of their shortest paths in common.
-fn best_known_neighbours(graph: &Adjacency, neighbours: &Groups<u32>) -> Vec<[u32; 4]> {
-    let most = neighbours.iter().map(<[u32]>::len).max().unwrap_or(0);
-    let by_degree = Groups::new(most + 1, neighbours.iter().map(|around| (most - around.len()) as u32).zip(0u32..));
-    let mut ranks = vec![0; neighbours.len()];
+fn best_known_neighbours(graph: &Adjacency, tails: &Groups<u32>) -> Vec<[u32; 4]> {
+    let degree = |(heads, tails): (&[u32], &[u32])| heads.len() + if graph.directed { tails.len() } else { 0 };
+    let degrees = graph.heads.iter().zip(tails.iter()).map(degree);
+    let most = degrees.clone().max().unwrap_or(0);
+    let by_degree = Groups::new(most + 1, degrees.map(|degree| (most - degree) as u32).zip(0u32..));
+    let mut ranks = vec![0; graph.nodes()];
     (0..).zip(by_degree.items()).for_each(|(rank, &node)| ranks[node as usize] = rank);
     let best = |heads: &[u32]| {
         heads.iter().fold([NONE; 4], |best, &head| {
