@@ -70,7 +70,7 @@ impl Component {
         let earlier = std::mem::take(&mut self.known);
         let scores = reduction.expand(blocks.iter().map(|block| {
             let bytes = bincode::serialize(block).expect("a vector takes any bytes");
-            let scores = earlier.get(&bytes).cloned().unwrap_or_else(|| scorer.arc_scores(block));
+            let scores = earlier.get(&bytes).cloned().unwrap_or_else(|| scorer.edge_scores(block));
             self.known.insert(bytes, scores.clone());
             scores
         }));

@@ -43,7 +43,7 @@ impl Scorer {
         Ok(pool.install(|| work(&scorer)))
     }
 
-    pub fn arc_scores(&self, block: &Block) -> Vec<f64> {
+    pub fn edge_scores(&self, block: &Block) -> Vec<f64> {
         #[cfg(test)]
         self.searched.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         let (sources, weights) = Pairs::all_of(block);
@@ -56,9 +56,9 @@ impl Scorer {
             credit.scores
         };
         let parts: Vec<Vec<f64>> = sources.par_chunks(batches * LANES).map(search).collect();
-        let mut scores = vec![0.0; block.graph.arc_count()];
-        parts.iter().for_each(|part| scores.iter_mut().zip(part).for_each(|(sum, more)| *sum += more));
-        scores
+        let mut total = Credit::none(&block.graph, true);
+        parts.iter().for_each(|part| total.scores.iter_mut().zip(part).for_each(|(sum, more)| *sum += more));
+        total.into_scores(&block.graph)
     }
 }
 

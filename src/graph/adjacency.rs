@@ -27,6 +27,8 @@ pub(crate) struct Adjacency {
     shape: OnceLock<Shape>,
     #[serde(skip)]
     incoming: OnceLock<Groups<u32>>,
+    #[serde(skip)]
+    edge_of: OnceLock<Vec<u32>>,
 }
 
 /// What one cheap probe tells of a graph's size in distance.
@@ -57,7 +59,8 @@ impl Adjacency {
     }
 
     fn new(directed: bool, heads: Groups<u32>, lengths: Vec<u64>, ways: Vec<f64>) -> Self {
-        Self { directed, heads, lengths, ways, by_levels: false, shape: OnceLock::new(), incoming: OnceLock::new() }
+        let (shape, incoming, edge_of) = Default::default();
+        Self { directed, heads, lengths, ways, by_levels: false, shape, incoming, edge_of }
     }
 
     #[inline]
@@ -67,6 +70,10 @@ impl Adjacency {
 
     pub fn arc_count(&self) -> usize {
         self.heads.items().len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.arc_count() / if self.directed { 1 } else { 2 }
     }
 
     /// The numbers of the arcs out of a node.
@@ -98,6 +105,25 @@ impl Adjacency {
     /// The numbers of the arcs into each node.
     pub fn incoming(&self) -> &Groups<u32> {
         self.incoming.get_or_init(|| Groups::new(self.nodes(), self.heads.items().iter().copied().zip(0..)))
+    }
+
+    /// The number of each arc's edge. Undirected edges are in the order of their arcs from the lower end.
+    pub fn edge_of(&self) -> &[u32] {
+        self.edge_of.get_or_init(|| {
+            let (mut edge_of, mut upwards, mut count) = (Vec::with_capacity(self.arc_count()), Vec::new(), 0);
+            for (tail, heads) in (0..).zip(self.heads.iter()) {
+                let (down, up) = heads.split_at(heads.partition_point(|&head| !self.directed && head < tail));
+                // The edges up from a lower node are met here in the order of their numbers.
+                edge_of.extend(down.iter().map(|&head| {
+                    upwards[head as usize] += 1;
+                    upwards[head as usize] - 1
+                }));
+                upwards.push(count);
+                edge_of.extend(count..count + up.len() as u32);
+                count += up.len() as u32;
+            }
+            edge_of
+        })
     }
 
     /// Every arc turned round. Lists come out sorted even if they went in unsorted.
@@ -231,6 +257,13 @@ mod tests {
         let graph = Adjacency::from_edges(3, false, &[[2, 0], [0, 1]], &[7, 5]);
         assert_eq!(arcs(&graph), [(0, 1, 5), (0, 2, 7), (1, 0, 5), (2, 0, 7)]);
         assert_eq!((graph.arc(2, 0), graph.arc(2, 1)), (Some(3), None));
+    }
+
+    #[test]
+    fn opposite_arcs_have_one_edge_only_if_the_graph_is_undirected() {
+        let undirected = Adjacency::from_edges(4, false, &[[3, 1], [2, 0], [0, 3], [2, 3]], &[]);
+        assert_eq!(undirected.edge_of(), [0, 1, 2, 0, 3, 1, 2, 3]);
+        assert_eq!(Adjacency::from_edges(2, true, &[[1, 0], [0, 1]], &[]).edge_of(), [0, 1]);
     }
 
     // 4 <-> 3 -> 0 -> 1 -> 2 -> 0

@@ -16,6 +16,16 @@ impl Credit {
         Self { on_arcs, endpoints: false, scores: zeros(if on_arcs { graph.arc_count() } else { graph.nodes() }) }
     }
 
+    /// One a node, or one an edge.
+    pub fn into_scores(self, graph: &Adjacency) -> Vec<f64> {
+        if !self.on_arcs {
+            return self.scores;
+        }
+        let mut scores = vec![0.0; graph.edge_count()];
+        graph.edge_of().iter().zip(self.scores).for_each(|(&edge, score)| scores[edge as usize] += score);
+        scores
+    }
+
     /// Each score of `part`, the subgraph of `whole` on the sorted `nodes`, with its place in the whole.
     pub fn in_whole(
         self,
@@ -28,11 +38,11 @@ impl Credit {
             if self.on_arcs {
                 let mut arcs = whole.arcs(node);
                 let mut find = |&head: &u32| arcs.find(|&arc| whole.heads.items()[arc] == nodes[head as usize]);
-                slots.extend(heads.iter().filter_map(&mut find));
+                slots.extend(heads.iter().filter_map(&mut find).map(|arc| arc as u32));
             } else {
-                slots.push(node as usize);
+                slots.push(node);
             }
         }
-        slots.into_iter().zip(self.scores)
+        slots.into_iter().map(|slot| slot as usize).zip(self.scores)
     }
 }

@@ -18,14 +18,14 @@ fn solve(case: &Case, method: Method, reduce: bool) -> Vec<f64> {
         let mut total = Credit::none(&block.graph, case.on_edges);
         if !super::has_own_search(method) {
             super::Pairs { block, sources: &sources, weights: &weights }.credit_by_kernels(&mut total, &mut workspace);
-            return total.scores;
+            return total.into_scores(&block.graph);
         }
         for (sources, _) in super::tasks(method, 0, block, sources) {
             let mut credit = Credit::none(&block.graph, case.on_edges);
             super::search(method, 0, block, &sources, &weights, &mut credit, &mut workspace);
             total.scores.iter_mut().zip(credit.scores).for_each(|(sum, more)| *sum += more);
         }
-        total.scores
+        total.into_scores(&block.graph)
     }))
 }
 

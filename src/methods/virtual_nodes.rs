@@ -5,7 +5,7 @@
 //! step of an edge therefore scores what the edge does.
 
 use crate::graph::{Adjacency, Block};
-use crate::kernel::LANES;
+use crate::kernel::{LANES, Lanes, Search};
 use crate::memory::Needs;
 use crate::reduce::Reduction;
 use crate::{Error, Result};
@@ -26,7 +26,7 @@ pub(super) fn pay(graph: &Adjacency) -> bool {
     (256..MOST_STEPS as usize / 2).contains(&graph.arc_count())
         && !graph.lengths.is_empty()
         && graph.lengths.iter().all(|&length| length <= 4)
-        && virtual_nodes(graph) <= (edges(graph).count() / 4).min(4 * graph.nodes()) as u128
+        && virtual_nodes(graph) <= (graph.edge_count() / 4).min(4 * graph.nodes()) as u128
         && graph.is_small_world()
 }
 
@@ -39,7 +39,7 @@ pub(super) fn insert(
     on_arcs: bool,
 ) -> Result<usize> {
     let graphs = || blocks.iter().filter(|block| expands(block)).map(|block| &block.graph);
-    let edges: u128 = graphs().map(|graph| edges(graph).count() as u128).sum();
+    let edges: u128 = graphs().map(|graph| graph.edge_count() as u128).sum();
     let needed: u128 = graphs().map(virtual_nodes).sum();
     let allowed = (MOST_PER_EDGE * edges).max(ALWAYS_ALLOWED).min(MOST_STEPS.saturating_sub(edges));
     if needed > allowed {
@@ -81,17 +81,14 @@ fn expand(block: &mut Block, on_arcs: bool) -> Vec<u32> {
         nodes += count + 1;
     }
 
-    let (mut steps, mut first_steps) = (Vec::new(), vec![[0; 2]; graph.arc_count()]);
+    let (mut steps, mut first_steps) = (Vec::new(), Vec::new());
     for (arc, tail, head) in edges(graph) {
         let next = &mut next_virtual[tail.max(head) as usize];
         let inner = *next..*next + graph.length(arc) as u32 - 1;
         *next = inner.end;
         let (first, mut from) = (steps.len(), places[tail as usize]);
         steps.extend(inner.chain([places[head as usize]]).map(|to| [std::mem::replace(&mut from, to), to]));
-        first_steps[arc] = steps[first];
-        if let Some(mirror) = graph.arc(head, tail).filter(|_| !graph.directed) {
-            first_steps[mirror] = [steps[first][1], steps[first][0]];
-        }
+        first_steps.push(steps[first]);
     }
 
     let spread = |values: &[f64], of_virtual: f64| {
@@ -107,15 +104,15 @@ fn expand(block: &mut Block, on_arcs: bool) -> Vec<u32> {
     if block.first_source > 0 {
         block.first_source = places[block.first_source as usize];
     }
-    let arc = |&[tail, head]: &[u32; 2]| block.graph.arc(tail, head).expect("every step is an arc") as u32;
-    if on_arcs { first_steps.iter().map(arc).collect() } else { places }
+    let arc = |&[tail, head]: &[u32; 2]| block.graph.arc(tail, head).expect("every step is an arc");
+    if on_arcs { first_steps.iter().map(|step| block.graph.edge_of()[arc(step)]).collect() } else { places }
 }
 
 /// In a deep graph the lanes of a batch reach a node at different levels, and the tape has it once for each.
 pub(super) fn tape_bytes(graph: &Adjacency) -> u64 {
     let visits = u64::from(graph.shape().depth / 2).min(LANES as u64);
-    let links = if graph.directed { graph.arc_count() } else { graph.arc_count() / 2 };
-    visits * (8 * graph.nodes() + 24 * links) as u64
+    let rows = visits.min(Search::MOST_ROWS as u64) * (size_of::<Lanes>() * graph.nodes()) as u64;
+    rows + visits * (8 * graph.nodes() + 24 * graph.edge_count()) as u64
 }
 
 #[cfg(test)]

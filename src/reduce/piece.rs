@@ -58,16 +58,20 @@ impl Piece {
             let shares = self.nodes.iter().zip(place).map(|(&original, slot)| Share { original, slot });
             return shares.filter(|share| share.slot != NONE).collect();
         };
-        // Each edge goes under the tail of each of its arcs, with the head as its slot until a table of that tail's arcs
-        // finds the real one. An edge between twins has no arc.
+        // Each edge goes under its tail or its lower end, with the other end as its slot until a table of that node's edges
+        // finds the real one. An edge between twins has none.
         let placed = edges.iter().map(|&(original, [u, v])| (original, place[u as usize], place[v as usize]));
-        let placed = placed.filter(|&(_, u, v)| u != v && u.max(v) != NONE);
-        let mirrored = placed.clone().take_while(|_| !block.directed).map(|(edge, u, v)| (edge, v, u));
-        let by_tail = placed.chain(mirrored).map(|(original, tail, head)| (tail, Share { original, slot: head }));
-        let (mut shares, mut arc_to) = (Groups::new(block.nodes(), by_tail), vec![0; block.nodes()]);
-        for tail in 0..block.nodes() as u32 {
-            block.arcs(tail).zip(block.neighbours(tail)).for_each(|(arc, &head)| arc_to[head as usize] = arc as u32);
-            shares.group_mut(tail as usize).iter_mut().for_each(|share| share.slot = arc_to[share.slot as usize]);
+        let by_tail = placed.filter(|&(_, u, v)| u != v && u.max(v) != NONE).map(|(original, u, v)| {
+            let (tail, head) = if block.directed { (u, v) } else { (u.min(v), u.max(v)) };
+            (tail, Share { original, slot: head })
+        });
+        let (mut shares, mut edge_to) = (Groups::new(block.nodes(), by_tail), vec![0; block.nodes()]);
+        for (tail, heads) in (0..).zip(block.heads.iter()) {
+            heads
+                .iter()
+                .zip(&block.edge_of()[block.arcs(tail)])
+                .for_each(|(&head, &edge)| edge_to[head as usize] = edge);
+            shares.group_mut(tail as usize).iter_mut().for_each(|share| share.slot = edge_to[share.slot as usize]);
         }
         shares.into_items()
     }

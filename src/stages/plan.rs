@@ -162,7 +162,8 @@ struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     fn new(problem: &Problem, number: u32, block: &'a Block) -> Self {
-        let (model, scores) = (Model::of(block).within(block, problem.goal.limit), problem.slots(&block.graph));
+        let model = Model::of(block).within(block, problem.goal.limit);
+        let scores = if problem.on_arcs { block.graph.arc_count() } else { block.graph.nodes() };
         Self { number, block, model, scores, turn: 0, turns: vec![0; block.graph.nodes()], tasks: Vec::new() }
     }
 

@@ -43,9 +43,9 @@ impl Problem {
         self.hierarchies()[block as usize].as_deref()
     }
 
-    /// How many scores a block, or a part of one, has.
+    /// How many scores a block has: one a node, or one an edge.
     pub fn slots(&self, graph: &Adjacency) -> usize {
-        if self.on_arcs { graph.arc_count() } else { graph.nodes() }
+        if self.on_arcs { graph.edge_count() } else { graph.nodes() }
     }
 
     /// How many words the sums of a block have.
@@ -62,11 +62,11 @@ impl Problem {
         let mut needs = Needs::default();
         for (number, block @ Block { graph, .. }) in (0..).zip(&self.blocks) {
             let words = self.words(number) as u64;
-            needs.shared += 48 * words + 64 * graph.nodes() as u64 + 4 * graph.arc_count() as u64;
+            needs.shared += 48 * words + 64 * graph.nodes() as u64 + 8 * graph.arc_count() as u64;
             needs.shared +=
                 if self.method == Method::Auto && !graph.is_small_world() { Hierarchy::bytes(graph) } else { 0 };
             let search = Search::bytes(graph) + methods::scratch_bytes(self.method, block);
-            needs.per_thread = needs.per_thread.max(search + 40 * words);
+            needs.per_thread = needs.per_thread.max(search + 48 * words);
         }
         needs
     }

@@ -41,10 +41,13 @@ impl Tally {
         Self { chunks: vec![chunk], sums: BTreeMap::new() }
     }
 
-    /// Adds betweenness, by slot.
+    /// Adds betweenness, by node or by arc.
     pub(super) fn add(&mut self, problem: &Problem, number: u32, scores: impl Iterator<Item = (usize, f64)>) {
-        let (sums, units) = (self.words(problem, number), unit(&problem.blocks[number as usize]).recip());
-        scores.filter(|&(_, score)| score != 0.0).for_each(|(slot, score)| sums[slot] += (score * units) as u128);
+        let (sums, block) = (self.words(problem, number), &problem.blocks[number as usize]);
+        let (edge_of, units) = (problem.on_arcs.then(|| block.graph.edge_of()), unit(block).recip());
+        for (at, score) in scores.filter(|&(_, score)| score != 0.0) {
+            sums[edge_of.map_or(at, |edge_of| edge_of[at] as usize)] += (score * units) as u128;
+        }
     }
 
     /// The sums of a block, as [`super::Passes`] lays them out.

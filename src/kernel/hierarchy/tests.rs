@@ -20,7 +20,7 @@ fn swept(case: &Case, seed: u64, workspace: &Workspace) -> Vec<f64> {
         for sources in sources.chunks(random.usize(1..=block.graph.nodes())) {
             assert!(hierarchy.search(block, sources, &weights, &mut credit, workspace));
         }
-        credit.scores
+        credit.into_scores(&block.graph)
     });
     reduction.expand(scores)
 }

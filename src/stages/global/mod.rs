@@ -35,29 +35,31 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
     for task in &plan.chunks[chunk as usize].tasks {
         let block = &plan.problem.blocks[task.block as usize];
         let weights = plan.target_weights(task);
-        let mut credit = plan.problem.no_credit(&block.graph);
-        match &task.searches {
+        let no_credit = || plan.problem.no_credit(&block.graph);
+        let credit = match &task.searches {
             Searches::Pivots(parts) => {
-                exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace))
+                let mut credit = no_credit();
+                exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace));
+                credit
             }
-            Searches::Own(sources) => methods::search(
-                plan.problem.method,
-                plan.problem.goal.seed,
-                block,
-                sources,
-                &weights,
-                &mut credit,
-                workspace,
-            ),
+            Searches::Own(sources) => {
+                let (method, seed, mut credit) = (plan.problem.method, plan.problem.goal.seed, no_credit());
+                methods::search(method, seed, block, sources, &weights, &mut credit, workspace);
+                credit
+            }
             // Only the other kernels have floats wide enough for any path count.
             Searches::Swept(sources)
                 if let Some(hierarchy) = plan.problem.hierarchy(task.block)
-                    && hierarchy.search(block, sources, &weights, &mut credit, workspace) => {}
+                    && let mut credit = no_credit()
+                    && hierarchy.search(block, sources, &weights, &mut credit, workspace) =>
+            {
+                credit
+            }
             Searches::Sources(sources) | Searches::Swept(sources) => {
                 sources::search(&plan.problem, task.block, sources, weights, &mut tally, workspace);
                 continue;
             }
-        }
+        };
         tally.add(&plan.problem, task.block, credit.scores.into_iter().enumerate());
     }
     (tally, exits)
