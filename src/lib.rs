@@ -40,6 +40,7 @@ mod replay;
 mod report;
 mod schedule;
 mod scores;
+mod shuffle;
 mod stages;
 
 #[doc(hidden)]

@@ -12,6 +12,7 @@ use super::question::Question;
 use super::scaling::possible_pairs;
 use crate::Result;
 use crate::reduce::Mass;
+use crate::shuffle::shuffle;
 
 const FAILURE: f64 = 0.01;
 /// Each sample size is this much above the one before.
@@ -31,8 +32,7 @@ pub(super) fn estimate(
     let nodes = question.graph.node_count();
     let is_source = |&node: &u32| pairs.terms.iter().any(|masses| masses[node as usize].source > 0);
     let mut sources: Vec<u32> = (0..nodes as u32).filter(is_source).collect();
-    let mut random = Rng::with_seed(question.options.seed);
-    (1..sources.len()).for_each(|at| sources.swap(at, random.u32(..=at as u32) as usize));
+    shuffle(&mut sources, &mut Rng::with_seed(question.options.seed));
 
     let most_of = |masses: &Vec<Mass>| {
         let targets = masses.iter().map(|mass| mass.target).sum::<u64>();

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 
 use crate::graph::{Groups, NONE};
+use crate::shuffle::shuffle;
 
 /// Nodes are shuffled in runs of this many, which keeps their lists in the cache.
 const RUN: usize = 16;
@@ -127,12 +128,5 @@ impl Level {
         }
         let degrees = members.iter().map(|members| members.iter().map(|&node| self.degrees[node as usize]).sum());
         Self { neighbours, degrees: degrees.collect() }
-    }
-}
-
-/// Draws 32-bit numbers, so that a seed means the same on every machine.
-fn shuffle<T>(items: &mut [T], random: &mut Rng) {
-    for at in 1..items.len() {
-        items.swap(at, random.u32(..=at as u32) as usize);
     }
 }
