@@ -43,7 +43,6 @@ pub(super) struct Return<'a, C: Counter> {
     pub dag: &'a Dag,
     pub ways: &'a [f64],
     pub demand: Demand<'a>,
-    /// One a node, or one a visit if the tape has levels.
     pub counts: &'a [C::Row],
     pub credit: &'a mut Credit,
     /// What absorbing nodes take in. It is 0 in their other lanes.
@@ -76,11 +75,10 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
                 let (lanes, row) = (link_lanes[left], &rows[heads[left] as usize]);
                 onward = parts!(|at| math.add_where(onward[at], bits(lanes, at), row[at]));
             }
-            let (node, counts) = (node as usize, &self.counts[node as usize]);
-            self.visit::<true>(index < self.dag.sources, (node, lanes, counts), onward, &mut rows[node]);
+            self.visit::<true>(index < self.dag.sources, node as usize, lanes, onward, &mut rows[node as usize]);
             if self.credit.on_arcs {
                 for link in left..end {
-                    let (paths, row) = (self.paths(counts, link_lanes[link]), &rows[heads[link] as usize]);
+                    let (paths, row) = (self.paths(node as usize, link_lanes[link]), &rows[heads[link] as usize]);
                     let flow = parts!(|at| math.mul(paths[at], math.keep(bits(link_lanes[link], at), row[at])));
                     self.credit.scores[arcs[link] as usize] += math.total(flow);
                 }
@@ -95,14 +93,15 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
         let (mut above, mut below) = rows.split_at_mut(rows.len() / 2);
         for depth in (0..dag.levels.len()).rev() {
             let (visits, links) = dag.level(depth);
-            let counts = &self.counts[visits.clone()];
+            let [later_nodes, _] = dag.visits.slices(visits.start + LOOK_AHEAD..visits.end + LOOK_AHEAD);
             let [_, later_heads] = dag.places.slices(links.start + LOOK_AHEAD..links.end + LOOK_AHEAD);
             let ([nodes, lanes], [.., arcs]) = (dag.visits.slices(visits), dag.links.slices(links.clone()));
             let ([tails, heads], mut link) = (dag.places.slices(links), 0);
             let (later_heads, heads) = (&later_heads[..tails.len()], &heads[..tails.len()]);
-            for (place, (((&node, &lanes), counts), row)) in
-                (0..).zip(nodes.iter().zip(lanes).zip(counts).zip(&mut *above))
+            for (place, (((&node, &lanes), &later), row)) in
+                (0..).zip(nodes.iter().zip(lanes).zip(later_nodes).zip(&mut *above))
             {
+                math.prefetch(self.counts, later as usize);
                 let mut onward = [math.splat(0.0); _];
                 macro_rules! gather {
                     ($row:ident $(, $also:expr)?) => {
@@ -117,22 +116,22 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
                 }
                 if self.credit.on_arcs {
                     // The sum fills half of AVX2's registers, so these are better read from memory than spilled.
-                    let paths = parts!(|at| self.counter.part(counts, at));
+                    let paths = self.paths(node as usize, lanes);
                     let (paths, scores) = (std::hint::black_box(&paths), &mut self.credit.scores[..]);
                     gather!(row, scores[arcs[link] as usize] += math.total(parts!(|at| math.mul(paths[at], row[at]))));
                 } else {
                     gather!(row);
                 }
-                self.visit::<false>(depth == 0, (node as usize, lanes, counts), onward, row);
+                self.visit::<false>(depth == 0, node as usize, lanes, onward, row);
             }
             (above, below) = (below, above);
         }
     }
 
-    /// The path counts in these lanes, and 0 in the others.
+    /// The path counts of a node in these lanes, and 0 in the others.
     #[inline(always)]
-    fn paths(&self, counts: &C::Row, lanes: Mask) -> Row<A::Part> {
-        parts!(|at| self.counter.math().keep(bits(lanes, at), self.counter.part(counts, at)))
+    fn paths(&self, node: usize, lanes: Mask) -> Row<A::Part> {
+        parts!(|at| self.counter.math().keep(bits(lanes, at), self.counter.part(&self.counts[node], at)))
     }
 
     /// Credits a node, and writes its coefficient to these lanes of `row`. The others stay if it is `SHARED`, and
@@ -141,17 +140,18 @@ impl<A: Arithmetic, C: Counter<Math = A>> Return<'_, C> {
     fn visit<const SHARED: bool>(
         &mut self,
         is_source: bool,
-        (node, lanes, counts): (usize, Mask, &C::Row),
+        node: usize,
+        lanes: Mask,
         onward: Row<A::Part>,
         row: &mut Row<A::Part>,
     ) {
         let (counter, math, demand) = (self.counter, self.counter.math(), &self.demand);
         let absorbing = demand.absorbing.get(node).map_or(0, |absorbing| absorbing & lanes);
-        let open = lanes & !absorbing;
+        let (open, counts) = (lanes & !absorbing, &self.counts[node]);
         let (weight, ways) = (demand.weights[node], math.splat(self.ways[node]));
         if absorbing != 0 {
             std::hint::cold_path();
-            let paths = self.paths(counts, absorbing);
+            let paths = self.paths(node, absorbing);
             let flow = parts!(|at| math.lower(math.mul(paths[at], onward[at])));
             self.absorbed.push((node as u32, bytemuck::cast(flow)));
             *row = parts!(|at| math.keep(!bits(absorbing, at), row[at]));

@@ -15,7 +15,7 @@ pub(crate) const MOST_PATHS: f64 = f64::from_bits((1023 + 900) << 52);
 const MOST_NARROW: f64 = ((1 << f32::MANTISSA_DIGITS) - 1) as f64;
 /// The next stands for all that are higher.
 const MOST_SHORT: f64 = (u16::MAX - 1) as f64;
-/// How many links ahead rows are fetched into the cache.
+/// How many links or visits ahead rows are fetched into the cache.
 const LOOK_AHEAD: usize = 12;
 
 /// A type of row for path counts, and the arithmetic that goes with it.
@@ -159,7 +159,6 @@ pub(super) enum Width {
 /// The path counts of the last batch.
 #[derive(Debug, Default)]
 pub(super) struct Counts {
-    /// One a node, or one a visit if the tape has levels.
     pub rows: Buffer,
     pub width: Width,
     /// The highest count, if that is at most [`MOST_PATHS`].
@@ -170,33 +169,36 @@ pub(super) struct Counts {
 impl Counts {
     /// A path that enters a node counts `ways[node]` times. Narrower rows are not tried if the last batch makes it
     /// unlikely that they fit; where they do, they hold the very same numbers.
-    pub fn count(&mut self, isa: Isa, dag: &Dag, ways: &[f64]) {
+    pub fn count(&mut self, isa: Isa, dag: &Dag, ways: &[f64], scratch: &mut Buffer) {
         if self.most <= MOST_SHORT / 4.0 {
             self.width = Width::Quarter;
-            self.most = vectorize!(isa, vector => self.count_in(Quarter(vector), dag, ways));
+            self.most = vectorize!(isa, vector => self.count_in(Quarter(vector), dag, ways, scratch));
             if self.most <= MOST_SHORT {
                 return;
             }
         }
         if self.most <= MOST_NARROW {
             self.width = Width::Half;
-            self.most = vectorize!(isa, vector => self.count_in(Half(vector), dag, ways));
+            self.most = vectorize!(isa, vector => self.count_in(Half(vector), dag, ways, scratch));
         }
         if self.most > MOST_NARROW {
             self.width = Width::Full;
-            self.most = vectorize!(isa, vector => self.count_in(Full(vector), dag, ways));
+            self.most = vectorize!(isa, vector => self.count_in(Full(vector), dag, ways, scratch));
         }
         if self.most > MOST_PATHS {
             self.width = Width::Wide;
-            self.count_in(Full(Wide), dag, ways);
+            self.count_in(Full(Wide), dag, ways, scratch);
         }
     }
 
     /// Returns the highest count.
     #[inline(always)]
-    fn count_in<C: Counter>(&mut self, counter: C, dag: &Dag, ways: &[f64]) -> f64 {
-        let most =
-            if dag.levels.is_empty() { self.by_links(counter, dag, ways) } else { self.by_levels(counter, dag, ways) };
+    fn count_in<C: Counter>(&mut self, counter: C, dag: &Dag, ways: &[f64], scratch: &mut Buffer) -> f64 {
+        let most = if dag.levels.is_empty() {
+            self.by_links(counter, dag, ways)
+        } else {
+            self.by_levels(counter, dag, ways, scratch)
+        };
         // Seen through, this would make the compiler keep the row in pieces all along.
         let most = std::hint::black_box(most);
         let most = parts!(|at| counter.math().lower(counter.part(&most, at)).0);
@@ -224,33 +226,38 @@ impl Counts {
         most
     }
 
-    /// Each visit has a row that is 0 outside its lanes, so that links need no masks.
+    /// Each visit of two levels has a row that is 0 outside its lanes, so that links need no masks.
     #[inline(always)]
-    fn by_levels<C: Counter>(&mut self, counter: C, dag: &Dag, ways: &[f64]) -> C::Row {
-        let (mut rows, mut most) = (self.rows.rows_mut::<C::Row>(dag.visits.len), C::Row::zeroed());
-        rows[..dag.sources].fill(counter.ones());
+    fn by_levels<C: Counter>(&mut self, counter: C, dag: &Dag, ways: &[f64], scratch: &mut Buffer) -> C::Row {
+        let (spare, widest, mut most) = (ways.len(), dag.widest(), C::Row::zeroed());
+        let (rows, mut written) = (self.rows.rows_mut::<C::Row>(spare + 1), self.written.none(spare));
+        let (mut above, mut below) = scratch.rows_mut::<C::Row>(2 * widest).split_at_mut(widest);
+        rows[spare] = C::Row::zeroed();
+        above[..dag.sources].fill(counter.ones());
         for depth in 0..dag.levels.len() {
             let (visits, links) = dag.level(depth);
-            let above;
-            (above, rows) = rows.split_at_mut(visits.len());
+            let [later, _] = dag.visits.slices(visits.start + LOOK_AHEAD..visits.end + LOOK_AHEAD);
             let [nodes, lanes] = dag.visits.slices(visits);
-            for ((&node, &lanes), row) in nodes.iter().zip(lanes).zip(&mut *above) {
-                *row = counter.scale(lanes, *row, if depth == 0 { 1.0 } else { ways[node as usize] });
+            for (((&node, &lanes), &later), row) in nodes.iter().zip(lanes).zip(later).zip(&mut *above) {
+                counter.math().prefetch(rows, later as usize);
+                let node = node as usize;
+                *row = counter.scale(lanes, *row, if depth == 0 { 1.0 } else { ways[node] });
+                rows[node] = counter.add(rows[std::hint::select_unpredictable(written.mark(node), spare, node)], *row);
                 most = counter.max(*row, most);
             }
-            let below = &mut rows[..dag.level(depth + 1).0.len()];
-            bytemuck::fill_zeroes(below);
+            bytemuck::fill_zeroes(&mut below[..dag.level(depth + 1).0.len()]);
             let [_, later] = dag.places.slices(links.start + LOOK_AHEAD..links.end + LOOK_AHEAD);
             let [tails, heads] = dag.places.slices(links);
             for ((&tail, &head), &later) in tails.iter().zip(heads).zip(later) {
                 counter.math().prefetch(below, later as usize);
                 below[head as usize] = counter.add(below[head as usize], above[tail as usize]);
             }
+            (above, below) = (below, above);
         }
         most
     }
 
-    /// The count of a node that was reached, in one lane. The tape has no levels, and the rows are not [`Width::Wide`].
+    /// The count of a node that was reached, in one lane. The rows are not [`Width::Wide`].
     #[inline]
     pub fn get(&self, node: u32, lane: usize) -> f64 {
         match self.width {

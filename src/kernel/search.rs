@@ -29,10 +29,6 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// Replay by levels keeps a row of counts for each visit. A tape with more than this many for each node, as in a
-    /// deep graph, is replayed by links.
-    pub const MOST_ROWS: usize = 8;
-
     pub fn new(isa: Isa) -> Self {
         let (levels, labels, schedule, dag, counts, scratch, absorbed) = Default::default();
         Self { isa, levels, labels, schedule, dag, counts, scratch, absorbed }
@@ -43,15 +39,15 @@ impl Search {
         graph.lengths.is_empty() && (graph.by_levels || graph.is_small_world())
     }
 
-    /// About the memory that a search of this graph takes. The tape is allowed a few visits a node and
-    /// two links an arc, which real graphs stay within.
+    /// About the memory that a search of this graph takes. The tape is allowed a few visits a node, and two links an
+    /// arc, or four where lanes meet an arc at different levels.
     pub fn bytes(graph: &Adjacency) -> u64 {
         let far = graph.shape().longest + 1;
-        let (row, link) = match Self::goes_by_levels(graph) {
-            true => (3 * size_of::<Lanes>(), 24),
-            false => (2 * size_of::<Lanes>() + with_distance!(far, D => size_of::<[D; LANES]>()), 20),
+        let (row, links) = match Self::goes_by_levels(graph) {
+            true => (3 * size_of::<Lanes>(), 4 * 24),
+            false => (2 * size_of::<Lanes>() + with_distance!(far, D => size_of::<[D; LANES]>()), 2 * 20),
         };
-        ((row + 64) * graph.nodes() + 2 * link * graph.arc_count()) as u64
+        ((row + 64) * graph.nodes() + links * graph.arc_count()) as u64
     }
 
     /// Finds the shortest paths from up to 32 distinct sources.
@@ -106,13 +102,10 @@ impl Search {
 
     /// Counts shortest paths. One that enters a node counts `ways[node]` times.
     pub fn count_paths(&mut self, ways: &[f64]) {
-        if self.dag.visits.len > Self::MOST_ROWS * ways.len() {
-            self.dag.levels.clear();
-        }
         if !self.dag.levels.is_empty() {
             self.dag.place_links(ways.len());
         }
-        self.counts.count(self.isa, &self.dag, ways);
+        self.counts.count(self.isa, &self.dag, ways, &mut self.scratch);
     }
 
     /// Whether the last path counts outgrew `f64`.
@@ -120,7 +113,7 @@ impl Search {
         self.counts.width == Width::Wide
     }
 
-    /// The path count of a node that the last [`Self::measure`] reached, unless it [`Self::has_too_many_paths`].
+    /// The last path count of a node that was reached, unless it [`Self::has_too_many_paths`].
     #[inline]
     pub fn paths(&self, node: u32, lane: usize) -> f64 {
         self.counts.get(node, lane)
@@ -176,7 +169,7 @@ mod tests {
     }
 
     #[test]
-    fn a_tape_with_too_many_visits_for_their_rows_gives_the_same_scores() {
+    fn a_node_that_each_lane_reaches_at_another_level_is_credited_in_all() {
         let edges: Vec<[u32; 2]> = (1..32).map(|node| [node - 1, node]).collect();
         let mut path = Adjacency::from_edges(32, false, &edges, &[]);
         path.by_levels = true;

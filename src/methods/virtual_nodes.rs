@@ -5,7 +5,7 @@
 //! step of an edge therefore scores what the edge does.
 
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{LANES, Lanes, Search};
+use crate::kernel::LANES;
 use crate::memory::Needs;
 use crate::reduce::Reduction;
 use crate::{Error, Result};
@@ -111,8 +111,7 @@ fn expand(block: &mut Block, on_arcs: bool) -> Vec<u32> {
 /// In a deep graph the lanes of a batch reach a node at different levels, and the tape has it once for each.
 pub(super) fn tape_bytes(graph: &Adjacency) -> u64 {
     let visits = u64::from(graph.shape().depth / 2).min(LANES as u64);
-    let rows = visits.min(Search::MOST_ROWS as u64) * (size_of::<Lanes>() * graph.nodes()) as u64;
-    rows + visits * (8 * graph.nodes() + 24 * graph.edge_count()) as u64
+    visits * (8 * graph.nodes() + 24 * graph.edge_count()) as u64
 }
 
 #[cfg(test)]
