@@ -16,38 +16,14 @@
 //! # Ok::<(), betwixt::Error>(())
 //! ```
 
-mod cache;
+#[cfg(feature = "cli")]
 mod cli;
-mod cluster;
-mod communities;
-mod dataflow;
-mod diff;
-mod error;
-mod formats;
-mod generate;
-mod graph;
-mod history;
-mod job;
-mod kernel;
-mod memory;
-mod methods;
-mod options;
-#[cfg(test)]
-mod oracle;
-mod pace;
-mod reduce;
-mod replay;
-mod report;
-mod schedule;
-mod scores;
-mod shuffle;
-mod stages;
 
+pub use betwixt_engine::{
+    Error, ErrorKind, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores, Simd,
+    Stats, Weight, WeightAs, betweenness, betweenness_with_progress,
+};
+pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
-pub use error::{Error, ErrorKind, Result};
-pub use formats::{Format, Input, ReadOptions, read_graph};
-pub use graph::{Graph, GraphBuilder, ParallelEdges, Weight, WeightAs};
-pub use job::{betweenness, betweenness_with_progress};
-pub use options::{Measure, Method, Options, Simd};
-pub use scores::{Progress, Scores, Stats};

@@ -9,9 +9,9 @@ use clap::Args;
 use super::cluster_flags::{ContactFlags, DEFAULT_ADDRESS, seconds};
 use super::scheduler::Scheduler;
 use super::{console, interrupt};
-use crate::cluster::{Client, Coordinator, Settings, Tls, Token, Worker, host_name};
-use crate::formats::write::Destination;
-use crate::{Error, Options, Result, Simd};
+use betwixt_cluster::{Client, Coordinator, Settings, Tls, Token, Worker, host_name};
+use betwixt_engine::{Error, Options, Result, Simd};
+use betwixt_formats::write::Destination;
 
 pub(super) const COORDINATOR_EXAMPLES: &str = "\
 Examples:
@@ -136,8 +136,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
         log,
     })?;
     if flags.threads.is_some() {
-        let (contact, machine) =
-            (coordinator.contact.clone(), Options { threads: flags.threads, ..Options::default() });
+        let (contact, machine) = (coordinator.contact.clone(), Options::of_machine(flags.threads, Simd::Auto));
         let worker = Worker { contact, name: None, machine, listen: None, log: |_| {} };
         std::thread::spawn(move || worker.serve().inspect_err(console::error));
     }
@@ -150,7 +149,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
 
 pub(super) fn worker(flags: WorkerFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
-    let machine = Options { threads: flags.threads, simd: flags.simd, ..Options::default() };
+    let machine = Options::of_machine(flags.threads, flags.simd);
     let worker = Worker { contact: flags.contact.contact()?, name: flags.name, machine, listen: flags.listen, log };
     worker.serve().map(drop)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::cluster::{Contact, Token};
+use betwixt_cluster::{Contact, Token};
 
 pub(super) const DEFAULT_ADDRESS: &str = "127.0.0.1:7700";
 
@@ -26,7 +26,7 @@ pub(super) struct ContactFlags {
 }
 
 impl ContactFlags {
-    pub fn contact(&self) -> crate::Result<Contact> {
+    pub fn contact(&self) -> betwixt_engine::Result<Contact> {
         Ok(Contact { address: self.address.coordinator.clone(), token: Token::find(self.token_file.as_deref())? })
     }
 }

@@ -9,10 +9,10 @@ use super::console::Console;
 use super::flags::{ReadFlags, at_least_one};
 use super::interrupt;
 use super::progress::Meter;
-use crate::communities::{Dendrogram, Until, check_count, girvan_newman};
-use crate::formats::write::{Output, Results, Staged, Table, TextColumn, check_destinations, grouped};
-use crate::formats::{ReadOptions, read_graph};
-use crate::{Error, Graph, Options, Result, Simd};
+use betwixt_engine::communities::{Dendrogram, Until, check_count, girvan_newman};
+use betwixt_engine::{Error, Graph, Options, Result, Simd};
+use betwixt_formats::read_graph;
+use betwixt_formats::write::{Output, Results, Staged, Table, TextColumn, check_destinations, grouped};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -63,14 +63,14 @@ pub(super) fn communities(flags: CommunitiesFlags) -> Result<()> {
     }
     check_destinations(splits_output.iter().chain([&output]).map(|file| &file.destination), [flags.graph.as_path()])?;
 
-    let input = read_graph(&flags.graph, &ReadOptions { keep_attributes: output.is_graph(), ..flags.read.options() })?;
+    let input = read_graph(&flags.graph, &flags.read.options(output.is_graph()))?;
     input.notes.iter().for_each(|note| console.note(note));
     input.warnings.iter().for_each(|warning| console.warning(warning));
     let (graph, count) = (&input.graph, flags.count.map(NonZeroUsize::get));
     count.map_or(Ok(()), |count| check_count(graph, count))?;
 
     let until = if splits_output.is_some() { Until::Apart } else { count.map_or(Until::Best, Until::Count) };
-    let machine = Options { threads: flags.threads, simd: flags.simd, ..Options::default() };
+    let machine = Options::of_machine(flags.threads, flags.simd);
     let mut meter = Meter::new(console);
     let dendrogram = girvan_newman(graph, until, &machine, move |fraction| meter.show("cut", fraction))?;
     let count = count.unwrap_or(dendrogram.best_count);

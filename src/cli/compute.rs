@@ -8,12 +8,13 @@ use timely::communication::Allocator;
 use super::job::Job;
 use super::progress::Meter;
 use super::run::run_with;
-use crate::cache::Folder;
-use crate::cluster::{Hosts, Saver, Token};
-use crate::formats::Input;
-use crate::formats::write::grouped;
-use crate::job::{Cache, follow, lead};
-use crate::{Result, Scores, Stats};
+use betwixt_cluster::{Hosts, Token};
+use betwixt_engine::solve::{Cache, follow, lead};
+use betwixt_engine::{Result, Scores, Stats};
+use betwixt_formats::Input;
+use betwixt_formats::write::grouped;
+use betwixt_job::cache::Folder;
+use betwixt_job::checkpoint::Saver;
 
 pub(super) fn alone(job: &Job, input: &Input, meter: &mut Meter) -> Result<Scores> {
     as_leader(job, input, meter, Allocator::Thread(Default::default()), || ControlFlow::Continue(()))

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use crate::Error;
-use crate::formats::write::printable;
+use betwixt_engine::{Error, Setting, respell};
+use betwixt_formats::write::printable;
 
 /// Standard error, as talkative as `--quiet` allows.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,15 @@ pub(super) fn error(error: &Error) {
 
 /// Messages quote users' files, whose control characters must not reach a terminal.
 pub(super) fn say(kind: &str, text: &str) {
+    let text = respell(text, as_flag);
     let lines: Vec<_> = text.lines().map(printable).collect();
     // With standard error closed there is nobody to tell, and no reason to stop.
     let _ = std::io::stderr().write_all(format!("{kind}: {}\n", lines.join("\n")).as_bytes());
+}
+
+fn as_flag(setting: Setting) -> String {
+    match setting.value {
+        Some(value) => format!("--{} {value}", setting.key),
+        None => format!("--{}", setting.key),
+    }
 }

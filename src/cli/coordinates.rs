@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::console::Console;
 use super::node_files::NODE;
-use crate::formats::write::grouped;
-use crate::formats::{AttributeKind, Input, NodeAttribute, SideTable};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::write::grouped;
+use betwixt_formats::{AttributeKind, Input, NodeAttribute, SideTable};
 
 const X: [&str; 7] = ["x", "lon", "lng", "long", "longitude", "easting", "xcoord"];
 const Y: [&str; 5] = ["y", "lat", "latitude", "northing", "ycoord"];

@@ -8,12 +8,12 @@ use clap::Args;
 use super::console::Console;
 use super::interrupt;
 use super::status::table;
-use crate::diff::{Change, Index, Move, Standing, compare};
-use crate::formats::write::{
+use betwixt_engine::{Error, Result};
+use betwixt_formats::write::{
     Destination, Output, Score, Table, TextColumn, check_destinations, grouped, printable, shortened,
 };
-use crate::formats::{ResultFile, Sheet};
-use crate::{Error, Result};
+use betwixt_formats::{ResultFile, Sheet};
+use betwixt_job::diff::{Change, Index, Move, Standing, compare};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

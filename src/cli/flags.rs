@@ -9,8 +9,8 @@ use clap::Args;
 use super::cluster_flags::ClusterFlags;
 use super::history::HistoryFlags;
 use super::window_flags::WindowFlags;
-use crate::formats::{Format, ReadOptions};
-use crate::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
+use betwixt_engine::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
+use betwixt_formats::{Format, ReadOptions};
 
 /// Pairs of switches where `first = false` in a job file means the second, and the other way round.
 pub(super) const OPPOSITES: [[&str; 2]; 2] = [["directed", "undirected"], ["header", "no-header"]];
@@ -90,19 +90,19 @@ pub(super) struct ReadFlags {
 }
 
 impl ReadFlags {
-    pub fn options(self) -> ReadOptions {
+    pub fn options(self, keep_attributes: bool) -> ReadOptions {
         let either = |yes: bool, no: bool| (yes || no).then_some(yes);
-        ReadOptions {
-            format: self.format,
-            columns: self.columns,
-            header: either(self.header, self.no_header),
-            directed: either(self.directed, self.undirected),
-            weighted: self.weighted || self.weight.is_some(),
-            weight: self.weight,
-            weight_as: self.weight_as,
-            parallel_edges: self.parallel_edges,
-            keep_attributes: false,
-        }
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.columns = self.columns;
+        options.header = either(self.header, self.no_header);
+        options.directed = either(self.directed, self.undirected);
+        options.weighted = self.weighted || self.weight.is_some();
+        options.weight = self.weight;
+        options.weight_as = self.weight_as;
+        options.parallel_edges = self.parallel_edges;
+        options.keep_attributes = keep_attributes;
+        options
     }
 }
 
@@ -162,20 +162,19 @@ pub(super) struct ComputeFlags {
 impl ComputeFlags {
     /// All but what the files of nodes give.
     pub fn options(&self) -> Options {
-        Options {
-            measures: self.measure.clone(),
-            endpoints: self.endpoints,
-            cutoff: self.cutoff,
-            sample_error: self.sample_error,
-            seed: self.seed,
-            edges: self.edges,
-            normalize: self.normalize,
-            method: self.method,
-            reduce: !self.no_reduce,
-            threads: self.threads,
-            simd: self.simd,
-            ..Options::default()
-        }
+        let mut options = Options::default();
+        options.measures = self.measure.clone();
+        options.endpoints = self.endpoints;
+        options.cutoff = self.cutoff;
+        options.sample_error = self.sample_error;
+        options.seed = self.seed;
+        options.edges = self.edges;
+        options.normalize = self.normalize;
+        options.method = self.method;
+        options.reduce = !self.no_reduce;
+        options.threads = self.threads;
+        options.simd = self.simd;
+        options
     }
 }
 

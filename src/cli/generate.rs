@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, value_parser};
 
 use super::interrupt;
-use crate::formats::write::{ListFile, Staged, check_destinations, grouped};
-use crate::generate::{self, Generated};
-use crate::{Error, Result};
+use betwixt_engine::generate::{self, Generated};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::write::{ListFile, Staged, check_destinations, grouped};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

@@ -12,11 +12,11 @@ use super::job::Job;
 use super::progress::Meter;
 use super::recipe::Recipe;
 use super::run;
-use crate::formats::Input;
-use crate::formats::write::{Destination, check_destinations};
-use crate::history::{Digest, History, Pattern, Stamps};
-use crate::schedule::Published;
-use crate::{Result, Scores};
+use betwixt_cluster::schedule::Published;
+use betwixt_engine::{Result, Scores};
+use betwixt_formats::Input;
+use betwixt_formats::write::{Destination, check_destinations};
+use betwixt_job::history::{Digest, History, Pattern, Stamps};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "History, for a job with a schedule, --keep or --latest")]

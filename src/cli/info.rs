@@ -2,9 +2,9 @@
 
 use super::job::Job;
 use super::progress::duration;
-use crate::formats::write::{Destination, grouped, printable, shortened};
-use crate::formats::{Input, ReadOptions, read_graph};
-use crate::{Graph, Result};
+use betwixt_engine::{Graph, Result};
+use betwixt_formats::write::{Destination, grouped, printable, shortened};
+use betwixt_formats::{Input, read_graph};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -13,7 +13,9 @@ Examples:
   betwixt info nightly.toml";
 
 pub(super) fn info(job: &Job) -> Result<()> {
-    let input = read_graph(&job.graph, &ReadOptions { keep_attributes: true, ..job.read.clone() })?;
+    let mut read = job.read.clone();
+    read.keep_attributes = true;
+    let input = read_graph(&job.graph, &read)?;
     let mut lines = vec![("file", job.graph.display().to_string())];
     lines.extend(input.decisions.iter().cloned());
     lines.extend(contents(&input));
@@ -27,7 +29,7 @@ pub(super) fn info(job: &Job) -> Result<()> {
     // First, so that it shows even if the job is refused.
     print(&lines)?;
 
-    let estimate = crate::job::estimate(&input.graph, &job.options)?;
+    let estimate = betwixt_engine::solve::estimate(&input.graph, &job.options)?;
     let threads = if estimate.threads == 1 { "1 thread".into() } else { format!("{} threads", estimate.threads) };
     let time = if estimate.seconds < 1.0 {
         "under a second".into()

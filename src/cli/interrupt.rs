@@ -14,7 +14,7 @@ pub(super) fn clean_up_on_signal() {
         let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
         drop(ready);
         let Some(signal) = signals.forever().next() else { return };
-        let _no_more_files = crate::formats::write::discard_unfinished();
+        let _no_more_files = betwixt_formats::write::discard_unfinished();
         // Dying of the signal tells a shell to stop its loop too. A container's first process cannot.
         if std::process::id() != 1 {
             let _ = signal_hook::low_level::emulate_default_handler(signal);

@@ -12,12 +12,12 @@ use super::history::Publishing;
 use super::node_files::NodeFiles;
 use super::recipe::Recipe;
 use super::window_flags::WindowFlags;
-use crate::cluster::now;
-use crate::formats::ReadOptions;
-use crate::formats::write::{Destination, Output};
-use crate::history::Pattern;
-use crate::schedule::local_time;
-use crate::{Options, Result};
+use betwixt_cluster::now;
+use betwixt_cluster::schedule::local_time;
+use betwixt_engine::{Options, Result};
+use betwixt_formats::ReadOptions;
+use betwixt_formats::write::{Destination, Output};
+use betwixt_job::history::Pattern;
 
 /// Everything that a run needs to know.
 #[derive(Debug)]
@@ -77,7 +77,7 @@ impl Job {
         Ok(Self {
             graph: dated(task.graph),
             file,
-            read: ReadOptions { keep_attributes, ..task.read.options() },
+            read: task.read.options(keep_attributes),
             options,
             node_files,
             cache: task.compute.cache,

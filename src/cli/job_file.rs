@@ -10,9 +10,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::flags::OPPOSITES;
 use super::recipe::word;
-use crate::formats::read_text;
-use crate::schedule::{Retries, Timetable, Webhook};
-use crate::{Error, Result};
+use betwixt_cluster::schedule::{Retries, Timetable, Webhook};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::read_text;
 
 /// The keys that are not flags.
 const OWN_KEYS: [&str; 7] = ["graph", "schedule", "timezone", "retries", "retry-delay", "webhook", "webhook-file"];

@@ -7,8 +7,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::Cli;
-use crate::Result;
-use crate::formats::write::Destination;
+use betwixt_engine::Result;
+use betwixt_formats::write::Destination;
 
 pub(super) const COMPLETIONS_EXAMPLES: &str = "\
 Examples:

@@ -29,7 +29,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::{ErrorKind, Result};
+use betwixt_engine::{ErrorKind, Result};
 use job::JobArgs;
 
 /// Exact betweenness centrality of large graphs
@@ -93,7 +93,7 @@ enum Command {
     /// Exit with 0 if the coordinator answers, else with 1
     #[command(after_help = cluster::HEALTH_EXAMPLES)]
     Health(cluster::HealthFlags),
-    #[command(name = crate::cluster::ATTEMPT_COMMAND, hide = true)]
+    #[command(name = betwixt_cluster::ATTEMPT_COMMAND, hide = true)]
     Attempt,
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
@@ -125,7 +125,7 @@ impl Command {
             Self::Cancel(flags) => status::cancel(&flags),
             Self::Token(flags) => cluster::token(&flags),
             Self::Health(flags) => cluster::health(flags),
-            Self::Attempt => crate::cluster::attempt(),
+            Self::Attempt => betwixt_cluster::attempt(),
             Self::Completions { shell } => manual::completions(shell),
             Self::Man => manual::man(),
         }

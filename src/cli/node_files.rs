@@ -6,9 +6,9 @@ use foldhash::HashMap;
 
 use super::console::Console;
 use super::flags::ComputeFlags;
-use crate::formats::SideTable;
-use crate::job::unknown_node;
-use crate::{Error, Graph, Options, Result, Stats, Weight};
+use betwixt_engine::solve::unknown_node;
+use betwixt_engine::{Error, Graph, Options, Result, Stats, Weight};
+use betwixt_formats::SideTable;
 
 pub(super) const NODE: [&str; 6] = ["node", "nodeid", "id", "osmid", "vertex", "name"];
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{Console, say};
-use crate::pace::Pace;
+use betwixt_job::pace::Pace;
 
 /// A run that ends sooner than this shows nothing.
 const FIRST_BAR: Duration = Duration::from_millis(300);

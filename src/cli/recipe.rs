@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::flags::{JobFlags, TaskFlags};
 use super::job_file::{JobFile, Recurrence, cause_of, conflict};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 pub(super) struct Recipe {
     pub flags: JobFlags,

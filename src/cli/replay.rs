@@ -12,11 +12,11 @@ use super::job::Job;
 use super::progress::Meter;
 use super::window_flags::WindowFlags;
 use super::{compute, interrupt, node_files, run};
-use crate::formats::Input;
-use crate::formats::read::{TimedInput, read_events};
-use crate::formats::write::{self, Destination, Output, Results, Sink, Staged, TextColumn, grouped};
-use crate::replay::{Replay, Windows};
-use crate::{Error, Result, Stats};
+use betwixt_engine::{Error, Result, Stats};
+use betwixt_formats::Input;
+use betwixt_formats::read::{TimedInput, read_events};
+use betwixt_formats::write::{self, Destination, Output, Results, Sink, Staged, TextColumn, grouped};
+use betwixt_job::replay::{Replay, Windows};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

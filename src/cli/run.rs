@@ -7,10 +7,10 @@ use super::history::publish;
 use super::job::Job;
 use super::progress::{Meter, duration};
 use super::{compute, coordinates, interrupt};
-use crate::formats::write::{self, Destination, Output, Results, grouped};
-use crate::formats::{Input, read_graph};
-use crate::report::Report;
-use crate::{Error, Result, Scores, Stats};
+use betwixt_engine::{Error, Result, Scores, Stats};
+use betwixt_formats::write::{self, Destination, Output, Results, grouped};
+use betwixt_formats::{Input, read_graph};
+use betwixt_job::report::Report;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

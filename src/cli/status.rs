@@ -9,9 +9,9 @@ use unicode_width::UnicodeWidthStr;
 use super::cluster_flags::ContactFlags;
 use super::progress::duration;
 use super::submit::connect;
-use crate::cluster::{JobId, JobStatus, ScheduleStatus, State, Status, now};
-use crate::formats::write::{Destination, grouped, printable, shortened};
-use crate::{Error, Result};
+use betwixt_cluster::{JobId, JobStatus, ScheduleStatus, State, Status, now};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::write::{Destination, grouped, printable, shortened};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

@@ -8,12 +8,12 @@ use super::flags::OutputFlags;
 use super::job::{Job, JobArgs};
 use super::progress::Meter;
 use super::{compute, interrupt, run};
-use crate::cache::{Blocks, Noting};
-use crate::cluster::{Client, Contact, JobId, Token};
-use crate::formats::Input;
-use crate::formats::write::{Destination, check_destinations};
-use crate::job::from_cache;
-use crate::{Error, Result, Scores};
+use betwixt_cluster::{Client, Contact, JobId, Token};
+use betwixt_engine::solve::from_cache;
+use betwixt_engine::{Error, Result, Scores};
+use betwixt_formats::Input;
+use betwixt_formats::write::{Destination, check_destinations};
+use betwixt_job::cache::{Blocks, Noting};
 
 pub(super) const EXAMPLES: &str = "\
 Examples:

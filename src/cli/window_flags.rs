@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use crate::formats::read::{TimeFormat, number};
-use crate::graph::{SECOND, Time};
-use crate::{Error, Result};
+use betwixt_engine::graph::{SECOND, Time};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::read::{TimeFormat, number};
 
 const UNITS: [(&[&str], Time); 8] = [
     (&["ns"], 1),

@@ -10,14 +10,14 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::net::random_hex;
-use crate::diff::Move;
 use crate::schedule::Run;
-use crate::{Error, Simd};
+use betwixt_engine::{Error, Simd};
+use betwixt_job::diff::Move;
 
 /// Random, so that no id ever means two jobs, and only hex digits, so that it is safe as a folder's name.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
-pub(crate) struct JobId(String);
+pub struct JobId(String);
 
 impl JobId {
     const DIGITS: usize = 12;
@@ -54,7 +54,7 @@ impl fmt::Display for JobId {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum State {
+pub enum State {
     #[default]
     Queued,
     Running,
@@ -78,7 +78,7 @@ impl State {
 /// What the coordinator knows of a job without opening its upload.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Submission {
+pub struct Submission {
     pub name: String,
     pub nodes: usize,
     pub edges: usize,
@@ -94,7 +94,7 @@ pub(crate) struct Submission {
 /// A job, as it is shown and as it is stored. Times are seconds since 1970.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct JobStatus {
+pub struct JobStatus {
     pub id: JobId,
     /// Jobs run in the order of their numbers.
     pub number: u64,
@@ -122,13 +122,13 @@ pub(crate) struct JobStatus {
     pub summary: Option<Summary>,
 }
 
-pub(crate) fn now() -> u64 {
+pub fn now() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs())
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Summary {
+pub struct Summary {
     pub measure: String,
     /// The highest scores, as they are written, after their nodes or edges.
     pub top: Vec<(String, String)>,
@@ -140,7 +140,7 @@ pub(crate) struct Summary {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Machine {
+pub struct Machine {
     pub name: String,
     pub threads: usize,
     pub simd: Simd,
@@ -149,7 +149,7 @@ pub(crate) struct Machine {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct WorkerStatus {
+pub struct WorkerStatus {
     pub id: u64,
     #[serde(flatten)]
     pub machine: Machine,
@@ -166,7 +166,7 @@ impl fmt::Display for WorkerStatus {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Status {
+pub struct Status {
     pub version: String,
     pub workers: Vec<WorkerStatus>,
     pub jobs: Vec<JobStatus>,
@@ -176,7 +176,7 @@ pub(crate) struct Status {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum ScheduleState {
+pub enum ScheduleState {
     Scheduled,
     Running,
     /// Its last run has.
@@ -192,9 +192,9 @@ impl ScheduleState {
     }
 }
 
-/// A file in the folder of `--jobs`.
+/// A file in the folder of `jobs`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct ScheduleStatus {
+pub struct ScheduleStatus {
     pub name: String,
     pub state: ScheduleState,
     pub schedule: Option<String>,
@@ -220,7 +220,7 @@ pub(crate) struct ScheduleStatus {
 /// What changed from one run of a scheduled job to the next.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Movers {
+pub struct Movers {
     pub measure: String,
     /// The node, or the edge's ends, with the highest score.
     pub top: Option<Vec<String>>,
@@ -232,7 +232,7 @@ pub(crate) struct Movers {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Mover {
+pub struct Mover {
     /// A node, or an edge's two ends.
     pub name: Vec<String>,
     pub status: Move,

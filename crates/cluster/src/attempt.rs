@@ -11,18 +11,18 @@ use serde::{Deserialize, Serialize};
 use timely::communication::Allocator;
 
 use super::api::{Assignment, Cue, Hello, Report, Summary};
-use super::checkpoint::{Checkpoint, Saver, Shelf};
 use super::client::receive_part;
 use super::net::{Door, Link, Mesh, Seat, Token};
 use super::task::{Task, encode};
 use super::{Contact, lock};
-use crate::cache::Carried;
-use crate::formats::write::{Results, Score, shortened};
-use crate::job::{follow, lead};
-use crate::{Error, Options, Result, Scores};
+use betwixt_engine::solve::{follow, lead};
+use betwixt_engine::{Error, Options, Result, Scores};
+use betwixt_formats::write::{Results, Score, shortened};
+use betwixt_job::cache::Carried;
+use betwixt_job::checkpoint::{Checkpoint, Saver, Shelf};
 
 /// The hidden subcommand that calls [`attempt`].
-pub(crate) const ATTEMPT_COMMAND: &str = "attempt";
+pub const ATTEMPT_COMMAND: &str = "attempt";
 const TOP_ROWS: usize = 10;
 
 /// A line on the child's standard input, where no list of processes shows the token.
@@ -35,7 +35,7 @@ pub(super) struct Brief {
 }
 
 /// Does its part, and then waits to be dismissed: to the coordinator, any other end is a crash.
-pub(crate) fn attempt() -> Result<()> {
+pub fn attempt() -> Result<()> {
     let line = io::stdin().lines().next().and_then(io::Result::ok).unwrap_or_default();
     let brief: Brief = serde_json::from_str(&line).map_err(|_| Error::invalid("only `betwixt worker` runs this"))?;
     std::thread::spawn(|| {
@@ -98,7 +98,7 @@ fn take_part(
     let outcome = if index == 0 {
         as_leader(assignment, contact, uplink, &mesh, allocator)
     } else {
-        let machine = Options { threads: assignment.threads, simd: assignment.simd, ..Options::default() };
+        let machine = Options::of_machine(assignment.threads, assignment.simd);
         follow(&machine, allocator, || mesh.check())
     };
     // The coordinator must hear of a failure from us before it hears from the others that we are gone.

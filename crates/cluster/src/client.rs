@@ -8,10 +8,10 @@ use serde::de::DeserializeOwned;
 use super::api::{Hello, JobId, JobStatus, Part, Request, State, Status, Submission};
 use super::net::{Link, Token, is_refusal};
 use super::task::{Task, decode_scores};
-use crate::cache::Blocks;
-use crate::formats::Input;
-use crate::history::short_hash;
-use crate::{Error, Options, Result, Scores};
+use betwixt_engine::{Error, Options, Result, Scores};
+use betwixt_formats::Input;
+use betwixt_job::cache::Blocks;
+use betwixt_job::history::short_hash;
 
 /// How long a coordinator that was never reached may take to answer: it may have been started just now.
 const STARTING: Duration = Duration::from_secs(3);
@@ -21,7 +21,7 @@ const RETRY: Duration = Duration::from_millis(200);
 
 /// Where a coordinator is, and the token that it wants.
 #[derive(Clone)]
-pub(crate) struct Contact {
+pub struct Contact {
     pub address: String,
     pub token: Token,
 }
@@ -38,17 +38,17 @@ impl Contact {
         let address = &self.address;
         if is_refusal(cause) {
             Error::invalid(format!("the coordinator at {address} refused us: {cause}"))
-                .hint("use its release of betwixt, and give its token with --token-file FILE or BETWIXT_TOKEN")
+                .hint("use its release of betwixt, and give its token with `token-file=FILE` or BETWIXT_TOKEN")
         } else if cause.kind() == io::ErrorKind::InvalidInput {
             Error::invalid(format!("the coordinator's address, {address:?}, is not HOST:PORT"))
         } else {
             Error::failed(format!("cannot reach the coordinator at {address}: {cause}"))
-                .hint("start `betwixt coordinator`, or name it with --coordinator ADDR or BETWIXT_COORDINATOR")
+                .hint("start `betwixt coordinator`, or name it with `coordinator=ADDR` or BETWIXT_COORDINATOR")
         }
     }
 }
 
-pub(crate) struct Client {
+pub struct Client {
     contact: Contact,
     link: Option<Link>,
     patience: Duration,
@@ -143,7 +143,7 @@ impl Client {
             };
             self.link = None;
             let error = self.contact.unreachable(&cause);
-            if error.kind() == crate::ErrorKind::Invalid
+            if error.kind() == betwixt_engine::ErrorKind::Invalid
                 || lost.get_or_insert_with(Instant::now).elapsed() > self.patience
             {
                 return Err(error);

@@ -7,11 +7,11 @@ use std::time::Duration;
 use timely::communication::Allocator;
 
 use super::net::{Door, Mesh, Seat, Token};
-use crate::formats::read_text;
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::read_text;
 
 /// One process of a fixed cluster.
-pub(crate) struct Hosts {
+pub struct Hosts {
     addresses: Vec<String>,
     index: usize,
 }
@@ -38,7 +38,7 @@ impl Hosts {
         }
         if index >= addresses.len() {
             return Err(Error::invalid(format!("there is no process {index} among {} hosts", addresses.len()))
-                .hint("--process counts the hosts from 0"));
+                .hint("`process` counts the hosts from 0"));
         }
         Ok(Self { addresses, index })
     }

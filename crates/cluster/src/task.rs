@@ -5,13 +5,13 @@ use std::io::{self, Read};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::Blocks;
-use crate::formats::{Input, NodeAttribute};
-use crate::{Error, Graph, Options, Result, Scores, graph};
+use betwixt_engine::{Error, Options, Result, Scores};
+use betwixt_formats::Input;
+use betwixt_job::cache::Blocks;
 
 #[derive(Deserialize)]
-pub(crate) struct Task {
-    #[serde(with = "InputFields")]
+pub struct Task {
+    #[serde(with = "betwixt_formats::stored")]
     pub input: Input,
     pub options: Options,
     /// If the submitter has a cache: what it holds of this job. The other blocks go back to it behind the scores.
@@ -21,27 +21,10 @@ pub(crate) struct Task {
 
 #[derive(Serialize)]
 struct Borrowed<'a> {
-    #[serde(with = "InputFields")]
+    #[serde(with = "betwixt_formats::stored")]
     input: &'a Input,
     options: &'a Options,
     cached: Option<&'a Blocks>,
-}
-
-/// All that writing the result takes. What was said of the file has been said to the submitter.
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Input")]
-struct InputFields {
-    #[serde(with = "graph::stored")]
-    graph: Graph,
-    labels: Option<Vec<String>>,
-    attributes: Vec<NodeAttribute>,
-    coordinates: Option<Vec<Option<[f64; 2]>>>,
-    #[serde(skip)]
-    notes: Vec<String>,
-    #[serde(skip)]
-    warnings: Vec<String>,
-    #[serde(skip)]
-    decisions: Vec<(&'static str, String)>,
 }
 
 impl Task {

@@ -13,13 +13,13 @@ use super::api::{Assignment, Exit, Hello, Machine, Order};
 use super::attempt::{ATTEMPT_COMMAND, Brief};
 use super::net::{Door, Link};
 use super::{Contact, lock};
-use crate::kernel::Isa;
-use crate::{ErrorKind, Options, Result, Simd};
+use betwixt_engine::Isa;
+use betwixt_engine::{ErrorKind, Options, Result, Simd};
 
 const FIRST_RETRY: Duration = Duration::from_millis(50);
 const SLOWEST_RETRY: Duration = Duration::from_secs(2);
 
-pub(crate) struct Worker {
+pub struct Worker {
     pub contact: Contact,
     /// By default the host's.
     pub name: Option<String>,
@@ -30,7 +30,7 @@ pub(crate) struct Worker {
     pub log: fn(&str),
 }
 
-pub(crate) fn host_name() -> String {
+pub fn host_name() -> String {
     System::host_name().unwrap_or_else(|_| "worker".into())
 }
 

@@ -42,42 +42,42 @@ impl Error {
         Self(Box::new(Details { kind, file: None, line: None, cause, hint: None }))
     }
 
-    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+    pub fn invalid(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, cause.into())
     }
 
-    pub(crate) fn failed(cause: impl Into<String>) -> Self {
+    pub fn failed(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failed, cause.into())
     }
 
-    pub(crate) fn cancelled() -> Self {
+    pub fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "the job was cancelled".into())
     }
 
     /// Names the file, unless one nearer to the cause is named already.
-    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Names the line, counted from 1, unless one is named already.
-    pub(crate) fn at_line(mut self, line: u64) -> Self {
+    pub fn at_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
     }
 
-    pub(crate) fn line(&self) -> Option<u64> {
+    pub fn line(&self) -> Option<u64> {
         self.0.line
     }
 
     /// Counts the line from a later start.
-    pub(crate) fn less_lines(mut self, before: u64) -> Self {
+    pub fn less_lines(mut self, before: u64) -> Self {
         self.0.line = self.0.line.map(|line| line - before);
         self
     }
 
     /// Adds to the way out.
-    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(match self.0.hint.take() {
             Some(earlier) => format!("{earlier}; {}", hint.into()),
             None => hint.into(),

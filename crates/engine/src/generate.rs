@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 /// A graph on the nodes 0 to n − 1, each with an edge, with no self-loops and no repeats.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Generated {
+pub struct Generated {
     pub edges: Vec<[u32; 2]>,
     /// The length of each edge, in tenths; empty if the graph is unweighted.
     pub tenths: Vec<u32>,
@@ -15,7 +15,7 @@ pub(crate) struct Generated {
 
 /// Preferential attachment (Barabási and Albert, "Emergence of scaling in random networks", 1999): from a star,
 /// each new node links to `attach` earlier ones, drawn by their degree. Needs `0 < attach < nodes`.
-pub(crate) fn barabasi_albert(nodes: u32, attach: u32, seed: u64) -> Generated {
+pub fn barabasi_albert(nodes: u32, attach: u32, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
     let mut edges = Vec::with_capacity(attach as usize * (nodes - attach) as usize);
     edges.extend((1..=attach).map(|leaf| [leaf, 0]));
@@ -35,7 +35,7 @@ pub(crate) fn barabasi_albert(nodes: u32, attach: u32, seed: u64) -> Generated {
 
 /// `count` distinct edges drawn evenly from all pairs (Erdős and Rényi's G(n, m)). An edge list cannot show a
 /// node with no edge, so each of those then gets one, to a random node.
-pub(crate) fn erdos_renyi(nodes: u32, count: usize, seed: u64) -> Generated {
+pub fn erdos_renyi(nodes: u32, count: usize, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
     let other = |random: &mut Rng, node: u32| (node + random.u32(1..nodes)) % nodes;
     let mut pairs = u64::from(nodes) * u64::from(nodes - 1) / 2;
@@ -71,7 +71,7 @@ pub(crate) fn erdos_renyi(nodes: u32, count: usize, seed: u64) -> Generated {
 }
 
 /// A square lattice, whose last row is short unless `nodes` fills it.
-pub(crate) fn grid(nodes: u32) -> Generated {
+pub fn grid(nodes: u32) -> Generated {
     let width = side(nodes);
     let places = (0..nodes).map(|node| [node % width, node / width].map(f64::from)).collect();
     Generated { edges: lattice(nodes).collect(), tenths: Vec::new(), places }
@@ -100,7 +100,7 @@ const MAIN_ROADS: u32 = 12;
 
 /// A connected town, with lengths in metres: a warped lattice of streets with gaps and dead ends, unbroken main
 /// roads, and a river that few of them cross. As in a real map, about two nodes in three only mark a bend.
-pub(crate) fn road(nodes: u32, seed: u64) -> Generated {
+pub fn road(nodes: u32, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
     let crossings = (nodes / 2).max(2);
     let width = side(crossings);

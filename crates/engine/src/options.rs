@@ -2,7 +2,6 @@
 
 use std::num::NonZeroUsize;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Weight;
@@ -66,78 +65,78 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The options of a machine that lends its cores to other people's jobs.
+    #[doc(hidden)]
+    pub fn of_machine(threads: Option<NonZeroUsize>, simd: Simd) -> Self {
+        Self { threads, simd, ..Self::default() }
+    }
+
     /// Idle threads look for work among all the others, so thousands of them would never get to any.
-    pub(crate) fn thread_count(&self) -> usize {
+    pub fn thread_count(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         self.threads.map_or(cores, |threads| threads.get().min((2 * cores).max(64)))
     }
 }
 
-/// A kind of centrality. Those of distance are over the nodes that a node reaches, and 0 if there is none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Measure {
-    /// The sum, over pairs, of the share of their shortest paths that pass through
-    Betweenness,
-    /// One over the sum of distances
-    Closeness,
-    /// The sum of one over each distance
-    Harmonic,
-    /// One over the greatest distance
-    Graph,
-    /// The number of shortest paths that pass through
-    Stress,
-}
-
-impl Measure {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Betweenness => "betweenness",
-            Self::Closeness => "closeness",
-            Self::Harmonic => "harmonic",
-            Self::Graph => "graph",
-            Self::Stress => "stress",
-        }
+crate::choices! {
+    /// A kind of centrality. Those of distance are over the nodes that a node reaches, and 0 if there is none.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum Measure {
+        /// The sum, over pairs, of the share of their shortest paths that pass through
+        Betweenness = "betweenness",
+        /// One over the sum of distances
+        Closeness = "closeness",
+        /// The sum of one over each distance
+        Harmonic = "harmonic",
+        /// One over the greatest distance
+        Graph = "graph",
+        /// The number of shortest paths that pass through
+        Stress = "stress",
     }
 }
 
-/// How shortest paths are counted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Whichever the cost model finds cheapest, cluster by cluster
-    #[default]
-    Auto,
-    /// Every stage of E1C-FastBC: one search for each class of each cluster
-    E1c,
-    /// No clustering: one search for each node
-    Brandes,
-    /// Breadth-first search, with an edge of length w as w unit steps (Yang and Chen)
-    VirtualNodes,
-    /// One search for each class of leaves or side nodes, and for each other node (FBC)
-    Fbc,
-    /// Both passes as dense matrix products (Kintali)
-    Algebraic,
-    /// Limited searches between random distinguished nodes (Kintali)
-    Hubs,
+crate::choices! {
+    /// How shortest paths are counted.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum Method {
+        /// Whichever the cost model finds cheapest, cluster by cluster
+        #[default]
+        Auto = "auto",
+        /// Every stage of E1C-FastBC: one search for each class of each cluster
+        E1c = "e1c",
+        /// No clustering: one search for each node
+        Brandes = "brandes",
+        /// Breadth-first search, with an edge of length w as w unit steps (Yang and Chen)
+        VirtualNodes = "virtual-nodes",
+        /// One search for each class of leaves or side nodes, and for each other node (FBC)
+        Fbc = "fbc",
+        /// Both passes as dense matrix products (Kintali)
+        Algebraic = "algebraic",
+        /// Limited searches between random distinguished nodes (Kintali)
+        Hubs = "hubs",
+    }
 }
 
-/// A set of vector instructions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Simd {
-    /// The best that this CPU has
-    #[default]
-    Auto,
-    /// AVX-512 (F, BW, DQ and VL), on x86-64
-    Avx512,
-    /// AVX2, on x86-64
-    Avx2,
-    /// NEON, on 64-bit ARM
-    Neon,
-    /// Portable code
-    Scalar,
+crate::choices! {
+    /// A set of vector instructions.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum Simd {
+        /// The best that this CPU has
+        #[default]
+        Auto = "auto",
+        /// AVX-512 (F, BW, DQ and VL), on x86-64
+        Avx512 = "avx512",
+        /// AVX2, on x86-64
+        Avx2 = "avx2",
+        /// NEON, on 64-bit ARM
+        Neon = "neon",
+        /// Portable code
+        Scalar = "scalar",
+    }
 }

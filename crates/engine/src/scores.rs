@@ -2,14 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::choice::Choice;
 use crate::options::{Measure, Method, Simd};
 
 /// The result of a job.
 // A coordinator stores these by the names of their fields: give a new one `#[serde(default)]`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scores {
-    pub(crate) measures: Vec<(Measure, Vec<f64>)>,
-    pub(crate) stats: Stats,
+    pub measures: Vec<(Measure, Vec<f64>)>,
+    pub stats: Stats,
 }
 
 impl Scores {
@@ -22,6 +23,7 @@ impl Scores {
     /// The scores of a measure, if the job asked for it.
     ///
     /// ```
+    /// # use betwixt_engine as betwixt;
     /// use betwixt::{GraphBuilder, Measure, Options, betweenness};
     ///
     /// let mut path = GraphBuilder::undirected();
@@ -43,7 +45,7 @@ impl Scores {
     }
 
     /// Each measure's name and scores, in the order asked for.
-    pub(crate) fn columns(&self) -> Vec<(&'static str, &[f64])> {
+    pub fn columns(&self) -> Vec<(&'static str, &[f64])> {
         self.measures.iter().map(|(measure, scores)| (measure.name(), &scores[..])).collect()
     }
 }
@@ -66,7 +68,7 @@ pub struct Stats {
     /// Blocks that the reductions left to be searched.
     pub blocks: usize,
     /// Those of them whose scores were known already. The counts of the stages leave them out.
-    pub(crate) cached_blocks: usize,
+    pub cached_blocks: usize,
     /// Nodes merged into a twin.
     pub twins: usize,
     /// Nodes that no shortest path needs to pass.
@@ -102,16 +104,16 @@ pub struct Stats {
     pub chunks: usize,
     /// The power of ten that node weights were rounded to, if their digits could not all fit.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) node_weight_step: Option<i32>,
+    pub node_weight_step: Option<i32>,
     /// Of a replay: the windows that hold an event.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) windows: Option<usize>,
+    pub windows: Option<usize>,
     /// Wall-clock seconds of each stage, in order.
     pub seconds: Vec<(String, f64)>,
 }
 
 impl Stats {
-    pub(crate) fn add_seconds(&mut self, stage: &str, seconds: f64) {
+    pub fn add_seconds(&mut self, stage: &str, seconds: f64) {
         match self.seconds.iter_mut().find(|known| known.0 == stage) {
             Some(known) => known.1 += seconds,
             None => self.seconds.push((stage.into(), seconds)),

@@ -2,19 +2,28 @@
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::sealed::{self, Hashing};
-use super::{lock, revision};
-use crate::job::{Cache, Fingerprint};
-use crate::stages::{Keeper, Problem, Tally, patience};
-use crate::{Error, Graph, Options, Result, Simd};
+use betwixt_engine::solve::{Cache, Fingerprint};
+use betwixt_engine::{Error, Graph, Options, Result, Simd};
+use betwixt_engine::{Keeper, Problem, REVISION, Tally, patience};
 
 const FILE: &str = "betwixt.checkpoint";
+
+/// The release and the revision of its stages, as `0.1.0+1`. Processes and checkpoints fit together only where
+/// both are the same: each process derives the plan of a job for itself.
+pub fn revision() -> String {
+    format!("{}+{REVISION}", env!("CARGO_PKG_VERSION"))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 type Note = Box<dyn Fn(&str) + Send + Sync>;
 
@@ -34,7 +43,7 @@ struct Label {
     progress: f64,
 }
 
-pub(super) struct Checkpoint {
+pub struct Checkpoint {
     label: Label,
     tally: Tally,
 }
@@ -61,7 +70,7 @@ fn unwritten(error: rmp_serde::encode::Error) -> io::Error {
 }
 
 /// Where checkpoints go, and what to make of the one found there.
-pub(super) trait Shelf: Send + Sync {
+pub trait Shelf: Send + Sync {
     fn save(&self, checkpoint: &Checkpoint) -> Result<()>;
     /// The job goes on from this share of it.
     fn resumed(&self, progress: f64);
@@ -70,7 +79,7 @@ pub(super) trait Shelf: Send + Sync {
 }
 
 /// Saves a job's progress now and then, on a thread of its own.
-pub(crate) struct Saver {
+pub struct Saver {
     shelf: Arc<dyn Shelf>,
     label: Label,
     earlier: Option<(Label, Box<dyn Read>)>,
@@ -105,7 +114,7 @@ impl Saver {
         }
     }
 
-    pub(super) fn new(
+    pub fn new(
         shelf: Arc<dyn Shelf>,
         graph: &Graph,
         options: &Options,
@@ -114,10 +123,14 @@ impl Saver {
         let read = |mut from: Box<dyn Read>| Ok((rmp_serde::from_read(&mut from).map_err(io::Error::other)?, from));
         let earlier = earlier.map(|from| -> io::Result<_> { read(Box::new(BufReader::new(from))) }).transpose()?;
         let lengths = graph.lengths.as_ref().map(|lengths| &lengths.values);
+        // Neither changes a score, so a run may resume on another machine.
+        let mut options = options.clone();
+        options.threads = None;
+        options.simd = Simd::Auto;
         let label = Label {
             release: revision(),
             graph: hash(&(graph.is_directed(), graph.node_count(), &graph.edges, lengths, &graph.copies)),
-            options: Options { threads: None, simd: Simd::Auto, ..options.clone() },
+            options,
             plan: Vec::new(),
             cached: Vec::new(),
             progress: 0.0,
@@ -201,7 +214,7 @@ impl Keeper for Saver {
 }
 
 /// A cache that gives a resumed job only the blocks that it gave at first: more would change the plan.
-pub(crate) struct Pinned<'a> {
+pub struct Pinned<'a> {
     cache: &'a mut dyn Cache,
     earlier: Option<Vec<Fingerprint>>,
     given: Arc<Mutex<Vec<Fingerprint>>>,
@@ -273,7 +286,7 @@ impl Shelf for Folder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::GraphBuilder;
+    use betwixt_engine::GraphBuilder;
 
     #[test]
     fn no_sum_is_taken_from_another_revision_or_other_chunks() {

@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::Sheet;
+use betwixt_formats::Sheet;
 
 /// Where a node or an edge stands in one result.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Standing {
+pub struct Standing {
     pub row: usize,
     pub score: f64,
     /// One more than the number of higher scores, so that ties share a rank.
@@ -16,7 +16,7 @@ pub(crate) struct Standing {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Move {
+pub enum Move {
     Rose,
     Fell,
     New,
@@ -34,7 +34,7 @@ impl Move {
 
 /// A node or an edge of either result.
 #[derive(Debug)]
-pub(crate) struct Change<'a> {
+pub struct Change<'a> {
     pub key: [&'a str; 2],
     pub old: Option<Standing>,
     pub new: Option<Standing>,
@@ -60,7 +60,7 @@ impl Change<'_> {
 }
 
 /// The row of each node or edge of a result.
-pub(crate) struct Index<'a> {
+pub struct Index<'a> {
     sheet: &'a Sheet,
     rows: HashMap<[&'a str; 2], usize>,
 }
@@ -90,7 +90,7 @@ impl<'a> Index<'a> {
 
 /// Everything in either result, from the greatest change of score down; ties go by new rank, then by old rank. Unless
 /// `directed`, an edge is the same either way round.
-pub(crate) fn compare<'a>(old: &Index<'a>, new: &Index<'a>, directed: bool) -> Vec<Change<'a>> {
+pub fn compare<'a>(old: &Index<'a>, new: &Index<'a>, directed: bool) -> Vec<Change<'a>> {
     let either_way = new.sheet.has_edges() && !directed;
     let mut unmatched: Vec<_> = old.standings().into_iter().map(Some).collect();
     let change = |key, old: Option<Standing>, new: Option<Standing>| {

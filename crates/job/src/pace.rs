@@ -3,7 +3,7 @@
 /// The speed of the searches alone: neither the stages before them nor work that was done before we
 /// looked says anything about it.
 #[derive(Default)]
-pub(crate) struct Pace {
+pub struct Pace {
     /// The time and the fraction to measure from.
     origin: Option<(f64, f64)>,
 }

@@ -5,22 +5,23 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, Take, Write};
 use std::path::Path;
 
-use ring::digest::{Context, SHA256, SHA256_OUTPUT_LEN};
+use sha2::{Digest, Sha256};
 
+const HASH_BYTES: usize = 32;
 const HEAD: &[u8] = b"betwixt state 1\n";
 /// What the head of any version starts with.
 const NAME: &[u8] = b"betwixt state ";
 
 /// Passes bytes on, and hashes them.
-pub(super) struct Hashing<W>(W, Context);
+pub struct Hashing<W>(W, Sha256);
 
 impl<W: Write> Hashing<W> {
     pub fn new(to: W) -> Self {
-        Self(to, Context::new(&SHA256))
+        Self(to, Sha256::new())
     }
 
     pub fn finish(self) -> (W, Vec<u8>) {
-        (self.0, self.1.finish().as_ref().into())
+        (self.0, self.1.finalize().to_vec())
     }
 }
 
@@ -35,7 +36,7 @@ impl<W: Write> Write for Hashing<W> {
 }
 
 /// Replaces the file in one step, and waits for the disk. Only one thread at a time may write a path.
-pub(super) fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     replace(path, content, || Ok(()))
 }
 
@@ -61,15 +62,15 @@ fn replace(
 }
 
 /// Makes a folder's names last through a power cut, on the systems that can.
-pub(super) fn sync_folder(folder: &Path) {
+pub fn sync_folder(folder: &Path) {
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// The content, once all of it is checked. Damage is [`ErrorKind::InvalidData`].
-pub(super) fn open(path: &Path) -> io::Result<Take<File>> {
+pub fn open(path: &Path) -> io::Result<Take<File>> {
     let damaged = || io::Error::new(ErrorKind::InvalidData, "the file is damaged");
     let mut file = File::open(path)?;
-    let length = file.metadata()?.len().checked_sub((HEAD.len() + SHA256_OUTPUT_LEN) as u64).ok_or_else(damaged)?;
+    let length = file.metadata()?.len().checked_sub((HEAD.len() + HASH_BYTES) as u64).ok_or_else(damaged)?;
     let (mut hashing, mut hash, mut head) = (Hashing::new(io::sink()), Vec::new(), [0; HEAD.len()]);
     io::copy(&mut (&file).take(HEAD.len() as u64 + length), &mut hashing)?;
     file.read_to_end(&mut hash)?;
@@ -85,7 +86,7 @@ pub(super) fn open(path: &Path) -> io::Result<Take<File>> {
 }
 
 /// Like [`write`], but the file before stays as the one to fall back on.
-pub(super) fn write_next(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub fn write_next(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     replace(path, content, || match fs::rename(path, path.with_extension("previous")) {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
         _ => Ok(()),
@@ -94,7 +95,7 @@ pub(super) fn write_next(path: &Path, content: impl FnOnce(&mut dyn Write) -> io
 
 /// The last whole file of [`write_next`]. A torn one is named to `torn` and removed, so that it cannot take the
 /// place of the whole one.
-pub(super) fn open_last(path: &Path, mut torn: impl FnMut(&Path)) -> io::Result<Option<Take<File>>> {
+pub fn open_last(path: &Path, mut torn: impl FnMut(&Path)) -> io::Result<Option<Take<File>>> {
     for path in [path, &path.with_extension("previous")] {
         match open(path) {
             Ok(content) => return Ok(Some(content)),
@@ -110,7 +111,7 @@ pub(super) fn open_last(path: &Path, mut torn: impl FnMut(&Path)) -> io::Result<
 }
 
 /// Makes a folder if need be, and keeps other processes out of it for as long as the file is open.
-pub(super) fn claim(folder: &Path) -> io::Result<File> {
+pub fn claim(folder: &Path) -> io::Result<File> {
     fs::create_dir_all(folder)?;
     let file = File::options().append(true).create(true).open(folder.join("betwixt.lock"))?;
     match file.try_lock() {

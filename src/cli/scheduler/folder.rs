@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::cli::recipe::{Recipe, is_job_file};
-use crate::formats::write::{Destination, Output};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::write::{Destination, Output};
 
 /// By the names of their jobs. What editors and deployments leave beside them is hidden, or has another extension.
 pub(super) fn job_files(folder: &Path) -> Result<BTreeMap<String, PathBuf>> {

@@ -9,10 +9,10 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, SystemTime};
 
 use super::job_file::Recurrence;
-use crate::cluster::{Desk, JobId, ScheduleState, ScheduleStatus, now};
-use crate::history::Stamps;
-use crate::schedule::{Agenda, Published, RunState, Webhook, local_time};
-use crate::{Error, Result};
+use betwixt_cluster::schedule::{Agenda, Published, RunState, Webhook, local_time};
+use betwixt_cluster::{Desk, JobId, ScheduleState, ScheduleStatus, now};
+use betwixt_engine::{Error, Result};
+use betwixt_job::history::Stamps;
 use runner::Runner;
 
 /// A file that is back within so many seconds was only being saved or deployed.

@@ -9,11 +9,11 @@ use crate::cli::console::Console;
 use crate::cli::history::publish;
 use crate::cli::job::Job;
 use crate::cli::submit::on_cluster;
-use crate::cluster::{Client, Desk};
-use crate::formats::Sheet;
-use crate::formats::write::Results;
-use crate::schedule::{Published, Run};
-use crate::{Error, Result};
+use betwixt_cluster::schedule::{Published, Run};
+use betwixt_cluster::{Client, Desk};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::Sheet;
+use betwixt_formats::write::Results;
 
 /// A run may itself be what stops the coordinator, as by taking all its memory.
 const MOST_RESTARTS: u32 = 10;

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::Sender;
 
 use super::watch::Event;
-use crate::cluster::RELEASE;
-use crate::cluster::api::{JobId, JobStatus, ScheduleStatus, State, Status, WorkerStatus};
-use crate::cluster::net::Link;
-use crate::{Error, Result};
+use crate::RELEASE;
+use crate::api::{JobId, JobStatus, ScheduleStatus, State, Status, WorkerStatus};
+use crate::net::Link;
+use betwixt_engine::{Error, Result};
 
 /// Of each scheduled job, in the status.
 const LISTED_RUNS: usize = 5;

@@ -10,16 +10,17 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Hub;
-use crate::cluster::api::{JobId, JobStatus, ScheduleStatus, State, Submission};
-use crate::cluster::{Contact, now, sealed};
-use crate::formats::Sheet;
+use crate::api::{JobId, JobStatus, ScheduleStatus, State, Submission};
 use crate::schedule::Agenda;
-use crate::{Error, Result};
+use crate::{Contact, now};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::Sheet;
+use betwixt_job::sealed;
 
 const AGENDA: &str = "agenda";
 
 #[derive(Clone)]
-pub(crate) struct Desk {
+pub struct Desk {
     pub(super) hub: Arc<Hub>,
     pub(super) contact: Contact,
 }
@@ -123,5 +124,5 @@ pub(super) fn load<T: DeserializeOwned>(path: PathBuf) -> io::Result<T> {
 
 fn unsaved(cause: io::Error) -> Error {
     Error::failed(format!("the coordinator cannot save its state: {cause}"))
-        .hint("make room on the disk of its --state folder")
+        .hint("make room on the disk of its `state` folder")
 }

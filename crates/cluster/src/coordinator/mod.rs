@@ -24,16 +24,16 @@ use std::time::Duration;
 use super::api::{JobId, JobStatus, State, now};
 use super::net::{Answering, Door, Token};
 use super::{Contact, lock};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 use board::Board;
-pub(crate) use desk::Desk;
+pub use desk::Desk;
 use store::Store;
-pub(crate) use web::Tls;
+pub use web::Tls;
 
 /// How often old jobs are looked for when none ends.
 const CLEARING: Duration = Duration::from_secs(60);
 
-pub(crate) struct Settings {
+pub struct Settings {
     pub listen: String,
     pub state: PathBuf,
     pub token: Token,
@@ -53,7 +53,7 @@ pub(crate) struct Settings {
 }
 
 /// A coordinator that listens. No job runs before [`Self::supervise`].
-pub(crate) struct Coordinator {
+pub struct Coordinator {
     hub: Arc<Hub>,
     /// How this machine reaches it.
     pub contact: Contact,

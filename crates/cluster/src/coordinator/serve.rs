@@ -9,11 +9,9 @@ use std::time::Duration;
 use super::board::Worker;
 use super::watch::Event;
 use super::{Hub, web};
-use crate::cluster::api::{
-    Exit, Hello, JobId, JobStatus, Machine, Part, Request, State, Submission, WorkerStatus, now,
-};
-use crate::cluster::net::{Link, Stranger, first_byte, is_greeting};
-use crate::{Error, Result};
+use crate::api::{Exit, Hello, JobId, JobStatus, Machine, Part, Request, State, Submission, WorkerStatus, now};
+use crate::net::{Link, Stranger, first_byte, is_greeting};
+use betwixt_engine::{Error, Result};
 
 /// How long an answer about a job waits for the job to end.
 const WHILE_RUNNING: Duration = Duration::from_millis(200);
@@ -62,7 +60,7 @@ fn counted(hub: &Hub, link: &Link, serve: impl FnOnce() -> io::Result<Infallible
         board.counts.refused_connections += 1;
         drop(board);
         let refusal = Error::failed(format!("the coordinator has its limit of {most} connections"));
-        return link.send(&Err::<(), _>(refusal.hint("try again later, or raise its --max-connections")));
+        return link.send(&Err::<(), _>(refusal.hint("try again later, or raise its `max-connections`")));
     }
     board.connections += 1;
     drop(board);
@@ -154,10 +152,10 @@ fn submit(hub: &Hub, link: &Link, submission: Submission, bytes: u64) -> io::Res
     if bytes > settings.largest_upload {
         let (size, limit) = (bytes as f64 / 1e6, settings.largest_upload / 1_000_000);
         let cause = format!("the upload of {size:.1} MB is past the coordinator's limit of {limit} MB");
-        return Ok(Err(Error::invalid(cause).hint("raise its --max-upload")));
+        return Ok(Err(Error::invalid(cause).hint("raise its `max-upload`")));
     } else if board.queue().count() + board.uploads >= settings.longest_queue {
         let cause = format!("the queue is at its limit of {} jobs", settings.longest_queue);
-        return Ok(Err(Error::invalid(cause).hint("wait, cancel some, or raise the coordinator's --max-queue")));
+        return Ok(Err(Error::invalid(cause).hint("wait, cancel some, or raise the coordinator's `max-queue`")));
     }
     board.uploads += 1;
     drop(board);

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Take};
 use std::path::{Path, PathBuf};
 
-use crate::cluster::api::{JobId, JobStatus, Part, State, now};
-use crate::cluster::net::Link;
-use crate::cluster::sealed;
-use crate::{Error, Result};
+use crate::api::{JobId, JobStatus, Part, State, now};
+use crate::net::Link;
+use betwixt_engine::{Error, Result};
+use betwixt_job::sealed;
 
 const RECORD: &str = "record";
 
@@ -34,7 +34,7 @@ impl Store {
         open().map_err(|cause: io::Error| {
             Error::invalid(format!("the coordinator's state cannot be kept here: {cause}"))
                 .in_file(folder.display())
-                .hint("pass another --state DIR")
+                .hint("pass another `state=DIR`")
         })
     }
 
@@ -134,5 +134,5 @@ fn name(part: Part) -> &'static str {
 
 fn unsaved(what: &str, cause: &io::Error) -> Error {
     Error::failed(format!("the coordinator cannot save the job's {what}: {cause}"))
-        .hint("make room on the disk of its --state folder, and submit the job again")
+        .hint("make room on the disk of its `state` folder, and submit the job again")
 }

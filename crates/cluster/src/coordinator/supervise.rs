@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::Hub;
 use super::board::Board;
 use super::watch::{Ending, attempt};
-use crate::Error;
-use crate::cluster::api::{JobId, State, WorkerStatus, now};
+use crate::api::{JobId, State, WorkerStatus, now};
+use betwixt_engine::Error;
 
 /// A job fails after so many attempts in a row that saved nothing: those that crashed, and those that lost a worker.
 const MOST_CRASHES: u32 = 5;

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 
 use super::Hub;
 use super::desk::{load, store};
-use crate::cluster::api::{Mover, Movers, Point};
-use crate::diff::{Change, Index, Move, compare};
-use crate::formats::Sheet;
+use crate::api::{Mover, Movers, Point};
+use betwixt_formats::Sheet;
+use betwixt_job::diff::{Change, Index, Move, compare};
 
 const MOST_RUNS: usize = 100;
 /// A node's scores are found by reading all of them.

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 
 use super::Hub;
 use super::supervise::Setbacks;
-use crate::cluster::api::{Assignment, Cue, JobId, JobStatus, Order, Part, Report, State, WorkerStatus};
-use crate::cluster::net::{Link, random_hex};
-use crate::pace::Pace;
-use crate::{Error, ErrorKind};
+use crate::api::{Assignment, Cue, JobId, JobStatus, Order, Part, Report, State, WorkerStatus};
+use crate::net::{Link, random_hex};
+use betwixt_engine::{Error, ErrorKind};
+use betwixt_job::pace::Pace;
 
 const POLL: Duration = Duration::from_millis(50);
 /// An attempt this young starts again for any newcomer: workers that are started together arrive apart.

@@ -7,24 +7,24 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::Token;
-use crate::cluster::lock;
-use crate::{Error, Result};
+use crate::lock;
+use betwixt_engine::{Error, Result};
 
 /// The most connections that have yet to show the token. One more closes the oldest.
 const MOST_STRANGERS: usize = 512;
 
 type Strangers = Arc<Mutex<BTreeMap<u64, TcpStream>>>;
 
-pub(in crate::cluster) struct Door {
+pub(crate) struct Door {
     listener: TcpListener,
     pub address: SocketAddr,
 }
 
 /// A connection's place among the strangers. Drop it once the caller has shown the token.
-pub(in crate::cluster) struct Stranger(Strangers, u64);
+pub(crate) struct Stranger(Strangers, u64);
 
 /// A door that is being answered, until this is dropped.
-pub(in crate::cluster) struct Answering {
+pub(crate) struct Answering {
     closed: Arc<AtomicBool>,
     address: SocketAddr,
 }
@@ -36,7 +36,7 @@ impl Door {
         let candidates: Vec<_> = address.to_socket_addrs().map_err(unknown)?.collect();
         if !token.is_set() && !candidates.iter().all(|address| address.ip().is_loopback()) {
             return Err(Error::invalid(format!("other machines can reach {address}, so it needs a token"))
-                .hint("make one with `betwixt token`, and give every machine --token-file FILE or BETWIXT_TOKEN"));
+                .hint("make one with `betwixt token`, and give every machine `token-file=FILE` or BETWIXT_TOKEN"));
         }
         allow_many_files();
         let bound = TcpListener::bind(&candidates[..]).and_then(|listener| Ok((listener.local_addr()?, listener)));

@@ -11,7 +11,7 @@ use snow::{Builder, HandshakeState};
 
 use super::Token;
 use super::link::{Link, explained, read_frame};
-use crate::cluster::revision;
+use betwixt_job::checkpoint::revision;
 
 const PATTERN: &str = "Noise_NNpsk0_25519_ChaChaPoly_SHA256";
 const NAME: &str = "betwixt/";
@@ -58,19 +58,19 @@ impl Link {
 }
 
 /// Whether the other side has another token or version.
-pub(in crate::cluster) fn is_refusal(error: &io::Error) -> bool {
+pub(crate) fn is_refusal(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::Unsupported) && error.raw_os_error().is_none()
 }
 
 /// Waits for it, and leaves it to be read.
-pub(in crate::cluster) fn first_byte(socket: &TcpStream) -> io::Result<u8> {
+pub(crate) fn first_byte(socket: &TcpStream) -> io::Result<u8> {
     let mut byte = [0];
     prepare(socket)?;
     socket.peek(&mut byte).map(|_| byte[0])
 }
 
 /// No request of HTTP or TLS starts as a greeting does.
-pub(in crate::cluster) fn is_greeting(first_byte: u8) -> bool {
+pub(crate) fn is_greeting(first_byte: u8) -> bool {
     first_byte == NAME.as_bytes()[0]
 }
 

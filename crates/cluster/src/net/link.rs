@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use snow::{HandshakeState, StatelessTransportState};
 
-use crate::cluster::lock;
+use crate::lock;
 
 /// The first byte of a frame's plain text. Data with no bytes is a heartbeat.
 const DATA: u8 = 0;
@@ -23,7 +23,7 @@ const HEARTBEATS_IN_A_TIMEOUT: u32 = 8;
 
 /// Clones are the same connection, which closes with the last of them. One thread may read while another writes.
 #[derive(Clone)]
-pub(in crate::cluster) struct Link(Arc<Ends>);
+pub(crate) struct Link(Arc<Ends>);
 
 struct Ends {
     socket: TcpStream,

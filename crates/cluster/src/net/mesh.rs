@@ -19,12 +19,12 @@ use timely::communication::{Allocator, Hooks};
 use super::handshake::is_refusal;
 use super::link::Link;
 use super::{Door, Token};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 const RETRY: Duration = Duration::from_millis(100);
 
 /// This process's place among the others.
-pub(in crate::cluster) struct Seat<'a> {
+pub(crate) struct Seat<'a> {
     /// The same in all of them, and in no other dataflow.
     pub session: String,
     pub index: usize,
@@ -45,12 +45,12 @@ struct Introduction {
 
 /// What went wrong with another process.
 #[derive(Clone, Debug)]
-pub(in crate::cluster) struct Fault {
+pub(crate) struct Fault {
     pub process: usize,
     pub error: Error,
 }
 
-pub(crate) struct Mesh {
+pub struct Mesh {
     links: Vec<Link>,
     shared: Arc<Shared>,
     /// Dropping it waits for timely's threads, which never end after a fault.
@@ -141,18 +141,18 @@ impl Mesh {
         if self.shared.fault.get().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    pub(in crate::cluster) fn lost_process(&self) -> Option<usize> {
+    pub(crate) fn lost_process(&self) -> Option<usize> {
         self.shared.fault.get().map(|fault| fault.process)
     }
 
     /// The bytes that timely has sent and received.
-    pub(in crate::cluster) fn traffic(&self) -> (u64, u64) {
+    pub(crate) fn traffic(&self) -> (u64, u64) {
         (self.shared.sent.load(Ordering::Relaxed), self.shared.received.load(Ordering::Relaxed))
     }
 
     /// Tells a job that [`Self::check`] stopped why it did.
     pub fn explain(&self, error: Error) -> Error {
-        let fault = self.shared.fault.get().filter(|_| error.kind() == crate::ErrorKind::Cancelled);
+        let fault = self.shared.fault.get().filter(|_| error.kind() == betwixt_engine::ErrorKind::Cancelled);
         fault.map_or(error, |fault| fault.error.clone())
     }
 

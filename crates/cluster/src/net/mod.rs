@@ -10,5 +10,5 @@ pub(super) use door::{Answering, Door, Stranger};
 pub(super) use handshake::{first_byte, is_greeting, is_refusal};
 pub(super) use link::Link;
 pub(super) use mesh::{Mesh, Seat};
-pub(crate) use token::Token;
+pub use token::Token;
 pub(super) use token::random_hex;

@@ -5,8 +5,8 @@ use std::path::Path;
 use ring::rand::{SecureRandom, SystemRandom};
 use ring::{hkdf, hmac};
 
-use crate::formats::read_text;
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::read_text;
 
 const VARIABLE: &str = "BETWIXT_TOKEN";
 /// Whoever records a handshake can try guesses against it at leisure.
@@ -14,7 +14,7 @@ const SHORTEST: usize = 16;
 
 /// Empty if there is none, which only loopback allows. It has no `Debug`, so that it cannot reach a log.
 #[derive(Clone, Default)]
-pub(crate) struct Token(String);
+pub struct Token(String);
 
 impl Token {
     /// From the file if one is named, else from the environment.
@@ -42,11 +42,11 @@ impl Token {
     }
 
     /// For handing it to a child process, and nothing else.
-    pub(in crate::cluster) fn secret(&self) -> &str {
+    pub(crate) fn secret(&self) -> &str {
         &self.0
     }
 
-    pub(in crate::cluster) fn from_secret(secret: &str) -> Self {
+    pub(crate) fn from_secret(secret: &str) -> Self {
         Self(secret.into())
     }
 
@@ -56,7 +56,7 @@ impl Token {
     }
 
     /// Compares in constant time.
-    pub(in crate::cluster) fn opens_page(&self, password: &[u8]) -> bool {
+    pub(crate) fn opens_page(&self, password: &[u8]) -> bool {
         let key = hmac::Key::new(hmac::HMAC_SHA256, &self.derive("comparison"));
         self.is_set()
             && hmac::verify(&key, password, hmac::sign(&key, self.page_password().as_bytes()).as_ref()).is_ok()
@@ -81,7 +81,7 @@ impl Token {
     }
 }
 
-pub(in crate::cluster) fn random_hex(bytes: usize) -> String {
+pub(crate) fn random_hex(bytes: usize) -> String {
     let mut random = vec![0; bytes];
     SystemRandom::new().fill(&mut random).expect("the system has random numbers");
     hex(&random)

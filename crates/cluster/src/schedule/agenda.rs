@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Timetable;
-use crate::{Error, ErrorKind, Result};
+use betwixt_engine::{Error, ErrorKind, Result};
 
 const KEPT_RUNS: usize = 100;
 /// A clock that is set back by less than this repeats no run. One that is set back by more was wrong before.
@@ -12,7 +12,7 @@ const CLOCK_SLACK: u64 = 86_400;
 const BACKOFF: u64 = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Retries {
+pub struct Retries {
     pub count: u32,
     /// Seconds before the first.
     pub delay: u64,
@@ -26,7 +26,7 @@ impl Default for Retries {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum RunState {
+pub enum RunState {
     #[default]
     Running,
     Done,
@@ -37,7 +37,7 @@ pub(crate) enum RunState {
 /// What a run that succeeded has read and written.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Published {
+pub struct Published {
     pub output: String,
     pub latest: String,
     pub input_sha256: String,
@@ -47,7 +47,7 @@ pub(crate) struct Published {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Run {
+pub struct Run {
     /// The time on the timetable that it is for, which also dates its output.
     pub due: u64,
     pub state: RunState,
@@ -65,7 +65,7 @@ pub(crate) struct Run {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Agenda {
+pub struct Agenda {
     /// The expression and the zone that `next_run` comes from.
     timetable: Option<(String, String)>,
     /// The first time on the timetable that no run has served.

@@ -6,6 +6,6 @@ mod tests;
 mod timetable;
 mod webhook;
 
-pub(crate) use agenda::{Agenda, Published, Retries, Run, RunState};
-pub(crate) use timetable::{Timetable, local_time};
-pub(crate) use webhook::Webhook;
+pub use agenda::{Agenda, Published, Retries, Run, RunState};
+pub use timetable::{Timetable, local_time};
+pub use webhook::Webhook;

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::*;
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 fn at(time: &str) -> u64 {
     time.parse::<Timestamp>().unwrap().as_second() as u64

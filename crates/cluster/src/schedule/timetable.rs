@@ -5,10 +5,10 @@ use croner::parser::{CronParser, FixedTimeRule};
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Timetable {
+pub struct Timetable {
     /// As it was written.
     pub expression: String,
     pub zone: TimeZone,
@@ -54,7 +54,7 @@ impl Timetable {
     }
 }
 
-pub(crate) fn local_time(time: u64, zone: &TimeZone) -> ZonedDateTime {
+pub fn local_time(time: u64, zone: &TimeZone) -> ZonedDateTime {
     let time = time.try_into().ok().and_then(|time| Timestamp::from_second(time).ok());
     time.unwrap_or(Timestamp::MAX).to_zoned_datetime(zone.clone())
 }

@@ -10,15 +10,15 @@ use ureq::Agent;
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
-use crate::formats::read_text;
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::read_text;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 /// Before each try.
 const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(500), Duration::from_secs(2)];
 
 #[derive(Clone)]
-pub(crate) enum Webhook {
+pub enum Webhook {
     Url(Uri),
     /// A file that holds the URL.
     File(PathBuf),

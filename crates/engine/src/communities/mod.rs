@@ -20,7 +20,7 @@ use crate::{Error, Graph, Options, Result};
 
 /// When to stop cutting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Until {
+pub enum Until {
     /// There are this many communities.
     Count(usize),
     /// No later split can have a higher modularity than an earlier one.
@@ -31,7 +31,7 @@ pub(crate) enum Until {
 
 /// One community becoming two. A community is known by its first node.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Split {
+pub struct Split {
     /// The community that broke away.
     pub node: u32,
     /// The community that it was part of.
@@ -45,7 +45,7 @@ pub(crate) struct Split {
 
 /// The splits in order, from the graph's components on.
 #[derive(Debug)]
-pub(crate) struct Dendrogram {
+pub struct Dendrogram {
     /// For each node, the community that it left, or else the first of the one that it is still in.
     parents: Vec<u32>,
     pub components: usize,
@@ -81,14 +81,14 @@ impl Dendrogram {
 }
 
 /// Refuses a count of communities that cutting edges cannot give.
-pub(crate) fn check_count(graph: &Graph, count: usize) -> Result<()> {
+pub fn check_count(graph: &Graph, count: usize) -> Result<()> {
     let (components, nodes) = (Component::whole(graph).into_parts().len(), graph.node_count());
     if count < components {
         Err(Error::invalid(format!("the graph has {components} components, so it cannot make {count} communities"))
-            .hint(format!("pass a --count of at least {components}, or none for the split of best modularity")))
+            .hint(format!("pass a `count` of at least {components}, or none for the split of best modularity")))
     } else if count > nodes {
         Err(Error::invalid(format!("the graph has {nodes} nodes, so it cannot make {count} communities"))
-            .hint("pass a lower --count, or none for the split of best modularity"))
+            .hint("pass a lower `count`, or none for the split of best modularity"))
     } else {
         Ok(())
     }
@@ -96,7 +96,7 @@ pub(crate) fn check_count(graph: &Graph, count: usize) -> Result<()> {
 
 /// Of `machine`, only `threads` and `simd` count, and neither changes the result. `progress` is told the
 /// share of the edges that are cut.
-pub(crate) fn girvan_newman(
+pub fn girvan_newman(
     graph: &Graph,
     until: Until,
     machine: &Options,

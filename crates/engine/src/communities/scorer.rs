@@ -33,7 +33,7 @@ impl Scorer {
         let isa = Isa::choose(machine.simd)?;
         let threads = needs(graph).threads_that_fit(machine.thread_count().min(MOST_TASKS))?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-            Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower --threads")
+            Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower `threads`")
         })?;
         let scorer = Self {
             workspaces: (0..threads).map(|_| Mutex::new(Workspace::new(isa, Arc::default()))).collect(),

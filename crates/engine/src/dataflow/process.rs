@@ -50,7 +50,7 @@ impl Process {
     pub fn start_threads(&self, needs: memory::Needs) -> Result<()> {
         let threads = needs.threads_that_fit(self.wanted_threads)?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-            Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower --threads")
+            Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower `threads`")
         })?;
         self.pool.get_or_init(|| pool);
         Ok(())

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::Groups;
 
 /// Stands for "no node" in arrays of node numbers.
-pub(crate) const NONE: u32 = u32::MAX;
+pub const NONE: u32 = u32::MAX;
 
 /// The arcs out of each node, sorted by head. An undirected edge is two arcs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Adjacency {
+pub struct Adjacency {
     pub directed: bool,
     pub heads: Groups<u32>,
     /// One an arc; empty if every length is 1.
@@ -33,7 +33,7 @@ pub(crate) struct Adjacency {
 
 /// What one cheap probe tells of a graph's size in distance.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
+pub struct Shape {
     /// The depth of a breadth-first forest: about the radius, in hops.
     pub depth: u32,
     /// No shortest path is longer.

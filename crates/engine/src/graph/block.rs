@@ -9,7 +9,7 @@ use super::Adjacency;
 /// Its scores count ordered pairs, each the source mass of its first node times the target mass of
 /// its second.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Block {
+pub struct Block {
     pub graph: Adjacency,
     pub source_mass: Vec<f64>,
     pub target_mass: Vec<f64>,

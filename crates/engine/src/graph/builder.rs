@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::interner::Interner;
@@ -14,33 +13,38 @@ use crate::error::{Error, Result};
 const MAX_NODES: usize = 1 << 30;
 const MAX_EDGES: usize = (1 << 31) - 1;
 
-/// What an edge's weight means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum WeightAs {
-    /// A distance, a time or a cost: paths avoid high ones
-    #[default]
-    Length,
-    /// A count, a capacity or a closeness: a strength w is a length of 1/w
-    Strength,
+crate::choices! {
+    /// What an edge's weight means.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum WeightAs {
+        /// A distance, a time or a cost: paths avoid high ones
+        #[default]
+        Length = "length",
+        /// A count, a capacity or a closeness: a strength w is a length of 1/w
+        Strength = "strength",
+    }
 }
 
-/// What repeated edges between the same two nodes mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum ParallelEdges {
-    /// They are one edge, the shortest
-    #[default]
-    Lightest,
-    /// They are separate paths, which share one score
-    Separate,
+crate::choices! {
+    /// What repeated edges between the same two nodes mean.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum ParallelEdges {
+        /// They are one edge, the shortest
+        #[default]
+        Lightest = "lightest",
+        /// They are separate paths, which share one score
+        Separate = "separate",
+    }
 }
 
 /// Builds a [`Graph`] from named nodes.
 ///
 /// ```
+/// # use betwixt_engine as betwixt;
 /// use betwixt::{GraphBuilder, Weight};
 ///
 /// let mut builder = GraphBuilder::undirected();
@@ -102,21 +106,21 @@ impl GraphBuilder {
     }
 
     /// Other ways to add nodes.
-    pub(crate) fn interner(&mut self) -> &mut Interner {
+    pub fn interner(&mut self) -> &mut Interner {
         &mut self.nodes
     }
 
-    pub(crate) fn name(&self, node: usize) -> &str {
+    pub fn name(&self, node: usize) -> &str {
         self.nodes.names.get(node)
     }
 
     /// The edges so far, with repeats but without self-loops.
-    pub(crate) fn edge_count(&self) -> usize {
+    pub fn edge_count(&self) -> usize {
         self.edges.len()
     }
 
     /// Makes the graph directed. Each edge in the rising runs `both_ways` is followed by its reverse.
-    pub(crate) fn direct(&mut self, both_ways: &[std::ops::Range<usize>]) {
+    pub fn direct(&mut self, both_ways: &[std::ops::Range<usize>]) {
         self.directed = true;
         if both_ways.is_empty() {
             return;
@@ -133,7 +137,7 @@ impl GraphBuilder {
 
     /// Adds an edge between two indices from [`Self::add_node`].
     #[inline]
-    pub(crate) fn link(&mut self, source: usize, target: usize, weight: Option<Weight>) {
+    pub fn link(&mut self, source: usize, target: usize, weight: Option<Weight>) {
         if source == target {
             self.self_loops += 1;
             return;
@@ -230,7 +234,7 @@ fn fold_repeat(first: usize, repeat: usize, weights: &mut [Weight], meaning: Wei
 impl Graph {
     /// The graph that the builder would make of some of these nodes, in this order, and of other edges between
     /// them, which have no loops and no repeats. `weights` and `copies` are empty, or have one entry an edge.
-    pub(crate) fn on(&self, nodes: &[u32], edges: Vec<[u32; 2]>, weights: Vec<Weight>, copies: Vec<u32>) -> Self {
+    pub fn on(&self, nodes: &[u32], edges: Vec<[u32; 2]>, weights: Vec<Weight>, copies: Vec<u32>) -> Self {
         let mut names = Names::default();
         nodes.iter().for_each(|&node| names.push(self.name(node as usize)));
         let (lengths, copies) = (lengths_of(&weights, self.weight_as, nodes.len()), unless_all_one(copies));
@@ -255,9 +259,9 @@ fn retain_beside<T>(values: &mut Vec<T>, edges: &[[u32; 2]], removed: [u32; 2]) 
     values.retain(|_| edges.next() != Some(&removed));
 }
 
-pub(crate) fn zero_strength() -> Error {
+pub fn zero_strength() -> Error {
     Error::invalid("a strength of zero would be an infinite length")
-        .hint("remove the edge, or leave out --weight-as strength if the weights are lengths")
+        .hint("remove the edge, or leave out `weight-as=strength` if the weights are lengths")
 }
 
 #[cfg(test)]

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::{Graph, Weight};
 
 /// Nanoseconds since 1970 began in UTC, or a span of them. 64 bits would not reach back to 1600.
-pub(crate) type Time = i128;
-pub(crate) const SECOND: Time = 1_000_000_000;
+pub type Time = i128;
+pub const SECOND: Time = 1_000_000_000;
 
 /// Events in the order of their file.
 #[derive(Debug)]
-pub(crate) struct Events {
+pub struct Events {
     /// The nodes of all events, with no edges. It also knows the direction, and what the weights mean.
     pub nodes: Graph,
     pub ends: Vec<[u32; 2]>,
@@ -23,7 +23,7 @@ pub(crate) struct Events {
 /// A run of events that have one time.
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed(4))]
-pub(crate) struct Moment {
+pub struct Moment {
     pub time: Time,
     pub start: u32,
     pub end: u32,

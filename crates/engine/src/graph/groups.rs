@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Items grouped by a small whole key, each group in the order given.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Groups<T> {
+pub struct Groups<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }

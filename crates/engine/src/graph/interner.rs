@@ -12,7 +12,7 @@ use super::slots::{Slots, prefetch};
 ///
 /// Most large graphs name their nodes by small numbers, which index a plain table and are never hashed.
 #[derive(Debug, Default)]
-pub(crate) struct Interner {
+pub struct Interner {
     pub(super) names: Names,
     small_numbers: Slots<u32>,
     large_numbers: foldhash::HashMap<u64, u32>,
@@ -24,7 +24,7 @@ pub(crate) struct Interner {
 
 /// What a name is looked up by.
 #[derive(Clone, Copy)]
-pub(crate) enum Key {
+pub enum Key {
     Number(u64),
     Hash(u32),
 }

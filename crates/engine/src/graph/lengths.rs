@@ -14,7 +14,7 @@ const ROOM: u128 = LONGEST_PATH as u128 / 2;
 /// A zero becomes one unit, and every other length a multiple of more than the zeros of one path can add
 /// up to.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Lengths {
+pub struct Lengths {
     pub values: Vec<u64>,
     pub scale: Scale,
     /// The power of ten that lengths were rounded to, if their digits could not all fit.
@@ -25,7 +25,7 @@ pub(crate) struct Lengths {
 
 /// A sum of lengths holds ⌊sum / `stretch`⌋ steps, each of them 10^`exponent` / `denominator` long.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Scale {
+pub struct Scale {
     pub stretch: u64,
     exponent: i32,
     denominator: u64,
@@ -48,7 +48,7 @@ impl Scale {
 }
 
 /// Parsed, since `powi` may round otherwise on another machine.
-pub(crate) fn power_of_ten(exponent: i32) -> f64 {
+pub fn power_of_ten(exponent: i32) -> f64 {
     format!("1e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
@@ -96,7 +96,7 @@ fn fits(sum: u128, max: u128, nodes: usize, stretch: u64) -> bool {
     sum.min(max * nodes.saturating_sub(1) as u128).saturating_mul(stretch.into()) < ROOM
 }
 
-pub(crate) fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
+pub fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
     while a != 1 && b != 0 {
         (a, b) = (b, a % b);
     }
@@ -105,7 +105,7 @@ pub(crate) fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
 
 /// Decimals as whole numbers of steps of 10^`exponent`. Only zero has none.
 #[derive(Clone, Debug)]
-pub(crate) struct Steps {
+pub struct Steps {
     pub counts: Vec<u64>,
     pub exponent: i32,
     pub rounded: bool,

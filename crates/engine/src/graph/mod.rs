@@ -9,17 +9,17 @@ mod interner;
 mod lengths;
 mod names;
 mod slots;
-pub(crate) mod stored;
+pub mod stored;
 mod weight;
 
-pub(crate) use adjacency::{Adjacency, NONE};
-pub(crate) use block::Block;
-pub(crate) use builder::zero_strength;
+pub use adjacency::{Adjacency, NONE};
+pub use block::Block;
+pub use builder::zero_strength;
 pub use builder::{GraphBuilder, ParallelEdges, WeightAs};
-pub(crate) use events::{Events, Moment, SECOND, Time};
-pub(crate) use groups::Groups;
-pub(crate) use interner::{Interner, Key};
-pub(crate) use lengths::{Lengths, Scale, Steps, greatest_common_divisor, power_of_ten};
+pub use events::{Events, Moment, SECOND, Time};
+pub use groups::Groups;
+pub use interner::{Interner, Key};
+pub use lengths::{Lengths, Scale, Steps, greatest_common_divisor, power_of_ten};
 pub use weight::Weight;
 
 /// A graph with named nodes, no self-loops and no repeated edges.
@@ -29,17 +29,17 @@ pub use weight::Weight;
 pub struct Graph {
     directed: bool,
     names: names::Names,
-    pub(crate) edges: Vec<[u32; 2]>,
+    pub edges: Vec<[u32; 2]>,
     /// One an edge, as written; empty if the graph is unweighted.
-    pub(crate) weights: Vec<Weight>,
-    pub(crate) weight_as: WeightAs,
-    pub(crate) lengths: Option<Lengths>,
+    pub weights: Vec<Weight>,
+    pub weight_as: WeightAs,
+    pub lengths: Option<Lengths>,
     /// For each edge, how many equally short parallel edges it stands for; empty if each is one.
-    pub(crate) copies: Vec<u32>,
+    pub copies: Vec<u32>,
     /// How many self-loops were dropped.
-    pub(crate) self_loops: usize,
+    pub self_loops: usize,
     /// How many edges were merged into an earlier one.
-    pub(crate) repeats: usize,
+    pub repeats: usize,
 }
 
 impl Graph {
@@ -73,7 +73,7 @@ impl Graph {
     }
 
     /// The node that has this name.
-    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+    pub fn find(&self, name: &str) -> Option<usize> {
         self.names.find(name)
     }
 

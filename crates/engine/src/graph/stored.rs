@@ -23,11 +23,11 @@ struct Fields {
     repeats: usize,
 }
 
-pub(crate) fn serialize<S: Serializer>(graph: &Graph, to: S) -> Result<S::Ok, S::Error> {
+pub fn serialize<S: Serializer>(graph: &Graph, to: S) -> Result<S::Ok, S::Error> {
     Fields::serialize(graph, to)
 }
 
-pub(crate) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Graph, D::Error> {
+pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Graph, D::Error> {
     let graph = Fields::deserialize(from)?;
     flaw(&graph).map_or(Ok(graph), |flaw| Err(D::Error::custom(flaw)))
 }

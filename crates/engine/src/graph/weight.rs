@@ -16,6 +16,7 @@ const MAX_EXPONENT: i64 = 9999;
 /// A decimal of 0 or more, exact to 19 significant digits.
 ///
 /// ```
+/// # use betwixt_engine as betwixt;
 /// use betwixt::Weight;
 ///
 /// assert_eq!("2.50".parse::<Weight>()?, Weight::try_from(2.5)?);
@@ -43,16 +44,16 @@ impl Weight {
     }
 
     /// The value is `digits` × 10^`exponent`.
-    pub(crate) fn parts(self) -> (u64, i32) {
+    pub fn parts(self) -> (u64, i32) {
         (self.digits, self.exponent.into())
     }
 
-    pub(crate) fn is_zero(self) -> bool {
+    pub fn is_zero(self) -> bool {
         self.digits == 0
     }
 
     /// One over a positive weight, to 19 digits.
-    pub(crate) fn reciprocal(self) -> Self {
+    pub fn reciprocal(self) -> Self {
         let (digits, exponent) = self.parts();
         let places = DIGITS + digits.ilog10();
         let (one, digits) = (10u128.pow(places), u128::from(digits));
@@ -60,12 +61,12 @@ impl Weight {
         Self { rounded: self.rounded || one % digits != 0, ..nearest }
     }
 
-    pub(crate) fn was_rounded(self) -> bool {
+    pub fn was_rounded(self) -> bool {
         self.rounded
     }
 
     /// The power of ten of the leading digit; the weight must not be zero.
-    pub(crate) fn magnitude(self) -> i32 {
+    pub fn magnitude(self) -> i32 {
         let (digits, exponent) = self.parts();
         digits.ilog10() as i32 + exponent
     }

@@ -31,5 +31,5 @@ pub(crate) use labels::UNREACHED;
 pub(crate) use lanes::{LANES, Lanes, Mask};
 pub(crate) use reach::{Reach, Ruler};
 pub(crate) use search::Search;
-pub(crate) use simd::Isa;
+pub use simd::Isa;
 pub(crate) use workspace::Workspace;

@@ -1,6 +1,6 @@
 //! Each method against exact fractions and closed forms.
 
-use clap::ValueEnum;
+use crate::Choice;
 
 use crate::kernel::{Credit, Workspace};
 use crate::oracle::{self, Case};
@@ -82,7 +82,7 @@ fn on_the_lower_bounds_graph_every_method_notices_any_one_of_the_n_cubed_paths()
         let mut expected = vec![0.0; 3 * n as usize];
         expected[n as usize] = f64::from(n * n - u32::from(favoured.is_some()));
         favoured.iter().for_each(|&[_, j, _]| expected[(n + j) as usize] = 1.0);
-        for &method in Method::value_variants() {
+        for &method in Method::ALL {
             assert_eq!(run(&three_layers(n, favoured), method, true), expected, "{method:?}, {favoured:?}");
         }
     }

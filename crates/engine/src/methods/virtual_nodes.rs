@@ -46,10 +46,10 @@ pub(super) fn insert(
         return Err(Error::invalid(format!(
             "virtual-nodes would need {needed} virtual nodes for these lengths, and takes at most {allowed} here"
         ))
-        .hint("use --method auto, which takes any lengths, or round the weights to small whole numbers"));
+        .hint("use `method=auto`, which takes any lengths, or round the weights to small whole numbers"));
     }
     Needs { shared: BYTES_PER_STEP * (needed + edges) as u64, per_thread: 0 }.threads_that_fit(1).map_err(
-        |refusal| refusal.hint(format!("or use --method brandes, which does without {needed} virtual nodes")),
+        |refusal| refusal.hint(format!("or use `method=brandes`, which does without {needed} virtual nodes")),
     )?;
     let moves: Vec<Vec<u32>> =
         blocks.iter_mut().map(|block| if expands(block) { expand(block, on_arcs) } else { Vec::new() }).collect();

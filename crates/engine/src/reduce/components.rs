@@ -54,7 +54,7 @@ pub(crate) fn endpoints(network: Network) -> Vec<f64> {
 }
 
 /// The lowest node of each node's weak component, by union-find with path halving.
-pub(crate) fn roots(count: usize, edges: &[[u32; 2]]) -> Vec<u32> {
+pub fn roots(count: usize, edges: &[[u32; 2]]) -> Vec<u32> {
     let mut parent: Vec<u32> = (0..count as u32).collect();
     for ends in edges {
         let [a, b] = ends.map(|mut node| {

@@ -12,7 +12,8 @@ mod twins;
 
 use std::ops::{Add, Sub};
 
-pub(crate) use components::{endpoints, roots};
+pub(crate) use components::endpoints;
+pub use components::roots;
 use piece::Piece;
 
 use crate::graph::Block;

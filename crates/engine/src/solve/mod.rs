@@ -14,12 +14,12 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use pairs::Pairs;
-pub(crate) use pairs::unknown_node;
+pub use pairs::unknown_node;
 use question::{Question, Raw};
-pub(crate) use reuse::{Cache, Fingerprint};
-pub(crate) use series::{Change, Series};
+pub use reuse::{Cache, Fingerprint};
+pub use series::{Change, Series};
 use solver::Solver;
-pub(crate) use solver::follow;
+pub use solver::follow;
 use timely::communication::Allocator;
 
 use crate::stages::{self, Keeper};
@@ -34,6 +34,7 @@ const REDUCE: &str = "reduce";
 /// A directed graph counts ordered pairs, and an undirected one each pair once.
 ///
 /// ```
+/// # use betwixt_engine as betwixt;
 /// use betwixt::{GraphBuilder, Options, betweenness};
 ///
 /// let mut path = GraphBuilder::undirected();
@@ -56,6 +57,7 @@ pub fn betweenness(graph: &Graph, options: &Options) -> Result<Scores> {
 ///
 /// ```
 /// use std::ops::ControlFlow;
+/// # use betwixt_engine as betwixt;
 /// use betwixt::{ErrorKind, GraphBuilder, Options, betweenness_with_progress};
 ///
 /// let graph = GraphBuilder::directed().build()?;
@@ -76,7 +78,7 @@ pub fn betweenness_with_progress(
 
 /// Runs a job as process 0 of those that `allocator` connects. A `keeper` makes it resumable, and a `cache` spares
 /// it the blocks that are known.
-pub(crate) fn lead(
+pub fn lead(
     graph: &Graph,
     options: &Options,
     allocator: Allocator,
@@ -92,7 +94,7 @@ pub(crate) fn lead(
 }
 
 /// The scores, if the cache has every block.
-pub(crate) fn from_cache(graph: &Graph, options: &Options, cache: &mut dyn Cache) -> Result<Option<Scores>> {
+pub fn from_cache(graph: &Graph, options: &Options, cache: &mut dyn Cache) -> Result<Option<Scores>> {
     let no_further =
         |now: Progress| if now.stage == REDUCE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
     let options = Options { simd: Simd::Auto, ..options.clone() };
@@ -129,7 +131,7 @@ const SLOWDOWN: f64 = 3.0;
 
 /// What a run would take, roughly.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Estimate {
+pub struct Estimate {
     pub seconds: f64,
     /// Beside the graph itself.
     pub bytes: u64,
@@ -137,7 +139,7 @@ pub(crate) struct Estimate {
 }
 
 /// Runs the reductions and the cost model, but no search.
-pub(crate) fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
+pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
     let started = Instant::now();
     let problem = Question::new(graph, options, None)?.pose(&Pairs::new(graph, options)?.terms)?.problem;
     let reducing = started.elapsed().as_secs_f64();

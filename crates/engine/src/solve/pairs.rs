@@ -73,7 +73,7 @@ impl Pairs {
     }
 }
 
-pub(crate) fn unknown_node(graph: &Graph, name: &str) -> Error {
+pub fn unknown_node(graph: &Graph, name: &str) -> Error {
     let example = if graph.node_count() > 0 { format!(", such as {:?}", graph.name(0)) } else { String::new() };
     Error::invalid(format!("the graph has no node {name:?}")).hint(format!("spell nodes as the graph does{example}"))
 }

@@ -165,17 +165,17 @@ pub(super) fn bytes(graph: &Graph) -> u64 {
 fn check(options: &Options, passes: Passes, searches_endpoints: bool) -> Result<()> {
     let measures = &options.measures;
     if measures.is_empty() || (1..measures.len()).any(|at| measures[..at].contains(&measures[at])) {
-        return Err(Error::invalid("--measure must name one measure or more, each once")
-            .hint("as in: --measure betweenness,closeness"));
+        return Err(Error::invalid("`measure` must name one measure or more, each once")
+            .hint("as in: `measure=betweenness,closeness`"));
     }
     let has_others = passes != Passes::BETWEENNESS;
     if options.edges && has_others {
-        return Err(Error::invalid("edges have no measure but betweenness").hint("leave out --edges or --measure"));
+        return Err(Error::invalid("edges have no measure but betweenness").hint("leave out `edges` or `measure`"));
     }
     if let Some(error) = options.sample_error {
         if has_others {
             return Err(
-                Error::invalid("only betweenness can be estimated").hint("leave out --sample-error or --measure")
+                Error::invalid("only betweenness can be estimated").hint("leave out `sample-error` or `measure`")
             );
         }
         if !(error > 0.0 && error < 1.0) {
@@ -184,9 +184,9 @@ fn check(options: &Options, passes: Passes, searches_endpoints: bool) -> Result<
         }
     }
     let beyond = [
-        (has_others, "--measure"),
-        (options.cutoff.is_some(), "--cutoff"),
-        (searches_endpoints, "--endpoints on a directed graph"),
+        (has_others, "`measure`"),
+        (options.cutoff.is_some(), "`cutoff`"),
+        (searches_endpoints, "`endpoints` on a directed graph"),
     ];
     let name = match options.method {
         Method::Fbc => "fbc",
@@ -196,8 +196,8 @@ fn check(options: &Options, passes: Passes, searches_endpoints: bool) -> Result<
     };
     beyond.iter().find(|(is_asked, _)| *is_asked).map_or(Ok(()), |(_, option)| {
         Err(Error::invalid(format!(
-            "--method {name} computes the betweenness of whole paths, so it cannot do {option}"
+            "`method={name}` computes the betweenness of whole paths, so it cannot do {option}"
         ))
-        .hint("use --method auto, brandes or virtual-nodes"))
+        .hint("use `method=auto`, brandes or virtual-nodes"))
     })
 }

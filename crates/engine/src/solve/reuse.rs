@@ -1,15 +1,15 @@
 //! Takes the blocks whose scores are known out of a problem, and puts their scores back among the fresh ones.
 
-use ring::digest::{SHA256, SHA256_OUTPUT_LEN, digest};
+use sha2::{Digest, Sha256};
 
 use crate::graph::Block;
 use crate::stages::{Goal, Problem, REVISION};
 
 /// The SHA-256 of a block and of all else that decides the bits of its scores.
-pub(crate) type Fingerprint = [u8; SHA256_OUTPUT_LEN];
+pub type Fingerprint = [u8; 32];
 
 /// Keeps the scores of blocks. It may forget any, and it never fails: what it lacks is computed.
-pub(crate) trait Cache {
+pub trait Cache {
     /// One entry a block.
     fn get(&mut self, blocks: &[Fingerprint]) -> Vec<Option<Vec<f64>>>;
     fn put(&mut self, block: Fingerprint, scores: &[f64]);
@@ -68,7 +68,7 @@ fn fingerprints(problem: &Problem) -> Vec<Fingerprint> {
             &(env!("CARGO_PKG_VERSION"), REVISION, on_arcs, method, goal, passes, block),
         )
         .expect("writing to memory cannot fail");
-        digest(&SHA256, &bytes).as_ref().try_into().expect("SHA-256 has this length")
+        Sha256::digest(&bytes).into()
     };
     (0..).zip(blocks).map(fingerprint).collect()
 }

@@ -1,6 +1,7 @@
 //! All scaling: from raw sums to the scores as they are defined.
 
 use super::question::{Question, Raw};
+use crate::Choice;
 use crate::stages::MOST_STRESS;
 use crate::{Error, Measure, Result};
 
@@ -48,5 +49,5 @@ pub(super) fn scores(question: &Question, mut raw: Raw, unit: f64) -> Result<Vec
 fn too_large(measure: Measure) -> Error {
     let name = measure.name();
     Error::invalid(format!("the {name} of some node is too large for a 64-bit float"))
-        .hint(format!("leave {name} out of --measure, or rescale the weights"))
+        .hint(format!("leave {name} out of `measure`, or rescale the weights"))
 }

@@ -13,7 +13,7 @@ use crate::{Graph, Options, Progress, Result, Scores};
 
 /// Gives the very bits of a fresh job on each graph. Its options stay the same, and may name absent nodes.
 #[derive(Default)]
-pub(crate) struct Series {
+pub struct Series {
     units: Option<Units>,
     /// The raw betweenness of each node or edge, by its lasting number.
     sums: Vec<f64>,
@@ -28,7 +28,7 @@ struct Units {
 }
 
 /// How a graph of a series relates to the one before.
-pub(crate) struct Change<'a> {
+pub struct Change<'a> {
     /// For each node, whether its component is new or has changed.
     pub is_changed: &'a [bool],
     /// For each node, or each edge if those are scored, a number that it has in every graph.

@@ -111,7 +111,7 @@ impl<'a> Solver<'a> {
 }
 
 /// Lends this process to the job of process 0. Of `machine`, only `threads` and `simd` count.
-pub(crate) fn follow(machine: &Options, allocator: Allocator, mut tick: impl FnMut() -> ControlFlow<()>) -> Result<()> {
+pub fn follow(machine: &Options, allocator: Allocator, mut tick: impl FnMut() -> ControlFlow<()>) -> Result<()> {
     let mut worker = Worker::new(Default::default(), allocator, Some(Instant::now()));
     loop {
         let process = Process::new(machine)?;

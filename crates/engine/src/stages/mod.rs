@@ -27,16 +27,17 @@ use std::sync::Arc;
 pub(crate) use cost::{affordable_sample, seconds};
 pub(crate) use goal::{Goal, MOST_STRESS, Passes};
 pub(crate) use plan::Plan;
-pub(crate) use problem::Problem;
-pub(crate) use sum::{Tally, patience};
+pub use problem::Problem;
+pub use sum::{Tally, patience};
 use timely::dataflow::Scope;
-pub(crate) use total::{Keeper, Total};
+pub use total::Keeper;
+pub(crate) use total::Total;
 
 use crate::dataflow::{self, Flow, Ledger, Process};
 
 /// Counts the changes to the planner and the kernels that move a bit of some block's scores. A cache reuses only
 /// the scores of its own revision.
-pub(crate) const REVISION: u32 = 3;
+pub const REVISION: u32 = 3;
 
 /// Builds the dataflow in one process. Process 0 brings the problem; it alone gets the tallies, which
 /// add up to the scores.

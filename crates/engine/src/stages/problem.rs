@@ -17,19 +17,19 @@ use crate::options::Method;
 
 /// All that decides the bytes of the result.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Problem {
+pub struct Problem {
     pub blocks: Vec<Block>,
     /// Whether arcs are scored, not nodes.
     pub on_arcs: bool,
     pub method: Method,
-    pub goal: Goal,
+    pub(crate) goal: Goal,
     /// By block. Each process derives its own.
     #[serde(skip)]
     hierarchies: OnceLock<Vec<Option<Box<Hierarchy>>>>,
 }
 
 impl Problem {
-    pub fn new(blocks: Vec<Block>, on_arcs: bool, method: Method, goal: Goal) -> Self {
+    pub(crate) fn new(blocks: Vec<Block>, on_arcs: bool, method: Method, goal: Goal) -> Self {
         Self { blocks, on_arcs, method, goal, hierarchies: OnceLock::new() }
     }
 
@@ -58,7 +58,7 @@ impl Problem {
     }
 
     /// The memory that solving it takes, beside the blocks themselves.
-    pub fn needs(&self) -> Needs {
+    pub(crate) fn needs(&self) -> Needs {
         let mut needs = Needs::default();
         for (number, block @ Block { graph, .. }) in (0..).zip(&self.blocks) {
             let words = self.words(number) as u64;

@@ -17,13 +17,13 @@ use crate::kernel::zeros;
 
 /// How long finished work may wait to be passed on, by a process to process 0 and by that to a checkpoint. A crash
 /// costs no more than this twice, which is also a small share of a short job.
-pub(crate) fn patience(started: Instant) -> Duration {
+pub fn patience(started: Instant) -> Duration {
     (started.elapsed() / 4).clamp(Duration::from_millis(200), Duration::from_secs(10))
 }
 
 /// The scores of some chunks, added up.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Tally {
+pub struct Tally {
     pub chunks: Vec<u32>,
     /// By block, in that block's [`unit`].
     sums: BTreeMap<u32, Vec<u128>>,

@@ -9,7 +9,7 @@ use crate::dataflow::{Ledger, Process};
 use crate::error::Result;
 
 /// Keeps a total safe from a crash. An error from any method ends the job.
-pub(crate) trait Keeper {
+pub trait Keeper {
     fn begin(&mut self, problem: &Problem);
     /// What an earlier run finished of the chunks that have these costs.
     fn resume(&mut self, costs: &[f64]) -> Result<Tally>;

@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::limits;
 use super::remarks::Remarks;
-use crate::graph::Graph;
+use betwixt_engine::graph::Graph;
 
 /// The type that every value of an attribute parses as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum AttributeKind {
+pub enum AttributeKind {
     /// `true` or `false`.
     Boolean,
     /// An `i64`.
@@ -20,7 +20,7 @@ pub(crate) enum AttributeKind {
 
 /// One attribute of the nodes, as the file has it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct NodeAttribute {
+pub struct NodeAttribute {
     pub name: String,
     pub kind: AttributeKind,
     /// One a node.
@@ -177,7 +177,7 @@ mod tests {
         let ports = Some((AttributeKind::Boolean, some(&["false", "true", "false", "false"])));
         let numbered = Some((AttributeKind::Integer, some(&["0", "1"])));
         for (extension, ports) in [("graphml", ports.clone()), ("gexf", ports), ("gml", numbered), ("net", None)] {
-            let path = format!("{}/tests/samples/towns.{extension}", env!("CARGO_MANIFEST_DIR"));
+            let path = format!("{}/../../tests/samples/towns.{extension}", env!("CARGO_MANIFEST_DIR"));
             let input = read_graph(&path, &options).unwrap();
             assert_eq!(input.labels.unwrap(), ["Alby & Ash", "Brême", "", ""], "{extension}");
             assert_eq!(input.coordinates.unwrap(), [Some([0.5, 2.0]), None, None, None], "{extension}");

@@ -6,8 +6,8 @@ use super::attributes::Attributes;
 use super::log::{Log, TimedInput};
 use super::remarks::{Remarks, counted, shown};
 use super::{Format, Input, ReadOptions, limits, lookalikes};
-use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphBuilder, Interner, ParallelEdges, Weight, WeightAs, zero_strength};
+use betwixt_engine::graph::{Graph, GraphBuilder, Interner, ParallelEdges, Weight, WeightAs, zero_strength};
+use betwixt_engine::{Choice, Error, Result};
 
 const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
 
@@ -154,7 +154,7 @@ impl<'a> Collector<'a> {
         match format.filter(|format| ![Format::Edges, Format::Parquet, Format::Xlsx].contains(format)) {
             Some(format) if self.log.is_some() => {
                 Err(Error::invalid(format!("the format {} has no column of times", format.name()))
-                    .hint("--time needs an edge list in text, Parquet or xlsx; if this is one, pass --format edges"))
+                    .hint("`time` needs an edge list in text, Parquet or xlsx; if this is one, pass `format=edges`"))
             }
             _ => Ok(()),
         }
@@ -167,7 +167,7 @@ impl<'a> Collector<'a> {
             self.remarks.decide("weights", place);
         } else {
             self.remarks.decide("weights", format!("none; {place} ignored"));
-            self.remarks.note(format!("every edge counts as 1; to use {place} as lengths, pass --weighted"));
+            self.remarks.note(format!("every edge counts as 1; to use {place} as lengths, pass `weighted`"));
         }
         wanted
     }
@@ -177,7 +177,7 @@ impl<'a> Collector<'a> {
         match self.options.weight.as_deref() {
             Some(name) if !name.eq_ignore_ascii_case("weight") && name != "3" => {
                 Err(Error::invalid(format!("this format has no column or attribute {}", shown(name)))
-                    .hint("pass --weighted to use its weights"))
+                    .hint("pass `weighted` to use its weights"))
             }
             _ => Ok(()),
         }
@@ -188,7 +188,7 @@ impl<'a> Collector<'a> {
         match self.options.wants_weights() {
             true => {
                 Err(Error::invalid(format!("the weights are missing: {reason}"))
-                    .hint("leave out --weighted and --weight"))
+                    .hint("leave out `weighted` and `weight`"))
             }
             false => Ok(()),
         }
@@ -276,8 +276,8 @@ fn report_changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u64>,
     } else if graph.repeats > 0 {
         let kept = match graph.weight_as {
             _ if !graph.is_weighted() => "",
-            WeightAs::Length => ", keeping the lightest",
             WeightAs::Strength => ", keeping the strongest",
+            _ => ", keeping the lightest",
         };
         remarks.note(format!("merged {} with the same ends{kept}", counted(graph.repeats, "repeated edge")));
     }
@@ -306,7 +306,7 @@ impl Numbering {
             return Ok(number as u32 - 1);
         }
         Err(Error::invalid(format!("node {number} is not among the declared nodes, 1 to {}", self.count))
-            .hint("this format numbers nodes from 1; correct the number or the declared size, or pass --format"))
+            .hint("this format numbers nodes from 1; correct the number or the declared size, or pass `format`"))
     }
 
     pub fn parse(self, word: Option<&str>) -> Result<u32> {
@@ -323,7 +323,7 @@ pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
         }),
         None => Err(Error::invalid(format!("the line ends where {what} should be"))),
     }
-    .map_err(|error| error.hint("correct the line, or pass --format if the file is in another format"))
+    .map_err(|error| error.hint("correct the line, or pass `format` if the file is in another format"))
 }
 
 /// Refuses a file that holds more or fewer `things` than it declares.

@@ -3,7 +3,7 @@
 use super::collector::Collector;
 use super::limits;
 use super::remarks::{counted, listed, shown};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// Checks the ids that edges use against those that nodes declare, in whichever order they come.
 #[derive(Default)]
@@ -55,8 +55,8 @@ impl Declared {
 pub(super) fn no_weights(wanted: &str, names: &[impl AsRef<str>]) -> Error {
     Error::invalid(format!("the weights are missing: the edges have no attribute {}", shown(wanted))).hint(
         match names {
-            [] => "leave out --weighted and --weight".into(),
-            _ => format!("pass --weight NAME (the edges have: {})", listed(names)),
+            [] => "leave out `weighted` and `weight`".into(),
+            _ => format!("pass `weight=NAME` (the edges have: {})", listed(names)),
         },
     )
 }

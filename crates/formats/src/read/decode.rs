@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::source::unreadable;
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 const CHUNK: u64 = 64 << 10;
 /// How much is read ahead to tell one code page from another.

@@ -2,7 +2,7 @@
 
 use super::Format;
 use super::remarks::{Remarks, shown};
-use crate::error::{Error, Result};
+use betwixt_engine::{Choice, Error, Result};
 
 /// How much of a text is searched for a signature.
 pub(super) const HEAD: usize = 60 << 10;
@@ -134,5 +134,5 @@ fn refuse_foreign(head: &str, line: &str) -> Result<()> {
 
 fn not_read(what: &str) -> Error {
     Error::invalid(format!("the file is {what}, which is not read"))
-        .hint("export the graph as an edge list or GraphML; if it is an edge list, pass --format edges")
+        .hint("export the graph as an edge list or GraphML; if it is an edge list, pass `format=edges`")
 }

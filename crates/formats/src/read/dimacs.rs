@@ -3,7 +3,7 @@
 use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, whole};
 use super::remarks::shown;
 use super::text::Text;
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 struct Problem {
     line: u64,
@@ -61,7 +61,7 @@ impl Reader {
             (Some(word), problem) => {
                 let expected = if problem.is_some() { "a, e or c" } else { "c, or p and the size" };
                 return Err(Error::invalid(format!("the line starts with {}, not with {expected}", shown(word)))
-                    .hint("correct it, or pass --format if the file is not DIMACS"));
+                    .hint("correct it, or pass `format` if the file is not DIMACS"));
             }
         };
         let ends = [problem.nodes.parse(words.next())?, problem.nodes.parse(words.next())?];

@@ -9,7 +9,7 @@ use super::remarks::shown;
 use super::table::names;
 use super::text::Text;
 use super::xml::{Element, Xml};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 const WAYS: [&[&str]; 2] = [&["directed"], &["undirected", "mutual"]];
 

@@ -7,8 +7,8 @@ use super::limits;
 use super::remarks::{listed, shown};
 use super::table::names;
 use super::text::Text;
-use crate::error::{Error, Result};
-use crate::graph::Weight;
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 enum Token {
     Open,
@@ -64,7 +64,7 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        way.ok_or_else(|| no_edges().hint("GML holds: graph [ ... ]; for an edge list, pass --format edges"))
+        way.ok_or_else(|| no_edges().hint("GML holds: graph [ ... ]; for an edge list, pass `format=edges`"))
     }
 
     fn graph(&mut self, collector: &mut Collector) -> Result<Way> {
@@ -126,7 +126,7 @@ impl Reader<'_> {
         self.declared.finish(collector);
         let accepted = weight_names(collector);
         let best = self.edges.iter().filter_map(|edge| Some(edge.weight.as_ref()?.0)).min();
-        let choices = format!("pass --weight NAME (the edges have: {})", listed(&self.edge_keys));
+        let choices = format!("pass `weight=NAME` (the edges have: {})", listed(&self.edge_keys));
         let weighted = match best {
             Some(rank) => collector.offer_weights(&format!("the attribute {}", shown(accepted[rank]))),
             None if collector.options.wants_weights() => {
@@ -168,7 +168,7 @@ impl Reader<'_> {
         let cut_short = || Error::invalid("the file ends inside a list").hint("it may be cut short: fetch it again");
         let misplaced = |what: String| {
             Error::invalid(format!("found {what} where a GML key should be"))
-                .hint("look for a missing value, quote or bracket; for an edge list, pass --format edges")
+                .hint("look for a missing value, quote or bracket; for an edge list, pass `format=edges`")
         };
         let key = match self.token()? {
             None if in_list => return Err(cut_short()),

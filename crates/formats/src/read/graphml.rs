@@ -9,7 +9,7 @@ use super::remarks::{listed, shown};
 use super::table::names;
 use super::text::Text;
 use super::xml::{Element, Xml};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 struct Key {
     id: String,
@@ -161,7 +161,7 @@ impl Reader {
         let weight = (!self.weight_keys.is_empty()).then(|| written.trim().parse()).transpose();
         let weight = weight.map_err(|error: Error| {
             error.hint(format!(
-                "for another attribute, pass --weight NAME (the edges have: {})",
+                "for another attribute, pass `weight=NAME` (the edges have: {})",
                 listed(&self.edge_names)
             ))
         })?;

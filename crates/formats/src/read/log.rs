@@ -3,11 +3,11 @@
 use super::collector::{Edge, Way};
 use super::remarks::{Remarks, counted};
 use super::time::{Notation, TimeFormat, Times};
-use crate::error::Result;
-use crate::graph::{Events, Graph, Weight};
+use betwixt_engine::Result;
+use betwixt_engine::graph::{Events, Graph, Weight};
 
 /// Events, and what there is to say about how they were read.
-pub(crate) struct TimedInput {
+pub struct TimedInput {
     pub events: Events,
     pub notation: Notation,
     pub notes: Vec<String>,

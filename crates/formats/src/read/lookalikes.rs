@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use unicode_normalization::UnicodeNormalization;
 
 use super::remarks::{Remarks, counted, shown};
-use crate::graph::Graph;
+use betwixt_engine::graph::Graph;
 
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"];
 

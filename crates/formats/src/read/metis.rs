@@ -4,8 +4,8 @@ use super::collector::{Collector, Numbering, Way, check_count, no_edges, whole};
 use super::mirror::Lists;
 use super::remarks::shown;
 use super::text::Text;
-use crate::error::{Error, Result};
-use crate::graph::Weight;
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 struct Header {
     line: u64,
@@ -41,7 +41,7 @@ fn header(line: u64, content: &str, collector: &mut Collector) -> Result<Header>
     let code = words.next().unwrap_or("0");
     if code.len() > 3 || !code.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
         return Err(Error::invalid(format!("{} is no METIS weight code, such as 0, 1, 10 or 11", shown(code)))
-            .hint("if this is an edge list, pass --format edges"));
+            .hint("if this is an edge list, pass `format=edges`"));
     }
     let flag = |place: usize| code.bytes().rev().nth(place) == Some(b'1');
     let constraints = whole(words.next().or(Some("1")), "the number of node weights")?.clamp(1, 1 << 30) as usize;
@@ -80,7 +80,7 @@ fn rows<T: Copy + PartialEq>(
             continue;
         } else if found == header.nodes.count {
             return Err(Error::invalid(format!("the file declares {found} nodes but has more rows than that"))
-                .hint("in METIS an empty line is a node too; if this is an edge list, pass --format edges")
+                .hint("in METIS an empty line is a node too; if this is an edge list, pass `format=edges`")
                 .at_line(line));
         }
         lists.start_row(found, line);
@@ -112,7 +112,7 @@ fn rows<T: Copy + PartialEq>(
         let same = if header.edge_weights { " with the same weight" } else { "" };
         let (source, target) = (source + 1, target + 1);
         return Err(Error::invalid(format!("node {source} lists node {target}, which does not list it back{same}"))
-            .hint("METIS lists each edge from both ends; to read the rows as they are, pass --directed or --undirected")
+            .hint("METIS lists each edge from both ends; to read the rows as they are, pass `directed` or `undirected`")
             .at_line(line));
     }
     if !whole_file {

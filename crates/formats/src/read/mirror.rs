@@ -1,8 +1,8 @@
 //! Finds which arcs are listed back, for formats that write an undirected edge once from each end.
 
 use super::collector::{Collector, Edge, Way};
-use crate::error::Result;
-use crate::graph::{Groups, Weight};
+use betwixt_engine::Result;
+use betwixt_engine::graph::{Groups, Weight};
 
 /// Rows of neighbours, each with a value that its mirror image must share.
 pub(super) struct Lists<T> {

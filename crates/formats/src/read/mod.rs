@@ -33,20 +33,20 @@ mod xml;
 
 use std::path::Path;
 
-pub(crate) use attributes::{AttributeKind, NodeAttribute};
+pub use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
 use log::Log;
-pub(crate) use log::TimedInput;
+pub use log::TimedInput;
 pub use options::{Format, ReadOptions};
-pub(crate) use results::{ResultFile, Sheet};
+pub use results::{ResultFile, Sheet};
 use source::{Content, Source};
-pub(crate) use table::SideTable;
+pub use table::SideTable;
 use text::Text;
-pub(crate) use text::read_text;
-pub(crate) use time::{TimeFormat, number};
+pub use text::read_text;
+pub use time::{TimeFormat, number};
 
-use crate::error::{Error, Result};
-use crate::graph::Graph;
+use betwixt_engine::graph::Graph;
+use betwixt_engine::{Choice, Error, Result};
 
 /// A graph, and what there is to say about how it was read.
 #[derive(Clone, Debug)]
@@ -59,18 +59,18 @@ pub struct Input {
     /// What is probably wrong with the file, though it could be read.
     pub warnings: Vec<String>,
     /// Every decision, by topic.
-    pub(crate) decisions: Vec<(&'static str, String)>,
+    pub decisions: Vec<(&'static str, String)>,
     /// One a node, where the file has labels that differ from its ids.
-    pub(crate) labels: Option<Vec<String>>,
+    pub labels: Option<Vec<String>>,
     /// Empty without [`ReadOptions::keep_attributes`]. A drawing's positions are the attributes `x` and `y`.
-    pub(crate) attributes: Vec<NodeAttribute>,
+    pub attributes: Vec<NodeAttribute>,
     /// One a node, as x and y or longitude and latitude; none without [`ReadOptions::keep_attributes`].
-    pub(crate) coordinates: Option<Vec<Option<[f64; 2]>>>,
+    pub coordinates: Option<Vec<Option<[f64; 2]>>>,
 }
 
 impl Input {
     /// A graph that comes from no file of its own.
-    pub(crate) fn of(graph: Graph) -> Self {
+    pub fn of(graph: Graph) -> Self {
         let (notes, warnings, decisions, attributes) = Default::default();
         Self { graph, notes, warnings, decisions, labels: None, attributes, coordinates: None }
     }
@@ -81,6 +81,7 @@ impl Input {
 /// The path `-` is standard input, and a folder is read as the `part-*` files that Spark leaves in it.
 ///
 /// ```
+/// # use betwixt_formats as betwixt;
 /// use betwixt::{ReadOptions, read_graph};
 ///
 /// let folder = tempfile::tempdir()?;
@@ -104,12 +105,7 @@ pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input
 }
 
 /// Reads an edge list that has times in the given column, by name or by position from 1.
-pub(crate) fn read_events(
-    path: &Path,
-    options: &ReadOptions,
-    column: &str,
-    format: Option<TimeFormat>,
-) -> Result<TimedInput> {
+pub fn read_events(path: &Path, options: &ReadOptions, column: &str, format: Option<TimeFormat>) -> Result<TimedInput> {
     let mut collector = Collector::new(options);
     collector.log = Some(Log::new(column, format));
     let read = collector.refuse_untimed(options.format).and_then(|()| collect(path, &mut collector));
@@ -118,7 +114,7 @@ pub(crate) fn read_events(
 
 fn collect(path: &Path, collector: &mut Collector) -> Result<()> {
     let given = collector.options.format.map(|format| format!("{}, as asked", format.name()));
-    collector.remarks.decide("format", given.unwrap_or(Format::Edges.name()));
+    collector.remarks.decide("format", given.as_deref().unwrap_or(Format::Edges.name()));
     match path != Path::new("-") && path.is_dir() {
         true => read_folder(path, collector),
         false => Source::open(path).and_then(|source| read_source(source, collector)),
@@ -167,7 +163,7 @@ fn read_source(source: Source, collector: &mut Collector) -> Result<()> {
         (content, Some(asked)) => {
             let found = if content == Content::Parquet { Format::Parquet } else { Format::Xlsx };
             Err(Error::invalid(format!("the file is {}, not {}", found.name(), asked.name()))
-                .hint("leave out --format"))
+                .hint("leave out `format`"))
         }
     }
 }
@@ -186,10 +182,10 @@ fn read_any_text(text: &mut Text, name: &str, collector: &mut Collector) -> Resu
     let is_table = matches!(format, None | Some(Format::Edges | Format::Adjacency | Format::Matrix));
     let has_columns = matches!(format, None | Some(Format::Edges | Format::Tntp));
     if let Some(format) = format.filter(|_| options.columns.is_some() && !has_columns) {
-        return Err(Error::invalid(format!("--columns does not apply to the format {}", format.name()))
-            .hint("leave it out, or pass --format edges if the file is an edge list"));
+        return Err(Error::invalid(format!("`columns` does not apply to the format {}", format.name()))
+            .hint("leave it out, or pass `format=edges` if the file is an edge list"));
     } else if options.header.is_some() && !is_table {
-        collector.remarks.note("--header and --no-header do not apply to this format");
+        collector.remarks.note("`header` and `no-header` do not apply to this format");
     }
     match format {
         None | Some(Format::Edges | Format::Adjacency | Format::Matrix) => table::read_text(text, format, collector),
@@ -202,7 +198,7 @@ fn read_any_text(text: &mut Text, name: &str, collector: &mut Collector) -> Resu
         Some(Format::Gml) => gml::read(text, collector),
         Some(Format::Pajek) => pajek::read(text, collector),
         Some(format @ (Format::Parquet | Format::Xlsx)) => {
-            Err(Error::invalid(format!("the file is text, not {}", format.name())).hint("leave out --format"))
+            Err(Error::invalid(format!("the file is text, not {}", format.name())).hint("leave out `format`"))
         }
     }?;
     text.report_encoding(&mut collector.remarks);

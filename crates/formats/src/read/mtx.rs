@@ -3,8 +3,8 @@
 use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, whole};
 use super::remarks::{counted, shown};
 use super::text::Text;
-use crate::error::{Error, Result};
-use crate::graph::Weight;
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Symmetry {
@@ -109,7 +109,7 @@ impl Banner {
         let words: Vec<&str> = lower.trim_start_matches('%').split_whitespace().take(6).collect();
         let refusal = || {
             Error::invalid(format!("{} is no Matrix Market banner", shown(content))).hint(
-                "one reads like: %%MatrixMarket matrix coordinate real general; for an edge list, pass --format edges",
+                "one reads like: %%MatrixMarket matrix coordinate real general; for an edge list, pass `format=edges`",
             )
         };
         let ["matrixmarket", "matrix", layout @ ("coordinate" | "array"), field, symmetry, ..] = words[..] else {

@@ -1,47 +1,41 @@
 //! How to read a file, where its content does not say.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use crate::graph::{ParallelEdges, WeightAs};
+use betwixt_engine::graph::{ParallelEdges, WeightAs};
 
-/// A format that graphs are read from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Format {
-    /// One edge a row: CSV, TSV or plain text
-    Edges,
-    /// One node a row, followed by its neighbours
-    Adjacency,
-    /// A square table with a row and a column for each node
-    Matrix,
-    /// METIS
-    Metis,
-    /// Matrix Market
-    Mtx,
-    /// DIMACS arcs or edges
-    Dimacs,
-    /// A TNTP transport network
-    Tntp,
-    /// GraphML
-    Graphml,
-    /// GEXF
-    Gexf,
-    /// GML
-    Gml,
-    /// Pajek
-    Pajek,
-    /// An edge list in Parquet
-    Parquet,
-    /// An Excel workbook
-    Xlsx,
-}
-
-impl Format {
-    /// The name that `--format` takes.
-    pub(crate) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+betwixt_engine::choices! {
+    /// A format that graphs are read from.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum Format {
+        /// One edge a row: CSV, TSV or plain text
+        Edges = "edges",
+        /// One node a row, followed by its neighbours
+        Adjacency = "adjacency",
+        /// A square table with a row and a column for each node
+        Matrix = "matrix",
+        /// METIS
+        Metis = "metis",
+        /// Matrix Market
+        Mtx = "mtx",
+        /// DIMACS arcs or edges
+        Dimacs = "dimacs",
+        /// A TNTP transport network
+        Tntp = "tntp",
+        /// GraphML
+        Graphml = "graphml",
+        /// GEXF
+        Gexf = "gexf",
+        /// GML
+        Gml = "gml",
+        /// Pajek
+        Pajek = "pajek",
+        /// An edge list in Parquet
+        Parquet = "parquet",
+        /// An Excel workbook
+        Xlsx = "xlsx",
     }
 }
 
@@ -67,7 +61,7 @@ pub struct ReadOptions {
     /// What repeated edges mean.
     pub parallel_edges: ParallelEdges,
     /// Keep node attributes and coordinates, for outputs that show them.
-    pub(crate) keep_attributes: bool,
+    pub keep_attributes: bool,
 }
 
 impl ReadOptions {

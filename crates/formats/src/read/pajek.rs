@@ -6,8 +6,8 @@ use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, w
 use super::mirror::Lists;
 use super::remarks::shown;
 use super::text::Text;
-use crate::error::{Error, Result};
-use crate::graph::Weight;
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 enum Section {
     Before,
@@ -121,7 +121,7 @@ impl Reader {
         check_count(cells, matrix.cells, "cells").map_err(|error| error.at_line(matrix.line))?;
         let symmetric = matrix.lists.match_up().is_none();
         if symmetric && collector.options.directed.is_none() {
-            collector.remarks.note("the *Matrix is symmetric, so it is read as undirected; for arcs, pass --directed");
+            collector.remarks.note("the *Matrix is symmetric, so it is read as undirected; for arcs, pass `directed`");
         }
         let way = if symmetric || self.first_mode.is_some() { Way::Both } else { Way::Arc };
         matrix.lists.hand_over(way, |(_, weight)| weight, collector)
@@ -196,5 +196,5 @@ impl Reader {
 fn not_pajek(content: &str, started: bool) -> Error {
     let expected = if started { "*Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix" } else { "Pajek's *Vertices" };
     Error::invalid(format!("found {} where {expected} should be", shown(content)))
-        .hint("correct the line, or pass --format edges if the file is an edge list")
+        .hint("correct the line, or pass `format=edges` if the file is an edge list")
 }

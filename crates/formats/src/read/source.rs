@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::remarks::listed;
 use super::{detect, limits};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// Enough for every signature; tar's is the last, at 257.
 const HEAD: u64 = 512;

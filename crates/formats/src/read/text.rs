@@ -8,7 +8,7 @@ use super::decode::Decoder;
 use super::limits;
 use super::remarks::Remarks;
 use super::source::{Content, Source};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 pub(super) struct Text {
     decoder: Decoder,
@@ -195,7 +195,7 @@ impl Text {
 }
 
 /// Reads a small text file, such as a job file, in any usual encoding. Lines end in `\n`.
-pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String> {
+pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
     let read = || {
         let mut text = Text::new(Source::open(path)?);

@@ -4,7 +4,7 @@ use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, w
 use super::remarks::{listed, shown};
 use super::table::names;
 use super::text::Text;
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// The format's own order, for a file that does not name its columns.
 const STANDARD: [&str; 10] =
@@ -45,7 +45,7 @@ pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
             let weight = columns.weight.map(|column| fields.get(column).unwrap_or(&"").parse()).transpose();
             let weight = weight.map_err(|error: Error| {
                 error.hint(format!(
-                    "to use another column, pass --weight NAME (this file has: {})",
+                    "to use another column, pass `weight=NAME` (this file has: {})",
                     listed(&columns.names)
                 ))
             })?;
@@ -119,7 +119,7 @@ impl Columns {
             return Err(Error::invalid(
                 "the file has no <NUMBER OF NODES> or <NUMBER OF LINKS>, as a TNTP network does",
             )
-            .hint("name the _net.tntp file, or pass --format edges"));
+            .hint("name the _net.tntp file, or pass `format=edges`"));
         }
         let options = collector.options;
         let names = if metadata.names.is_empty() { STANDARD.map(String::from).into() } else { metadata.names.clone() };
@@ -129,11 +129,11 @@ impl Columns {
             names::resolve(&names, names.len(), wanted, flag).or_else(|error| standard.ok_or(error))
         };
         let ends = match &options.columns {
-            Some([source, target]) => [resolve(source, "--columns")?, resolve(target, "--columns")?],
+            Some([source, target]) => [resolve(source, "`columns`")?, resolve(target, "`columns`")?],
             None => [0, 1],
         };
         collector.remarks.decide("columns", listed(&names));
-        let weight = resolve(options.weight.as_deref().unwrap_or("length"), "--weight")?;
+        let weight = resolve(options.weight.as_deref().unwrap_or("length"), "`weight`")?;
         let name = shown(names.get(weight).map_or("length", String::as_str));
         let weight = collector.offer_weights(&format!("column {} ({name})", weight + 1)).then_some(weight);
         Ok(Self { names, ends, weight })

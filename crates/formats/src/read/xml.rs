@@ -11,7 +11,7 @@ use super::declared::too_deep;
 use super::limits;
 use super::remarks::shown;
 use super::text::{Text, too_long};
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 pub(super) struct Xml<'a> {
     reader: Reader<Feed<'a>>,
@@ -71,7 +71,7 @@ impl<'a> Xml<'a> {
             Piece::Open(element) if element.name.eq_ignore_ascii_case(root) => read(&mut xml, element)?,
             _ => {
                 return Err(Error::invalid(format!("the file does not start with a <{root}> element"))
-                    .hint("pass --format if it is in another format"));
+                    .hint("pass `format` if it is in another format"));
             }
         }
         match xml.piece(None)? {

@@ -33,7 +33,7 @@ pub(super) fn write(
     notes.extend(first_formula.map(|name| {
         format!(
             "names that a spreadsheet would run as formulas, such as {name:.40}, got a leading '; \
-             pass --raw-names to write them as they are"
+             pass `raw-names` to write them as they are"
         )
     }));
     written
@@ -85,7 +85,7 @@ fn field(text: &str, guard: bool, line: &mut Vec<u8>) {
 }
 
 /// A cell as it was before it got its guard.
-pub(crate) fn unguarded(cell: &str) -> &str {
+pub fn unguarded(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|name| is_formula(name)).unwrap_or(cell)
 }
 

@@ -9,13 +9,13 @@ use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// How the name of a temporary file starts and ends.
 const TEMPORARY: [&str; 2] = [".betwixt-", ".tmp"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Destination {
+pub enum Destination {
     Stdout,
     /// A device or a pipe, which cannot be replaced.
     Stream(PathBuf),
@@ -70,7 +70,7 @@ fn write_failed(place: impl fmt::Display, error: &io::Error) -> Error {
 }
 
 /// Finds, before any work is spent, a file that cannot be written or that would overwrite an input or another output.
-pub(crate) fn check_destinations<'a>(
+pub fn check_destinations<'a>(
     destinations: impl IntoIterator<Item = &'a Destination>,
     inputs: impl IntoIterator<Item = &'a Path> + Clone,
 ) -> Result<()> {
@@ -128,7 +128,7 @@ fn temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Deletes the temporary files that killed processes have left in a folder. None is written to after a day's pause.
-pub(crate) fn discard_abandoned(folder: &Path) {
+pub fn discard_abandoned(folder: &Path) {
     for entry in fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten() {
         let is_temporary = |name: &str| name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]);
         let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
@@ -140,7 +140,7 @@ pub(crate) fn discard_abandoned(folder: &Path) {
 
 /// Output that is written in full. Dropping it leaves the earlier file as it was.
 #[must_use]
-pub(crate) struct Staged(Option<Replacement>);
+pub struct Staged(Option<Replacement>);
 
 impl Staged {
     /// Puts the file in its place, in one step.
@@ -194,7 +194,7 @@ fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
 }
 
 /// Deletes every temporary file, for a process about to die. No new one is made while the guard is held.
-pub(crate) fn discard_unfinished() -> impl Sized {
+pub fn discard_unfinished() -> impl Sized {
     let mut unfinished = unfinished();
     unfinished.clear();
     unfinished
@@ -213,7 +213,7 @@ mod tests {
             out.write_all(&[b'x'; 200_000])?;
             Err(io::ErrorKind::StorageFull.into())
         });
-        assert_eq!(outcome.err().map(|error| error.kind()), Some(crate::ErrorKind::Failed));
+        assert_eq!(outcome.err().map(|error| error.kind()), Some(betwixt_engine::ErrorKind::Failed));
         assert_eq!(fs::read_to_string(&path).unwrap(), "earlier");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

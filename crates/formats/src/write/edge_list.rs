@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::compression::Compression;
 use super::{Destination, Staged};
-use crate::Result;
-use crate::generate::Generated;
+use betwixt_engine::Result;
+use betwixt_engine::generate::Generated;
 
 /// A file of rows of numbers. A `.csv` or `.tsv` has a header; under any other name, spaces and no header
 /// make the plain list that every tool reads.
-pub(crate) struct ListFile {
+pub struct ListFile {
     pub destination: Destination,
     separator: u8,
     compression: Compression,

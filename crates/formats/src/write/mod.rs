@@ -17,14 +17,14 @@ mod xml;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub(crate) use delimited::unguarded;
-pub(crate) use destination::{Destination, Staged, check_destinations, discard_abandoned, discard_unfinished};
-pub(crate) use edge_list::ListFile;
-pub(crate) use score::Score;
-pub(crate) use table::{Results, Sink, Table, Tables, TextColumn};
-pub(crate) use terminal::{grouped, printable, shortened, top_rows};
+pub use delimited::unguarded;
+pub use destination::{Destination, Staged, check_destinations, discard_abandoned, discard_unfinished};
+pub use edge_list::ListFile;
+pub use score::Score;
+pub use table::{Results, Sink, Table, Tables, TextColumn};
+pub use terminal::{grouped, printable, shortened, top_rows};
 
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 use compression::Compression;
 
 /// Extensions that promise a format that we do not write. Any other unknown one gets CSV.
@@ -46,7 +46,7 @@ enum Layout {
 
 /// A place for results, and their format there.
 #[derive(Debug)]
-pub(crate) struct Output {
+pub struct Output {
     pub destination: Destination,
     layout: Layout,
     compression: Compression,
@@ -76,7 +76,7 @@ impl Output {
                     .hint("end the name with .csv, .tsv, .json, .jsonl, .parquet, .graphml or .gexf")
                     .hint("to compress, add .gz or .zst");
                 return Err(if other.starts_with("htm") {
-                    error.hint("for a page, pass --report FILE.html")
+                    error.hint("for a page, pass `report=FILE.html`")
                 } else {
                     error
                 });

@@ -12,7 +12,7 @@ use parquet::schema::types::Type;
 
 use super::score::Score;
 use super::{Table, Tables};
-use crate::graph::Groups;
+use betwixt_engine::graph::Groups;
 
 /// A row group is held in memory until it has this many rows, or a column of it this many bytes.
 const GROUP_ROWS: usize = 1 << 17;

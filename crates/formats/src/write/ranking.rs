@@ -15,7 +15,7 @@ struct Row {
 }
 
 /// The indices of the scores, from the highest written score down, with ties in order of index.
-pub(crate) fn ranking(scores: &[f64]) -> Vec<u32> {
+pub fn ranking(scores: &[f64]) -> Vec<u32> {
     // Zeros, often half of all scores, are in order already.
     let indexed = || scores.iter().zip(0u32..);
     let row = |(&score, index)| Row { key: Score::new(score).descending(), index };

@@ -20,7 +20,7 @@ const WHOLE: f64 = 1e11;
 /// Below [`WHOLE`] it holds the decimal exponent above the 12 digits; from there up, the bits of the rounded
 /// float, which are greater than any of those. A negative score is the negation.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Score(i64);
+pub struct Score(i64);
 
 impl Score {
     #[inline]

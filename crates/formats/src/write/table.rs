@@ -3,15 +3,15 @@
 use std::io;
 
 use super::ranking::ranking;
-use crate::formats::Input;
+use crate::Input;
 
 /// Takes one table after another.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&Table) -> io::Result<()>;
+pub type Sink<'a> = &'a mut dyn FnMut(&Table) -> io::Result<()>;
 /// Gives a sink one table or more, all with the same columns, whose rows make one file.
-pub(crate) type Tables<'a> = &'a mut dyn FnMut(Sink) -> io::Result<()>;
+pub type Tables<'a> = &'a mut dyn FnMut(Sink) -> io::Result<()>;
 
 /// A graph and its scores.
-pub(crate) struct Results<'a> {
+pub struct Results<'a> {
     pub input: &'a Input,
     /// Whether there is a score an edge, not a node.
     pub edges: bool,
@@ -41,7 +41,7 @@ impl<'a> Results<'a> {
     }
 }
 
-pub(crate) struct TextColumn<'a> {
+pub struct TextColumn<'a> {
     pub name: &'a str,
     pub cell: Box<dyn Fn(usize) -> &'a str + Sync + 'a>,
 }
@@ -52,7 +52,7 @@ impl<'a> TextColumn<'a> {
     }
 }
 
-pub(crate) struct Table<'a> {
+pub struct Table<'a> {
     /// At least one column.
     pub text: Vec<TextColumn<'a>>,
     /// NaN is an empty cell.

@@ -12,7 +12,7 @@ const ROWS: usize = 20;
 const WIDEST: usize = 40;
 
 /// Writes the first rows: text to the left, and scores with their decimal points in line.
-pub(crate) fn top_rows(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+pub fn top_rows(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let rows = || table.order.iter().take(ROWS).map(|&index| index as usize);
     let mut columns = vec![padded("rank", (1..=rows().len()).map(|rank| rank.to_string()), true)];
     for column in &table.text {
@@ -45,7 +45,7 @@ fn padded(header: &str, cells: impl Iterator<Item = String>, to_the_right: bool)
 }
 
 /// Cuts text to at most `widest` columns.
-pub(crate) fn shortened(text: &str, widest: usize) -> String {
+pub fn shortened(text: &str, widest: usize) -> String {
     if text.width() <= widest {
         return text.into();
     }
@@ -58,7 +58,7 @@ pub(crate) fn shortened(text: &str, widest: usize) -> String {
 }
 
 /// Spells out the characters that would steer a terminal or reorder the rest of a line.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
@@ -71,7 +71,7 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// A count with commas between its thousands.
-pub(crate) fn grouped(count: usize) -> String {
+pub fn grouped(count: usize) -> String {
     if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 

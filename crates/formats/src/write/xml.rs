@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Results, Score};
-use crate::formats::{AttributeKind, NodeAttribute};
+use crate::{AttributeKind, NodeAttribute};
 
 /// Text for an element or a quoted attribute.
 pub(super) struct Escaped<'a>(pub &'a str);

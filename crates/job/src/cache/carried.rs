@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::job::{Cache, Fingerprint};
+use betwixt_engine::solve::{Cache, Fingerprint};
 
 /// The scores of some blocks.
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Blocks(BTreeMap<Fingerprint, Vec<f64>>);
+pub struct Blocks(BTreeMap<Fingerprint, Vec<f64>>);
 
 impl Blocks {
     pub fn put_in(&self, cache: &mut dyn Cache) {
@@ -17,7 +17,7 @@ impl Blocks {
 }
 
 /// The submitter's side: notes what a cache is found to have.
-pub(crate) struct Noting<'a> {
+pub struct Noting<'a> {
     pub cache: &'a mut dyn Cache,
     pub found: Blocks,
 }
@@ -35,7 +35,7 @@ impl Cache for Noting<'_> {
 }
 
 /// The cluster's side: gives what came with the job, and gathers what is to go back.
-pub(crate) struct Carried {
+pub struct Carried {
     known: Blocks,
     pub fresh: Blocks,
 }

@@ -1,4 +1,4 @@
-//! `--cache DIR`: a folder of packs, which any number of runs may share.
+//! The key `cache`: a folder of packs, which any number of runs may share.
 //!
 //! It needs no lock and waits for no disk. A pack gets its name only when it is whole, two packs of one name are
 //! alike, and one that is gone or fails its hashes is a miss.
@@ -12,15 +12,15 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 
 use super::pack::{self, Draft, Entry, MOST_ENTRIES};
-use crate::formats::write::{Destination, Staged, discard_abandoned};
-use crate::job::{Cache, Fingerprint};
+use betwixt_engine::solve::{Cache, Fingerprint};
+use betwixt_formats::write::{Destination, Staged, discard_abandoned};
 
 /// Blocks share a pack up to this size. A pack is the unit that is deleted.
 const PACK_BYTES: u64 = 4 << 20;
 /// Each run reads the index of every pack.
 const MOST_PACKS: usize = 1024;
 
-pub(crate) struct Folder {
+pub struct Folder {
     path: PathBuf,
     limit: u64,
     /// The packs that were there at the start, and the pack and place of each of their entries, by tag.
@@ -161,7 +161,7 @@ impl Cache for Folder {
     fn put(&mut self, block: Fingerprint, scores: &[f64]) {
         let alone = Draft::default().size_with(scores.len());
         if alone > self.limit {
-            let trouble = format!("a block of {alone} bytes is past the size of the cache; raise --cache-size");
+            let trouble = format!("a block of {alone} bytes is past the size of the cache; raise `cache-size`");
             self.troubles.insert(Trouble::TooSmall, trouble);
             return;
         }
@@ -214,7 +214,7 @@ mod tests {
     #[test]
     fn a_pack_of_version_1_still_opens() {
         let folder = tempfile::tempdir().unwrap();
-        let samples = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/cache-1")).unwrap();
+        let samples = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples/cache-1")).unwrap();
         for sample in samples.map(Result::unwrap) {
             fs::copy(sample.path(), folder.path().join(sample.file_name())).unwrap();
         }

@@ -7,6 +7,6 @@ mod folder;
 mod pack;
 mod recent;
 
-pub(crate) use carried::{Blocks, Carried, Noting};
-pub(crate) use folder::Folder;
-pub(crate) use recent::Recent;
+pub use carried::{Blocks, Carried, Noting};
+pub use folder::Folder;
+pub use recent::Recent;

@@ -15,10 +15,11 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use foldhash::HashSet;
-use ring::digest::{Context, Digest, SHA256, SHA256_OUTPUT_LEN, digest};
+use sha2::{Digest, Sha256};
 
-use crate::job::Fingerprint;
+use betwixt_engine::solve::Fingerprint;
 
+const HASH_BYTES: usize = 32;
 const HEAD: &[u8] = b"betwixt cache 1\n";
 const PREFIX: &str = "betwixt-";
 /// Another version of the format takes another number, so that releases can share a folder.
@@ -39,15 +40,15 @@ pub(super) fn is_named(name: &str) -> bool {
 }
 
 fn name(index: &[u8]) -> String {
-    let hash: String = digest(&SHA256, index).as_ref()[..NAME_BYTES].iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash: String = Sha256::digest(index)[..NAME_BYTES].iter().map(|byte| format!("{byte:02x}")).collect();
     format!("{PREFIX}{hash}{SUFFIX}")
 }
 
-fn seal(block: &Fingerprint, scores: &[u8]) -> Digest {
-    let mut hash = Context::new(&SHA256);
+fn seal(block: &Fingerprint, scores: &[u8]) -> [u8; HASH_BYTES] {
+    let mut hash = Sha256::new();
     hash.update(block);
     hash.update(scores);
-    hash.finish()
+    hash.finalize().into()
 }
 
 /// A pack that is being filled.
@@ -65,13 +66,13 @@ impl Draft {
 
     /// The size of the file, were it to get one more entry of so many scores.
     pub fn size_with(&self, scores: usize) -> u64 {
-        (HEAD.len() + 8 + self.index.len() + self.entries.len() + INDEX_ROW + SHA256_OUTPUT_LEN + 8 * scores) as u64
+        (HEAD.len() + 8 + self.index.len() + self.entries.len() + INDEX_ROW + HASH_BYTES + 8 * scores) as u64
     }
 
     pub fn add(&mut self, block: &Fingerprint, scores: &[f64]) {
         if self.tags.insert(tag(block)) {
             let scores: Vec<u8> = scores.iter().flat_map(|score| score.to_le_bytes()).collect();
-            self.index.extend([tag(block), (SHA256_OUTPUT_LEN + scores.len()) as u64].map(u64::to_le_bytes).concat());
+            self.index.extend([tag(block), (HASH_BYTES + scores.len()) as u64].map(u64::to_le_bytes).concat());
             self.entries.extend(seal(block, &scores).as_ref());
             self.entries.extend(scores);
         }
@@ -130,7 +131,7 @@ pub(super) fn read_entry(file: &mut File, entry: Entry, block: &Fingerprint) -> 
     let mut bytes = vec![0; entry.length as usize];
     file.seek(SeekFrom::Start(entry.start))?;
     file.read_exact(&mut bytes)?;
-    let (hash, scores) = bytes.split_at(SHA256_OUTPUT_LEN.min(bytes.len()));
+    let (hash, scores) = bytes.split_at(HASH_BYTES.min(bytes.len()));
     check(hash == seal(block, scores).as_ref())?;
     Ok(scores.as_chunks().0.iter().map(|&score| f64::from_le_bytes(score)).collect())
 }

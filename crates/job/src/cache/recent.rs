@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use crate::job::{Cache, Fingerprint};
+use betwixt_engine::solve::{Cache, Fingerprint};
 
 /// What an entry takes beside its scores, in scores.
 const OVERHEAD: usize = 10;
 
 /// Two generations, of which the older is dropped when the younger is full.
-pub(crate) struct Recent<'a> {
+pub struct Recent<'a> {
     young: HashMap<Fingerprint, Vec<f64>>,
     old: HashMap<Fingerprint, Vec<f64>>,
     /// The size of the younger, in scores.

@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// How long files may go on changing, beyond the time for which they must then be still.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -12,7 +12,7 @@ const LOOK_AGAIN: Duration = Duration::from_millis(200);
 
 /// What can be known of some files at one moment without reading them.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Stamps {
+pub struct Stamps {
     paths: Vec<PathBuf>,
     files: Vec<Stamp>,
 }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{History, RECORDS};
-use crate::Result;
-use crate::formats::write::Destination;
+use betwixt_engine::Result;
+use betwixt_formats::write::Destination;
 
 /// The job that a name in a folder of results belongs to.
 #[derive(PartialEq, Serialize, Deserialize)]

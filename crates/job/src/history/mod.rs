@@ -20,20 +20,20 @@ use std::path::{Path, PathBuf};
 use jiff::civil::DateTime;
 use serde_json::{Map, Value};
 
-pub(crate) use inputs::Stamps;
-pub(crate) use pattern::Pattern;
-pub(crate) use record::{Digest, Record, short_hash};
+pub use inputs::Stamps;
+pub use pattern::Pattern;
+pub use record::{Digest, Record, short_hash};
 
-use crate::formats::Input;
-use crate::formats::write::{Destination, discard_abandoned, grouped};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
+use betwixt_formats::Input;
+use betwixt_formats::write::{Destination, discard_abandoned, grouped};
 
 /// Beside the results, and hidden from whatever reads all the files there.
 const RECORDS: &str = ".betwixt";
 
 /// What a job says of its history.
 #[derive(Debug)]
-pub(crate) struct History {
+pub struct History {
     pub job: String,
     pub job_file: Option<PathBuf>,
     pub output: Pattern,
@@ -49,7 +49,7 @@ pub(crate) struct History {
 }
 
 /// A job's history, which no other run can open meanwhile.
-pub(crate) struct Ledger<'a> {
+pub struct Ledger<'a> {
     history: &'a History,
     folder: PathBuf,
     /// The records' numbers and files, the oldest first.
@@ -115,7 +115,7 @@ impl Ledger<'_> {
         } else {
             return Ok(());
         };
-        Err(Error::invalid(cause).hint("if the file is whole, run or submit the job once with --max-shrink 1"))
+        Err(Error::invalid(cause).hint("if the file is whole, run or submit the job once with `max-shrink=1`"))
     }
 
     /// Takes in the files that the run has written: records them, replaces the latest, and deletes what is too old.

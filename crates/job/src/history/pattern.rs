@@ -8,7 +8,7 @@ use jiff::civil::DateTime;
 const FIELDS: [(&str, &str); 2] = [("{date}", "%Y-%m-%d"), ("{time}", "%H%M%S")];
 
 #[derive(Clone, Debug)]
-pub(crate) struct Pattern(pub PathBuf);
+pub struct Pattern(pub PathBuf);
 
 impl Pattern {
     pub fn is_dated(&self) -> bool {

@@ -6,16 +6,16 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
-use ring::digest::{Context, SHA256};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use sha2::{Digest as _, Sha256};
 
 use super::inputs::files_of;
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Record {
+pub struct Record {
     pub format: u32,
     pub job: String,
     /// The release of betwixt.
@@ -47,7 +47,7 @@ impl Record {
 
 /// Of a file, or of a folder's parts end to end.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Digest {
+pub struct Digest {
     pub file: String,
     pub bytes: u64,
     pub sha256: String,
@@ -60,7 +60,7 @@ impl Digest {
     /// None for what is absent or cannot be read twice.
     pub fn of(path: &Path) -> Result<Option<Self>> {
         const TAIL: usize = 256;
-        let (files, mut hash, mut bytes) = (files_of(path), Context::new(&SHA256), 0);
+        let (files, mut hash, mut bytes) = (files_of(path), Sha256::new(), 0);
         let (mut buffer, mut tail) = (vec![0; 1 << 16], Vec::new());
         for name in &files {
             let mut read = || -> io::Result<()> {
@@ -83,15 +83,15 @@ impl Digest {
         Ok((!files.is_empty()).then(|| Self {
             file: path.display().to_string(),
             bytes,
-            sha256: hex(hash.finish().as_ref()),
+            sha256: hex(&hash.finalize()),
             ends_with_newline: is_text.then(|| tail.ends_with(b"\n")),
         }))
     }
 }
 
 /// Enough to tell things apart, and fit for a file's name.
-pub(crate) fn short_hash(bytes: &[u8]) -> String {
-    hex(&ring::digest::digest(&SHA256, bytes).as_ref()[..8])
+pub fn short_hash(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes)[..8])
 }
 
 fn hex(bytes: &[u8]) -> String {

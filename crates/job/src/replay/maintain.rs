@@ -159,7 +159,7 @@ fn contract(&(step, node): &Key, values: &[(&u32, i32)], out: &mut Vec<([u32; 2]
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::reduce::roots;
+    use betwixt_engine::roots;
 
     #[test]
     fn the_components_are_those_of_union_find_as_edges_come_and_go() {

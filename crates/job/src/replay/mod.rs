@@ -15,18 +15,18 @@ mod window;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-pub(crate) use timeline::Windows;
+pub use timeline::Windows;
 use window::{Slider, Window};
 
 use crate::cache::Recent;
-use crate::graph::{Events, Time};
-use crate::job::{Cache, Change, Series};
-use crate::{Graph, Options, ParallelEdges, Result, Scores, Stats};
+use betwixt_engine::graph::{Events, Time};
+use betwixt_engine::solve::{Cache, Change, Series};
+use betwixt_engine::{Graph, Options, ParallelEdges, Result, Scores, Stats};
 
 /// The blocks in memory may hold about twice this many scores for each node and edge of the window.
 const KEPT_SCORES: usize = 4;
 
-pub(crate) struct Replay<'a> {
+pub struct Replay<'a> {
     pub windows: Windows,
     pub repeats: ParallelEdges,
     pub options: &'a Options,
@@ -45,7 +45,8 @@ impl Replay<'_> {
         moments.sort_unstable_by_key(|moment| moment.time);
         let [first, last] = [moments.first(), moments.last()].map(|moment| moment.map_or(0, |moment| moment.time));
         let (mut series, mut recent) = (Series::default(), Recent::before(self.cache));
-        let mut total = Stats { nodes: everyone.node_count(), ..Stats::default() };
+        let mut total = Stats::default();
+        total.nodes = everyone.node_count();
 
         let slide = |take: &mut dyn FnMut((Time, Window)) -> ControlFlow<()>| {
             let mut slider = Slider::new(&everyone, &moments, (ends, weights), self.repeats);
@@ -78,7 +79,8 @@ impl Replay<'_> {
             })
         };
         let edges = one_ahead(self.options.thread_count() > 1, slide, take);
-        outcome.map(|()| Stats { edges, ..total })
+        total.edges = edges;
+        outcome.map(|()| total)
     }
 }
 

@@ -1,13 +1,13 @@
 //! Replayed and cached scores against fresh ones, bit for bit, over random histories.
 
-use clap::ValueEnum;
+use betwixt_engine::Choice;
 use fastrand::Rng;
 use timely::communication::Allocator;
 
 use super::*;
-use crate::graph::Moment;
-use crate::job::lead;
-use crate::{GraphBuilder, Measure, Method, Weight, WeightAs, betweenness};
+use betwixt_engine::graph::Moment;
+use betwixt_engine::solve::lead;
+use betwixt_engine::{GraphBuilder, Measure, Method, Weight, WeightAs, betweenness};
 
 /// Events in no order, among a few groups of nodes that now and then touch.
 struct History {
@@ -75,21 +75,26 @@ fn random_options(random: &mut Rng, nodes: u32) -> Options {
         (random.u8(..5) == 0).then_some(some)
     });
     let weight = |name| (name, ["0", "0.25", "3", "1e-3"][random.usize(..4)].parse().unwrap());
-    let node_weights = weighted.into_iter().flatten().map(weight).collect();
-    let (edges, normalize, threads) = (random.u8(..3) == 0, random.bool(), random.usize(1..3).try_into().ok());
-    let options = Options { sources, targets, node_weights, edges, normalize, threads, ..Options::default() };
+    let mut options = Options::default();
+    options.sources = sources;
+    options.targets = targets;
+    options.node_weights = weighted.into_iter().flatten().map(weight).collect();
+    options.edges = random.u8(..3) == 0;
+    options.normalize = random.bool();
+    options.threads = random.usize(1..3).try_into().ok();
     match random.u8(..12) {
-        0 => Options { endpoints: true, ..options },
-        1 => Options { edges: false, measures: Measure::value_variants().into(), ..options },
-        2 => Options { cutoff: Some(Weight::from(2)), ..options },
-        3 => Options { reduce: false, ..options },
-        4 => Options { sample_error: Some(0.5), ..options },
-        5..8 => Options {
-            method: [Method::E1c, Method::Fbc, Method::Algebraic, Method::Hubs][random.usize(..4)],
-            ..options
-        },
-        _ => options,
+        0 => options.endpoints = true,
+        1 => {
+            options.edges = false;
+            options.measures = Measure::ALL.into();
+        }
+        2 => options.cutoff = Some(Weight::from(2)),
+        3 => options.reduce = false,
+        4 => options.sample_error = Some(0.5),
+        5..8 => options.method = [Method::E1c, Method::Fbc, Method::Algebraic, Method::Hubs][random.usize(..4)],
+        _ => {}
     }
+    options
 }
 
 fn names(graph: &Graph) -> Vec<&str> {

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::graph::{Moment, Time};
+use betwixt_engine::graph::{Moment, Time};
 
 /// Windows are [start, start + `length`), and each starts a `step` after the one before. Both are above 0.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Windows {
+pub struct Windows {
     pub length: Time,
     pub step: Time,
 }

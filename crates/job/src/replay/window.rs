@@ -6,8 +6,8 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::maintain::Maintainer;
-use crate::graph::{Moment, NONE};
-use crate::{Graph, ParallelEdges, Weight, WeightAs};
+use betwixt_engine::graph::{Moment, NONE};
+use betwixt_engine::{Graph, ParallelEdges, Weight, WeightAs};
 
 pub(super) struct Slider<'a> {
     everyone: &'a Graph,

@@ -8,8 +8,8 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use crate::Stats;
-use crate::formats::write::{Results, Score, Table, grouped, shortened};
+use betwixt_engine::Stats;
+use betwixt_formats::write::{Results, Score, Table, grouped, shortened};
 
 /// The page stays below this many bytes: the table gets what the picture leaves.
 const MOST_BYTES: usize = 9_500_000;
@@ -17,7 +17,7 @@ const MOST_BYTES: usize = 9_500_000;
 const WIDEST_NAME: usize = 200;
 
 /// What a report shows.
-pub(crate) struct Report<'a, 'cells> {
+pub struct Report<'a, 'cells> {
     /// The name of the graph.
     pub title: &'a str,
     pub results: &'a Results<'a>,

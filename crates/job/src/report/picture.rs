@@ -7,9 +7,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 
 use super::layout::layout;
-use crate::Graph;
-use crate::formats::write::{Results, grouped};
-use crate::graph::Groups;
+use betwixt_engine::Graph;
+use betwixt_engine::graph::Groups;
+use betwixt_formats::write::{Results, grouped};
 
 /// A map of this many nodes and edges takes up to 7.5 MB.
 const MAP_NODES: usize = 200_000;
@@ -185,7 +185,7 @@ fn centre(points: &mut [[f64; 2]]) -> [f64; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::GraphBuilder;
+    use betwixt_engine::GraphBuilder;
 
     #[test]
     fn the_central_part_joins_its_top_nodes_through_lesser_ones() {

@@ -10,7 +10,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
 use super::{Hub, TEXT, respond};
-use crate::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 const LONGEST_HEAD: usize = 16 << 10;
 /// The first byte that a TLS client sends (RFC 8446, section 5.1).
@@ -34,14 +34,14 @@ pub(super) struct Response {
     pub body: String,
 }
 
-pub(crate) struct Tls(Arc<ServerConfig>);
+pub struct Tls(Arc<ServerConfig>);
 
 impl Tls {
     pub fn read(chain: &Path, key: &Path) -> Result<Self> {
         let refuse = |file: &Path, cause: String| {
             Error::invalid(format!("this cannot be used for TLS: {cause}"))
                 .in_file(file.display())
-                .hint("--tls-cert takes certificates in PEM, and --tls-key the first one's private key in PEM")
+                .hint("`tls-cert` takes certificates in PEM, and `tls-key` the first one's private key in PEM")
         };
         let certificates = CertificateDer::pem_file_iter(chain).and_then(Iterator::collect);
         let certificates = certificates.map_err(|cause| refuse(chain, cause.to_string()))?;
@@ -56,7 +56,7 @@ impl Tls {
 }
 
 /// Serves a connection whose first byte, not yet taken from it, is `first`.
-pub(in crate::cluster::coordinator) fn connection(hub: &Hub, mut socket: TcpStream, first: u8) -> io::Result<()> {
+pub(in crate::coordinator) fn connection(hub: &Hub, mut socket: TcpStream, first: u8) -> io::Result<()> {
     match &hub.settings.tls {
         Some(Tls(config)) if first == TLS_HANDSHAKE => {
             let session = ServerConnection::new(Arc::clone(config)).map_err(io::Error::other)?;

@@ -1,8 +1,8 @@
 //! Metrics, in the text format of Prometheus.
 
-use crate::cluster::RELEASE;
-use crate::cluster::api::{ScheduleState, ScheduleStatus, State};
-use crate::cluster::coordinator::board::Board;
+use crate::RELEASE;
+use crate::api::{ScheduleState, ScheduleStatus, State};
+use crate::coordinator::board::Board;
 
 #[derive(Default)]
 struct Metrics(String);

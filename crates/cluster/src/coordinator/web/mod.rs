@@ -10,7 +10,7 @@ use base64::Engine;
 use serde::Serialize;
 
 use super::Hub;
-pub(crate) use http::Tls;
+pub use http::Tls;
 pub(super) use http::connection;
 use http::{Request, Response};
 

@@ -118,7 +118,7 @@ pub(super) trait Vector: Arithmetic<Part = Part> {
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Isa(pub(super) Proof);
+pub struct Isa(pub(super) Proof);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Proof {
@@ -152,7 +152,7 @@ impl Isa {
             let name = |simd: Simd| format!("{simd:?}").to_lowercase();
             let names: Vec<String> = available.iter().map(|isa| name(isa.simd())).collect();
             Error::invalid(format!("this CPU has no {}", name(wanted)))
-                .hint(format!("leave out --simd, or pass one of: {}", names.join(", ")))
+                .hint(format!("leave out `simd`, or pass one of: {}", names.join(", ")))
         })
     }
 

@@ -1,6 +1,6 @@
 //! Whole jobs, through the public API, against exact fractions.
 
-use clap::ValueEnum;
+use crate::Choice;
 
 mod options;
 
@@ -23,7 +23,7 @@ fn every_method_gives_the_exact_scores_and_the_same_bits_on_any_threads_and_simd
         let (graph, halves) = (case.graph(), if case.directed { 1.0 } else { 2.0 });
         let expected: Vec<f64> = oracle::betweenness(case.network()).iter().map(|score| score / halves).collect();
         let is_short = case.lengths.iter().all(|&length| length < 100);
-        for &method in Method::value_variants().iter().filter(|&&method| is_short || method != Method::VirtualNodes) {
+        for &method in Method::ALL.iter().filter(|&&method| is_short || method != Method::VirtualNodes) {
             let run =
                 |threads, simd| betweenness(&graph, &options(&case, method, seed % 3 > 0, threads, simd)).unwrap();
             let found = run(1, Simd::Auto);

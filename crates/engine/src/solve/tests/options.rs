@@ -1,6 +1,6 @@
 //! Every method with random combinations of options, against the definitions.
 
-use clap::ValueEnum;
+use crate::Choice;
 use fastrand::Rng;
 
 use super::town;
@@ -46,7 +46,7 @@ fn random_options(nodes: usize, random: &mut Rng) -> Options {
     let edges = random.u8(..4) == 0;
     let mut measures = vec![Measure::Betweenness];
     if !edges && random.bool() {
-        measures = Measure::value_variants().to_vec();
+        measures = Measure::ALL.to_vec();
         random.shuffle(&mut measures);
         measures.truncate(random.usize(1..=5));
     }
@@ -76,11 +76,11 @@ fn every_method_with_any_options_matches_the_definitions_or_names_one_that_can()
         let is_beyond_paths = options.measures != [Measure::Betweenness]
             || options.cutoff.is_some()
             || options.endpoints && listing.directed && !options.edges;
-        for &method in Method::value_variants() {
+        for &method in Method::ALL {
             let options = Options { method, seed, simd: simds[seed as usize % simds.len()].simd(), ..options.clone() };
             let found = betweenness(&graph, &options);
             if is_beyond_paths && [Method::Fbc, Method::Algebraic, Method::Hubs].contains(&method) {
-                assert!(found.unwrap_err().to_string().contains("use --method auto"));
+                assert!(found.unwrap_err().to_string().contains("use `method=auto`"));
                 continue;
             }
             for ((_, found), expected) in found.unwrap().columns().into_iter().zip(&expected) {

@@ -1,12 +1,12 @@
 //! Results in GraphML and GEXF: the attributes that are named after a measure.
 
-use clap::ValueEnum;
+use betwixt_engine::Choice;
 
 use super::{ENDS, LABELS, NODE, ResultFile};
-use crate::Measure;
-use crate::error::{Error, Result};
-use crate::formats::read::text::Text;
-use crate::formats::read::xml::{Element, Xml};
+use crate::read::text::Text;
+use crate::read::xml::{Element, Xml};
+use betwixt_engine::Measure;
+use betwixt_engine::{Error, Result};
 
 #[derive(Default)]
 struct Reader {
@@ -51,7 +51,9 @@ impl Reader {
 
     fn declare(&mut self, owner: Option<&str>, id: Option<&str>, name: Option<&str>) {
         let of_edges = owner == Some("edge");
-        let counts = |name: &&str| Measure::from_str(name, false).is_ok() || (*name == LABELS[0] && !of_edges);
+        let counts = |name: &&str| {
+            Measure::ALL.iter().any(|measure| measure.name() == *name) || (*name == LABELS[0] && !of_edges)
+        };
         if let Some((id, name)) = id.zip(name.filter(counts)).filter(|_| self.file.is_none()) {
             self.keys[usize::from(of_edges)].push((id.into(), name.into()));
         }

@@ -11,8 +11,8 @@ use super::remarks::{listed, shown};
 use super::source::{Content, Source};
 use super::text::Text;
 use super::{SideTable, display_name};
-use crate::error::{Error, Result};
-use crate::formats::write::{Results, Score};
+use crate::write::{Results, Score};
+use betwixt_engine::{Error, Result};
 
 const NODE: [&str; 1] = ["node"];
 const ENDS: [&str; 2] = ["source", "target"];
@@ -20,7 +20,7 @@ const LABELS: [&str; 3] = ["label", "source_label", "target_label"];
 
 /// A column of text, in one allocation.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Cells {
+pub struct Cells {
     text: String,
     ends: Vec<usize>,
 }
@@ -46,7 +46,7 @@ impl<'a> FromIterator<&'a str> for Cells {
 
 /// One measure's scores as they are written, each with its node or edge.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Sheet {
+pub struct Sheet {
     pub measure: String,
     /// One column for nodes, and two for edges.
     pub names: Vec<Cells>,
@@ -85,7 +85,7 @@ impl Sheet {
 
 /// A file of results, as columns of text.
 #[derive(Default)]
-pub(crate) struct ResultFile {
+pub struct ResultFile {
     pub name: String,
     header: Vec<String>,
     columns: Vec<Cells>,
@@ -169,7 +169,7 @@ impl ResultFile {
             self.position(measure).filter(|_| self.measures().any(|name| name == measure)).ok_or_else(|| {
                 Error::invalid(format!("there is no measure {} here", shown(measure)))
                     .in_file(&self.name)
-                    .hint(format!("for --measure, this file has: {}", listed(self.measures())))
+                    .hint(format!("for `measure`, this file has: {}", listed(self.measures())))
             })?;
         let cells = |column: usize| (0..self.lines.len()).map(move |row| self.columns[column].get(row));
         let score = |(cell, &line): (&str, &u64)| {
@@ -178,7 +178,7 @@ impl ResultFile {
                 Error::invalid(format!("the {measure} {} is not a number", shown(cell)))
                     .in_file(&self.name)
                     .at_line(line)
-                    .hint("compare two results as they were written, or name another column with --measure")
+                    .hint("compare two results as they were written, or name another column with `measure`")
             })
         };
         Ok(Sheet {

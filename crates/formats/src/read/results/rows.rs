@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde_json::{Deserializer, Map, Value};
 
 use super::ResultFile;
-use crate::error::{Error, Result};
-use crate::formats::write::unguarded;
+use crate::write::unguarded;
+use betwixt_engine::{Error, Result};
 
 const CUT_SHORT: &str = "if the file is cut short, fetch or write it again";
 

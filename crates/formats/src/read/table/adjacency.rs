@@ -3,10 +3,10 @@
 use super::header::Layout;
 use super::numbers::is_whole;
 use super::row::{Row, Table};
-use crate::error::{Error, Result};
-use crate::formats::read::collector::{Collector, Way};
-use crate::formats::read::mirror::Lists;
-use crate::formats::read::remarks::shown;
+use crate::read::collector::{Collector, Way};
+use crate::read::mirror::Lists;
+use crate::read::remarks::shown;
+use betwixt_engine::{Error, Result};
 
 /// Reads the table as an adjacency list, whatever its rows are.
 pub(super) fn read(table: &mut impl Table, header: Option<&Row>, collector: &mut Collector) -> Result<()> {
@@ -47,8 +47,8 @@ pub(super) fn attempt(table: &mut impl Table, layout: &Layout, collector: &mut C
         Some((fault, line)) if last_resort => {
             Err(Error::invalid(format!("the rows differ in length, as in an adjacency list, but {fault}"))
                 .hint(
-                    "pass --format adjacency to read rows as nodes and their neighbours, --format metis if the \
-                     first row counts nodes and edges, or --format edges to take the first two fields of each",
+                    "pass `format=adjacency` to read rows as nodes and their neighbours, `format=metis` if the \
+                     first row counts nodes and edges, or `format=edges` to take the first two fields of each",
                 )
                 .at_line(line))
         }
@@ -64,7 +64,7 @@ pub(super) fn refuse_colons(layout: &Layout) -> Result<()> {
     let has_colon = |cell: &str| cell.ends_with(':') || cell.split_once(": ").is_some_and(|(node, _)| is_whole(node));
     match layout.body.first().filter(|_| layout.body.iter().all(|row| has_colon(row.cell(0)))) {
         Some(first) => Err(Error::invalid("every row has a colon after its first node")
-            .hint("replace it with the separator; or, if it is part of the names, pass --format edges")
+            .hint("replace it with the separator; or, if it is part of the names, pass `format=edges`")
             .at_line(first.line)),
         None => Ok(()),
     }
@@ -132,6 +132,6 @@ fn rows(
 
 fn hand_over(lists: &Lists<()>, collector: &mut Collector) -> Result<()> {
     let refusal = collector.refuse_weights("the file is an adjacency list");
-    refusal.map_err(|error| error.hint("if it is an edge list, pass --format edges"))?;
+    refusal.map_err(|error| error.hint("if it is an edge list, pass `format=edges`"))?;
     lists.hand_over(Way::Unstated, |()| None, collector)
 }

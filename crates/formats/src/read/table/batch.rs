@@ -1,9 +1,9 @@
 //! Edges that wait for their nodes, which come from memory while the next rows are parsed.
 
 use super::row::Row;
-use crate::error::Result;
-use crate::formats::read::collector::{Collector, Edge};
-use crate::graph::Key;
+use crate::read::collector::{Collector, Edge};
+use betwixt_engine::Result;
+use betwixt_engine::graph::Key;
 
 const MOST_EDGES: usize = 256;
 const MOST_BYTES: usize = 64 << 10;

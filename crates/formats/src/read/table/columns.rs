@@ -6,9 +6,9 @@ use super::header::Layout;
 use super::names::{self, SOURCES, TARGETS};
 use super::numbers::is_number;
 use super::row::Row;
-use crate::error::{Error, Result};
-use crate::formats::read::collector::{Collector, Way};
-use crate::formats::read::remarks::{listed, shown};
+use crate::read::collector::{Collector, Way};
+use crate::read::remarks::{listed, shown};
+use betwixt_engine::{Error, Result};
 
 pub(super) struct Columns {
     pub ends: [usize; 2],
@@ -31,22 +31,22 @@ impl Columns {
         let width = layout.body.iter().map(|row| row.len()).max().unwrap_or(0).max(layout.names.len());
         let mut table = Shape { layout, width, time: 0..0 };
         if let Some(time) = collector.time_column() {
-            let start = table.resolve(time, "--time")?;
+            let start = table.resolve(time, "`time`")?;
             table.time = start..start + 1 + if spaces { table.rest_of_time(start) } else { 0 };
         }
         let ends = match &collector.options.columns {
-            Some([source, target]) => [table.resolve(source, "--columns")?, table.resolve(target, "--columns")?],
+            Some([source, target]) => [table.resolve(source, "`columns`")?, table.resolve(target, "`columns`")?],
             None if declared_ends => [0, 1],
             None => table.ends(collector)?,
         };
         if ends[0] == ends[1] {
             return Err(Error::invalid(format!("both ends are {}", table.describe(ends[0])))
-                .hint("pass two different columns, as in --columns 1,2"));
+                .hint("pass two different columns, as in `columns=1,2`"));
         }
         if let Some(&end) = ends.iter().find(|end| table.time.contains(end)) {
             return Err(table
                 .at_top(Error::invalid(format!("{} is both an end and the time", table.describe(end))))
-                .hint("pass --columns A,B for the ends and --time for another column"));
+                .hint("pass `columns=A,B` for the ends and `time` for another column"));
         }
         let described = format!("source is {}, target is {}", table.describe(ends[0]), table.describe(ends[1]));
         collector.remarks.decide("columns", described);
@@ -141,7 +141,7 @@ impl Shape<'_> {
             [] => String::new(),
             names => format!(" (this file has: {})", listed(names)),
         };
-        let hint = format!("name the two ends, as in --columns {},{}{names}", columns[0] + 1, columns[1] + 1);
+        let hint = format!("name the two ends, as in `columns={},{}`{names}", columns[0] + 1, columns[1] + 1);
         self.at_top(Error::invalid(cause).hint(hint))
     }
 
@@ -175,7 +175,7 @@ impl Shape<'_> {
         };
         if doubtful {
             let [source, target] = ends.map(|end| self.describe(end));
-            collector.remarks.note(format!("edges go from {source} to {target}; for others, pass --columns"));
+            collector.remarks.note(format!("edges go from {source} to {target}; for others, pass `columns`"));
         }
         Ok(ends)
     }
@@ -199,7 +199,7 @@ impl Shape<'_> {
             }
             let third_is_free = !collector.options.wants_weights() && !is_dictionary && !self.time.contains(&third);
             if self.layout.body.len() > 9 && third_is_free {
-                collector.remarks.note("the first column counts the rows; if it is no node, pass --columns 2,3");
+                collector.remarks.note("the first column counts the rows; if it is no node, pass `columns=2,3`");
             }
         }
         let middle = self.cells(second).next().unwrap_or_default();
@@ -221,7 +221,7 @@ impl Shape<'_> {
         if !self.layout.body.is_empty() && self.layout.body.iter().all(bracketed) {
             return Err(self.at_top(
                 Error::invalid("every row is in brackets, which would become part of the names")
-                    .hint("remove them; or, if they are part of the names, pass --columns 1,2"),
+                    .hint("remove them; or, if they are part of the names, pass `columns=1,2`"),
             ));
         }
         Ok(())
@@ -240,7 +240,7 @@ impl Shape<'_> {
         let osmnx = has("u") && has("v") && has("length");
         let usual = if has("weight") { Some("weight") } else { osmnx.then_some("length") };
         let column = match options.weight.as_deref().or(usual) {
-            Some(name) if options.wants_weights() => self.resolve(name, "--weight")?,
+            Some(name) if options.wants_weights() => self.resolve(name, "`weight`")?,
             Some(name) => names::matches(&self.layout.names, name)[0],
             None => match self.unnamed_weight(ends, collector)? {
                 Some(column) => column,
@@ -250,7 +250,7 @@ impl Shape<'_> {
         if ends.contains(&column) && options.wants_weights() {
             return Err(self.at_top(
                 Error::invalid(format!("{} is both an end and the weight", self.describe(column)))
-                    .hint("pass --columns A,B for the ends and --weight for another column"),
+                    .hint("pass `columns=A,B` for the ends and `weight` for another column"),
             ));
         }
         Ok(collector.offer_weights(&self.describe(column)).then_some(WeightColumn::Cell(column)))
@@ -273,7 +273,7 @@ impl Shape<'_> {
         };
         if candidates.filter(spare).count() > 1 || self.name(column).is_some() {
             let chosen = self.describe(column);
-            collector.remarks.note(format!("the weights are taken from {chosen}; for another, pass --weight"));
+            collector.remarks.note(format!("the weights are taken from {chosen}; for another, pass `weight`"));
         }
         Ok(Some(column))
     }

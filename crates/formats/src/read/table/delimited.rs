@@ -4,9 +4,9 @@
 //! never closes.
 
 use super::row::{Row, Table};
-use crate::error::{Error, Result};
-use crate::formats::read::limits;
-use crate::formats::read::text::Text;
+use crate::read::limits;
+use crate::read::text::Text;
+use betwixt_engine::{Error, Result};
 
 /// As a separator: any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';

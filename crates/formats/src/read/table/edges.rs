@@ -6,11 +6,11 @@ use super::delimited::SPACES;
 use super::header::Layout;
 use super::numbers::Decimals;
 use super::row::{Row, Sample, Table};
-use crate::error::{Error, Result};
-use crate::formats::read::Format;
-use crate::formats::read::collector::{Collector, Edge, Way};
-use crate::formats::read::remarks::{counted, listed, shown};
-use crate::graph::Weight;
+use crate::read::Format;
+use crate::read::collector::{Collector, Edge, Way};
+use crate::read::remarks::{counted, listed, shown};
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 /// What the first line of a KONECT file declares.
 #[derive(Clone, Copy, PartialEq)]
@@ -115,7 +115,7 @@ fn note_preamble(sample: &Sample, konect: Option<Konect>, collector: &mut Collec
     } else if konect.is_none() && collector.options.directed.is_none() && sample.preamble().iter().any(says_directed) {
         collector
             .remarks
-            .note("a comment says \"Directed\", but the graph is read as undirected; if it is, pass --directed");
+            .note("a comment says \"Directed\", but the graph is read as undirected; if it is, pass `directed`");
     }
 }
 
@@ -127,7 +127,7 @@ fn note_counts(layout: &Layout, rows: usize, collector: &mut Collector) {
         let line = first.line;
         collector
             .remarks
-            .warn(format!("line {line} is read as an edge, but if it counts the nodes and edges, pass --header"));
+            .warn(format!("line {line} is read as an edge, but if it counts the nodes and edges, pass `header`"));
     }
 }
 
@@ -200,7 +200,7 @@ impl Reader<'_> {
         if let Some(end) = names.iter().position(|name| name.is_empty()) {
             let hint = match self.layout.header {
                 Some(_) => "fill it in, or remove the row if it is a total or a remark",
-                None => "an edge needs two nodes; if rows are nodes and their neighbours, pass --format adjacency",
+                None => "an edge needs two nodes; if rows are nodes and their neighbours, pass `format=adjacency`",
             };
             let cause = format!("the {} is missing in the row {}", ["source", "target"][end], listed(row.cells()));
             return Err(Error::invalid(cause).hint(hint));
@@ -256,8 +256,8 @@ impl Reader<'_> {
             }
             None => (
                 "the first row",
-                "pass --format adjacency if rows are nodes and their neighbours, --format metis if the first row \
-                 counts nodes and edges, or --format edges to take the first two fields of each",
+                "pass `format=adjacency` if rows are nodes and their neighbours, `format=metis` if the first row \
+                 counts nodes and edges, or `format=edges` to take the first two fields of each",
             ),
         };
         Error::invalid(format!("this row has {}, but {other} has {}", counted(row.len(), "field"), self.width))
@@ -271,9 +271,9 @@ impl Reader<'_> {
             Some(WeightColumn::Dictionary(key)) => dictionary_value(row.cell(2), key).unwrap_or_default().parse(),
         };
         weight.map(Some).map_err(|error: Error| match &self.layout.names[..] {
-            [] => error.hint("to use another column, pass --weight with its position"),
+            [] => error.hint("to use another column, pass `weight` with its position"),
             names => {
-                error.hint(format!("to use another column, pass --weight NAME (this file has: {})", listed(names)))
+                error.hint(format!("to use another column, pass `weight=NAME` (this file has: {})", listed(names)))
             }
         })
     }

@@ -3,9 +3,9 @@
 use super::names::{self, TITLE_ROWS};
 use super::numbers::{is_number, is_whole};
 use super::row::{Row, Sample};
-use crate::error::{Error, Result};
-use crate::formats::read::ReadOptions;
-use crate::formats::read::remarks::{Remarks, counted, listed};
+use crate::read::ReadOptions;
+use crate::read::remarks::{Remarks, counted, listed};
+use betwixt_engine::{Error, Result};
 
 /// Where the data of a table starts, and what its columns are called.
 pub(super) struct Layout<'a> {
@@ -95,7 +95,7 @@ fn position(
         return Ok(Some(at));
     } else if let Some(at) = named.filter(|&at| !recurs(rows[at], &rows[..at], &rows[at + 1..])) {
         return Err(Error::invalid("this row looks like a header, but the rows above it look like edges")
-            .hint("pass --header to skip them as a title, or --no-header to read every row as an edge")
+            .hint("pass `header` to skip them as a title, or `no-header` to read every row as an edge")
             .at_line(rows[at].line));
     }
 
@@ -127,19 +127,19 @@ fn position(
     let numbered_end = is_number(first.cell(0)) || is_number(first.cell(1));
     if !words.is_empty() && !numbered_end && recurs {
         return Err(Error::invalid("this row has words above numbers, as a header does, but it names a node too")
-            .hint("pass --header or --no-header")
+            .hint("pass `header` or `no-header`")
             .at_line(first.line));
     }
     let numbered_pair = names::ends(first.cells()).is_some() && !is_one_of_a_series(first, &below);
     let usual = !recurs && !below.is_empty() && (numbered_pair || first.cells().take(2).any(names::is_end));
     if !numbered_end && (!words.is_empty() || usual) {
         if names::ends(first.cells()).is_none() || words.is_empty() {
-            remarks.note(format!("line {} is read as a header; if it is an edge, pass --no-header", first.line));
+            remarks.note(format!("line {} is read as a header; if it is an edge, pass `no-header`", first.line));
         }
         return Ok(Some(at));
     }
     if !words.is_empty() || (!recurs && !numbered_end && !below.is_empty()) {
-        remarks.note(format!("line {} is read as data; if it is a header, pass --header", first.line));
+        remarks.note(format!("line {} is read as data; if it is a header, pass `header`", first.line));
     }
     Ok(None)
 }

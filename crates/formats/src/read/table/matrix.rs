@@ -4,11 +4,11 @@ use super::header::Layout;
 use super::names::{self, TITLE_ROWS};
 use super::numbers::{Decimals, is_number};
 use super::row::{Row, Sample, Table};
-use crate::error::{Error, Result};
-use crate::formats::read::collector::{Collector, Way, no_edges};
-use crate::formats::read::mirror::Lists;
-use crate::formats::read::remarks::{counted, shown};
-use crate::graph::Weight;
+use crate::read::collector::{Collector, Way, no_edges};
+use crate::read::mirror::Lists;
+use crate::read::remarks::{counted, shown};
+use betwixt_engine::graph::Weight;
+use betwixt_engine::{Error, Result};
 
 /// Where the labels of a matrix are.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ pub(super) fn refuse_unlabelled(sample: &Sample, layout: &Layout) -> Result<()> 
         return Err(Error::invalid(
             "the table looks like a matrix, but its rows and columns do not have the same labels",
         )
-        .hint("pass --format matrix if it is a square one, or --format edges if each row is an edge")
+        .hint("pass `format=matrix` if it is a square one, or `format=edges` if each row is an edge")
         .at_line(layout.header.unwrap_or(body[0]).line));
     }
     Ok(())
@@ -164,7 +164,7 @@ pub(super) fn read(table: &mut impl Table, sample: &Sample, frame: Frame, collec
     };
     if row_labels.len() != size {
         let cause = format!("the matrix has {} and {}", counted(row_labels.len(), "row"), counted(size, "column"));
-        return Err(Error::invalid(cause).hint("it must be square; --header or --no-header says what the first row is"));
+        return Err(Error::invalid(cause).hint("it must be square; `header` or `no-header` says what the first row is"));
     }
     row_labels.sort_unstable();
     for (node, label) in row_labels {
@@ -184,7 +184,7 @@ pub(super) fn read(table: &mut impl Table, sample: &Sample, frame: Frame, collec
     if !symmetric && collector.options.directed.is_none() {
         collector
             .remarks
-            .note("the matrix is not symmetric, so it is directed from row to column; or pass --undirected");
+            .note("the matrix is not symmetric, so it is directed from row to column; or pass `undirected`");
     }
     lists.hand_over(if symmetric { Way::Both } else { Way::Arc }, |(_, weight)| weight, collector)
 }

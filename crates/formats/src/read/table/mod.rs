@@ -22,13 +22,13 @@ use std::sync::Once;
 use header::Layout;
 use matrix::Frame;
 use row::{Sample, Table};
-pub(crate) use side::SideTable;
+pub use side::SideTable;
 
 use super::Format;
 use super::collector::{Collector, no_edges};
 use super::source::Source;
 use super::text::Text;
-use crate::error::{Error, Result};
+use betwixt_engine::{Error, Result};
 
 /// `format` is the kind of table, if that is known.
 pub(super) fn read_text(text: &mut Text, format: Option<Format>, collector: &mut Collector) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The usual names of columns.
 
-use crate::error::{Error, Result};
-use crate::formats::read::remarks::{listed, shown};
+use crate::read::remarks::{listed, shown};
+use betwixt_engine::{Error, Result};
 
 /// How far down a header is looked for.
 pub(super) const TITLE_ROWS: usize = 20;
@@ -44,7 +44,7 @@ pub(super) fn is_end(name: &str) -> bool {
 }
 
 /// A name without case, punctuation, a unit in brackets or a Neo4j type.
-pub(in crate::formats::read) fn key(name: &str) -> String {
+pub(in crate::read) fn key(name: &str) -> String {
     let name = name.split(['(', '\u{ff08}', '[']).next().unwrap_or_default();
     let name = match name.split_once(':') {
         Some((before, after)) if before.is_empty() || after.ends_with("_ID") => after,
@@ -92,7 +92,7 @@ pub(super) fn is_index(name: &str) -> bool {
 }
 
 /// Finds a name: as it is spelled, or failing that in any case, or failing that by its [`key`].
-pub(in crate::formats::read) fn matches(names: &[impl AsRef<str>], wanted: &str) -> Vec<usize> {
+pub(in crate::read) fn matches(names: &[impl AsRef<str>], wanted: &str) -> Vec<usize> {
     let forms: [fn(&str) -> String; 3] = [str::to_owned, |name| name.trim().to_lowercase(), key];
     let found = forms.into_iter().map(|form| {
         let wanted = form(wanted);
@@ -101,14 +101,14 @@ pub(in crate::formats::read) fn matches(names: &[impl AsRef<str>], wanted: &str)
     found.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
 }
 
-/// The column that a flag such as `--weight` means, by position from 1 or by name.
-pub(in crate::formats::read) fn resolve(names: &[String], width: usize, wanted: &str, flag: &str) -> Result<usize> {
+/// The column that a key such as `weight` means, by position from 1 or by name.
+pub(in crate::read) fn resolve(names: &[String], width: usize, wanted: &str, flag: &str) -> Result<usize> {
     let position = wanted.trim().parse::<usize>().ok();
     if let Some(position) = position.filter(|position| (1..=width).contains(position)) {
         return Ok(position - 1);
     }
     let choices = match names {
-        [] => format!("pass {flag} with positions from 1 to {width}, or --header if the first row names the columns"),
+        [] => format!("pass {flag} with positions from 1 to {width}, or `header` if the first row names the columns"),
         _ => format!("pass {flag} with names or positions from 1 (this file has: {})", listed(names)),
     };
     match matches(names, wanted)[..] {

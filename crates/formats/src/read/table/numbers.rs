@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Error, Result};
-use crate::formats::read::remarks::{Remarks, shown};
+use crate::read::remarks::{Remarks, shown};
+use betwixt_engine::{Error, Result};
 
 const THIN_SPACES: [char; 3] = ['\u{a0}', '\u{202f}', '\u{2009}'];
 

@@ -11,8 +11,8 @@ use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use super::row::{Row, Table};
 use super::without_panic;
-use crate::error::{Error, Result};
-use crate::formats::read::source::{Source, check_unpacked};
+use crate::read::source::{Source, check_unpacked};
+use betwixt_engine::{Error, Result};
 
 const BATCH: usize = 1024;
 
@@ -176,7 +176,7 @@ fn spell<T: DataType>(
     for record in 0..records {
         let present = levels.get(record).is_none_or(|&level| level == column.max_def_level());
         cells.push(&present.then(|| values.next()).flatten().map(&text).unwrap_or_default());
-        if cells.bytes() > crate::formats::read::limits::LINE * 2 {
+        if cells.bytes() > crate::read::limits::LINE * 2 {
             return Err(ParquetError::General(format!("the values of {} are past the size limit", column.path())));
         }
     }

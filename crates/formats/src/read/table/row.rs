@@ -1,6 +1,6 @@
 //! A row of cells, and what every kind of table can do.
 
-use crate::error::Result;
+use betwixt_engine::Result;
 
 /// The cells of a row, reused from one row to the next.
 #[derive(Clone, Debug, Default)]

@@ -4,9 +4,9 @@ use super::delimited::{Delimited, SPACES};
 use super::names;
 use super::numbers::{is_number, is_whole};
 use super::row::{Row, Table};
-use crate::error::Result;
-use crate::formats::read::remarks::Remarks;
-use crate::formats::read::text::Text;
+use crate::read::remarks::Remarks;
+use crate::read::text::Text;
+use betwixt_engine::Result;
 
 /// The less often one is part of a name, the earlier it comes.
 const CANDIDATES: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];

@@ -9,18 +9,18 @@ use super::names::{self, TITLE_ROWS};
 use super::numbers::{Decimals, is_number};
 use super::row::{Row, Sample, Table};
 use super::separator;
-use crate::error::{Error, Result};
-use crate::formats::read::display_name;
-use crate::formats::read::remarks::{Remarks, counted, shown};
-use crate::formats::read::source::{Content, Source};
-use crate::formats::read::text::Text;
+use crate::read::display_name;
+use crate::read::remarks::{Remarks, counted, shown};
+use crate::read::source::{Content, Source};
+use crate::read::text::Text;
+use betwixt_engine::{Error, Result};
 
 /// What the column of nodes is usually called.
 const NODE_NAMES: [&str; 7] = ["node", "nodes", "nodeid", "id", "name", "vertex", "osmid"];
 
 /// A table in any of the usual encodings, separators and layouts, held in memory.
 #[derive(Debug)]
-pub(crate) struct SideTable {
+pub struct SideTable {
     /// The names of the columns; empty if there is no header.
     pub header: Vec<String>,
     pub rows: Vec<SideRow>,
@@ -31,7 +31,7 @@ pub(crate) struct SideTable {
 }
 
 #[derive(Debug)]
-pub(crate) struct SideRow {
+pub struct SideRow {
     pub line: u64,
     /// As many as the header has, or at least as many as were asked for.
     pub fields: Vec<String>,
@@ -44,7 +44,7 @@ impl SideTable {
         Self::of(Source::open(path.as_ref()).map_err(|error| error.in_file(&file))?, file, columns)
     }
 
-    pub(in crate::formats::read) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
+    pub(in crate::read) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
         let mut side = Self { header: Vec::new(), rows: Vec::new(), notes: Vec::new(), file, semicolons: false };
         match side.open(source, columns) {
             Ok(()) => Ok(side),

@@ -8,10 +8,10 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use super::delimited::trim;
 use super::names::{self, TITLE_ROWS};
 use super::row::{Row, Table};
-use crate::error::{Error, Result};
-use crate::formats::read::collector::no_edges;
-use crate::formats::read::remarks::{Remarks, listed, shown};
-use crate::formats::read::source::{Source, check_unpacked};
+use crate::read::collector::no_edges;
+use crate::read::remarks::{Remarks, listed, shown};
+use crate::read::source::{Source, check_unpacked};
+use betwixt_engine::{Error, Result};
 
 /// Excel's own limit.
 const COLUMNS: u32 = 1 << 14;

@@ -4,25 +4,26 @@ mod spelling;
 
 use std::ops::Range;
 
-use clap::ValueEnum;
-pub(crate) use spelling::number;
+pub use spelling::number;
 use spelling::{Date, Readings};
 
 use super::remarks::{Remarks, shown};
-use crate::error::{Error, Result};
-use crate::graph::{Moment, SECOND, Time};
+use betwixt_engine::graph::{Moment, SECOND, Time};
+use betwixt_engine::{Choice, Error, Result};
 
-/// What a column's times are, where their spelling does not say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum TimeFormat {
-    Seconds,
-    Milliseconds,
-    Microseconds,
-    Nanoseconds,
-    SpreadsheetDays,
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+betwixt_engine::choices! {
+    /// What a column's times are, where their spelling does not say.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum TimeFormat {
+        Seconds = "seconds",
+        Milliseconds = "milliseconds",
+        Microseconds = "microseconds",
+        Nanoseconds = "nanoseconds",
+        SpreadsheetDays = "spreadsheet-days",
+        DayFirst = "day-first",
+        MonthFirst = "month-first",
+        YearFirst = "year-first",
+    }
 }
 
 use TimeFormat::*;
@@ -37,15 +38,9 @@ const PAST_SECONDS: Time = 100_000_000_000 * SECOND;
 const SPREADSHEET_EPOCH: Time = 25_569 * SECOND;
 const SPREADSHEET_YEARS: Range<Time> = 32_874 * SECOND..54_789 * SECOND;
 
-impl TimeFormat {
-    fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
-    }
-}
-
 /// How the times were spelled, which is how the starts of windows are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notation {
+pub enum Notation {
     Seconds,
     Dates,
 }
@@ -122,13 +117,13 @@ impl Times {
             let other = (0..3).find_map(|order| readings[order].and(self.ruled_out[order].as_ref()));
             return Err(match self.asked.filter(|asked| ORDERS.contains(asked)) {
                 Some(asked) => Error::invalid(format!("{} is no {} date", shown(cell), asked.name()))
-                    .hint("correct it, or pass another --time-format"),
+                    .hint("correct it, or pass another `time-format`"),
                 None => Error::invalid(format!(
                     "{} and {} do not agree on the order of day and month",
                     shown(cell),
                     shown(other.map_or("", String::as_str))
                 ))
-                .hint("write every date in one order, best as 2026-03-01; --time-format then names it"),
+                .hint("write every date in one order, best as 2026-03-01; `time-format` then names it"),
             });
         };
         for order in (0..3).filter(|&order| readings[order].is_none()) {
@@ -156,14 +151,14 @@ impl Times {
         }
         let Some((cell, line)) = &self.first_open else { return Ok(()) };
         let orders: Vec<usize> = self.orders().collect();
-        let names: Vec<String> = orders.iter().map(|&order| ORDERS[order].name()).collect();
+        let names: Vec<&str> = orders.iter().map(|&order| ORDERS[order].name()).collect();
         if self.open.iter().any(|(_, readings)| orders.iter().any(|&order| readings[order] != readings[orders[0]])) {
             return Err(Error::invalid(format!("the date {} could be {}", shown(cell), names.join(" or ")))
-                .hint(format!("pass --time-format {}", names.join(" or --time-format ")))
+                .hint(format!("pass `time-format={}`", names.join("` or `time-format=")))
                 .at_line(*line));
         }
         let proof = self.ruled_out.iter().flatten().next().map_or(String::new(), |cell| shown(cell));
-        remarks.note(format!("the dates are read {}, as {proof} must be; --time-format settles it", names[0]));
+        remarks.note(format!("the dates are read {}, as {proof} must be; `time-format` settles it", names[0]));
         for &(moment, readings) in &self.open {
             self.moments[moment].time = readings[orders[0]].unwrap_or_default();
         }
@@ -185,12 +180,12 @@ impl Times {
         if let Some(dates) = dates.flatten() {
             self.moments.iter_mut().zip::<Vec<Time>>(dates).for_each(|(moment, time)| moment.time = time);
             if !is_asked {
-                remarks.note(format!("times such as {first} are read as dates; if not, pass --time-format seconds"));
+                remarks.note(format!("times such as {first} are read as dates; if not, pass `time-format=seconds`"));
             }
             return Ok(Notation::Dates);
         } else if is_asked {
             return Err(Error::invalid(format!("the times, such as {first}, are numbers and not all dates"))
-                .hint("pass --time-format seconds, or another unit"));
+                .hint("pass `time-format=seconds`, or another unit"));
         }
 
         let likely = |time: Time| (0..3).take_while(|&unit| time.abs() >= PAST_SECONDS * 1000i128.pow(unit)).count();
@@ -199,12 +194,12 @@ impl Times {
         let unit = asked.unwrap_or(if least == most { most } else { 0 });
         if asked.is_none() && unit > 0 {
             let unit = UNITS[unit].name();
-            remarks.note(format!("times such as {first} are read as {unit} since 1970; if not, pass --time-format"));
+            remarks.note(format!("times such as {first} are read as {unit} since 1970; if not, pass `time-format`"));
         } else if asked.is_none() && most > 0 {
-            remarks.warn("the times are read as seconds, which puts some past the year 5000; see --time-format");
+            remarks.warn("the times are read as seconds, which puts some past the year 5000; see `time-format`");
         } else if asked.is_none() && times().all(|time| SPREADSHEET_YEARS.contains(&time)) {
             remarks.warn(format!(
-                "times such as {first} are read as seconds; if they are dates, pass --time-format spreadsheet-days"
+                "times such as {first} are read as seconds; if they are dates, pass `time-format=spreadsheet-days`"
             ));
         }
         self.moments.iter_mut().for_each(|moment| moment.time /= 1000i128.pow(unit as u32));
@@ -221,5 +216,5 @@ fn no_time(cell: &str) -> Error {
     let cause = if cell.is_empty() { "the time is missing".into() } else { format!("{} is not a time", shown(cell)) };
     Error::invalid(cause)
         .hint("write seconds since 1970, or a date such as 2026-03-01 or 2026-03-01T12:00:00+01:00")
-        .hint("for another column, pass --time")
+        .hint("for another column, pass `time`")
 }

@@ -1,0 +1,35 @@
+//! The engine of [betwixt](https://docs.rs/betwixt): the graph, the reductions, the kernels, the stages and the
+//! dataflow that runs them. It knows nothing of files, sockets or flags.
+//!
+//! Depend on `betwixt`, which re-exports what is promised to stay. The rest serves betwixt's other crates, and may
+//! change in any release.
+
+mod choice;
+pub mod communities;
+mod dataflow;
+mod error;
+pub mod generate;
+pub mod graph;
+mod kernel;
+mod memory;
+mod methods;
+mod options;
+#[cfg(test)]
+mod oracle;
+mod reduce;
+mod scores;
+mod shuffle;
+pub mod solve;
+mod spelling;
+mod stages;
+
+pub use choice::Choice;
+pub use error::{Error, ErrorKind, Result};
+pub use graph::{Graph, GraphBuilder, ParallelEdges, Weight, WeightAs};
+pub use kernel::Isa;
+pub use options::{Measure, Method, Options, Simd};
+pub use reduce::roots;
+pub use scores::{Progress, Scores, Stats};
+pub use solve::{betweenness, betweenness_with_progress};
+pub use spelling::{Setting, respell};
+pub use stages::{Keeper, Problem, REVISION, Tally, patience};
