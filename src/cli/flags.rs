@@ -60,6 +60,12 @@ pub(super) struct ReadFlags {
     /// The file's format [default: from its content and name]
     #[arg(long, value_name = "NAME", ignore_case = true)]
     format: Option<Format>,
+    /// What parts the fields
+    #[arg(long)]
+    separator: Option<char>,
+    /// The sheet of a workbook
+    #[arg(long)]
+    sheet: Option<String>,
     /// The columns of an edge's two ends, by name or by position from 1
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     columns: Option<[String; 2]>,
@@ -94,6 +100,8 @@ impl ReadFlags {
         let either = |yes: bool, no: bool| (yes || no).then_some(yes);
         let mut options = ReadOptions::default();
         options.format = self.format;
+        options.separator = self.separator;
+        options.sheet = self.sheet;
         options.columns = self.columns;
         options.header = either(self.header, self.no_header);
         options.directed = either(self.directed, self.undirected);
@@ -118,6 +126,9 @@ pub(super) struct ComputeFlags {
     /// What to compute, one column each; the first orders the rows
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "betweenness", ignore_case = true)]
     measure: Vec<Measure>,
+    /// Use the distances to a node
+    #[arg(long)]
+    inward: bool,
     /// Also credit each connected pair to its two ends
     #[arg(long)]
     endpoints: bool,
@@ -164,6 +175,7 @@ impl ComputeFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.measures = self.measure.clone();
+        options.inward = self.inward;
         options.endpoints = self.endpoints;
         options.cutoff = self.cutoff;
         options.sample_error = self.sample_error;

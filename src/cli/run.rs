@@ -101,6 +101,7 @@ pub(super) fn write_outputs(job: &Job, input: &Input, scores: &Scores) -> Result
         }
         None => {}
     }
+    scores.notes().iter().for_each(|note| job.console.note(note));
     super::node_files::note_rounding(&scores.stats, job.console);
     let started = Instant::now();
     let results = Results { input, edges: job.options.edges, columns: scores.columns() };

@@ -18,6 +18,9 @@ pub struct Options {
     pub normalize: bool,
     /// What to compute, one column each. By default, betweenness alone, which is all that edges have.
     pub measures: Vec<Measure>,
+    /// Closeness, harmonic and graph centrality use the distances to a node, not those from it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub inward: bool,
     /// In the betweenness of nodes, also credit each connected pair to its two ends.
     pub endpoints: bool,
     /// Count only the pairs that start at these nodes, by name. An undirected pair counts once if either way
@@ -49,6 +52,7 @@ impl Default for Options {
             edges: false,
             normalize: false,
             measures: vec![Measure::Betweenness],
+            inward: false,
             endpoints: false,
             sources: None,
             targets: None,

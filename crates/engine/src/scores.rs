@@ -11,6 +11,8 @@ use crate::options::{Measure, Method, Simd};
 pub struct Scores {
     pub measures: Vec<(Measure, Vec<f64>)>,
     pub stats: Stats,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notes: Vec<String>,
 }
 
 impl Scores {
@@ -42,6 +44,11 @@ impl Scores {
     /// What the job found on its way, and how long each stage took.
     pub fn stats(&self) -> &Stats {
         &self.stats
+    }
+
+    /// What there is to say of how the scores came about.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Each measure's name and scores, in the order asked for.

@@ -38,6 +38,8 @@ crate::choices! {
         Lightest = "lightest",
         /// They are separate paths, which share one score
         Separate = "separate",
+        /// They are one edge with the sum of their weights, where an edge with no weight counts 1
+        Sum = "sum",
     }
 }
 

@@ -7,6 +7,7 @@
 
 mod attributes;
 mod collector;
+mod container;
 mod declared;
 mod decode;
 mod detect;
@@ -24,9 +25,11 @@ mod options;
 mod pajek;
 mod remarks;
 mod results;
+mod side;
 mod source;
 mod table;
 mod text;
+mod textual;
 mod time;
 mod tntp;
 mod xml;
@@ -35,18 +38,17 @@ use std::path::Path;
 
 pub use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
+use container::collect;
 use log::Log;
 pub use log::TimedInput;
 pub use options::{Format, ReadOptions};
 pub use results::{ResultFile, Sheet};
-use source::{Content, Source};
-pub use table::SideTable;
-use text::Text;
+pub use side::SideTable;
 pub use text::read_text;
 pub use time::{TimeFormat, number};
 
+use betwixt_engine::Result;
 use betwixt_engine::graph::Graph;
-use betwixt_engine::{Choice, Error, Result};
 
 /// A graph, and what there is to say about how it was read.
 #[derive(Clone, Debug)]
@@ -112,95 +114,6 @@ pub fn read_events(path: &Path, options: &ReadOptions, column: &str, format: Opt
     read.and_then(|()| collector.finish_events()).map_err(|error| error.in_file(display_name(path)))
 }
 
-fn collect(path: &Path, collector: &mut Collector) -> Result<()> {
-    let given = collector.options.format.map(|format| format!("{}, as asked", format.name()));
-    collector.remarks.decide("format", given.as_deref().unwrap_or(Format::Edges.name()));
-    match path != Path::new("-") && path.is_dir() {
-        true => read_folder(path, collector),
-        false => Source::open(path).and_then(|source| read_source(source, collector)),
-    }
-}
-
 fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-fn read_folder(folder: &Path, collector: &mut Collector) -> Result<()> {
-    let parts = source::parts(folder)?;
-    collector.remarks.decide("parts", parts.len().to_string());
-    let first = Source::open(&parts[0]).map_err(|error| error.in_file(parts[0].display()))?;
-    if first.content == Content::Text {
-        let mut text = Text::of_parts(parts);
-        return read_any_text(&mut text, &first.name, collector).map_err(|error| text.locate(error));
-    }
-    parts.iter().try_for_each(|part| {
-        let read = Source::open(part).and_then(|source| match source.content {
-            Content::Parquet => read_source(source, collector),
-            _ => Err(Error::invalid("this part is not Parquet").hint("parts are all text or all Parquet")),
-        });
-        read.map_err(|error| error.in_file(part.display()))
-    })
-}
-
-fn read_source(source: Source, collector: &mut Collector) -> Result<()> {
-    if !source.wrappers.is_empty() {
-        collector.remarks.decide("compression", source.wrappers.join(", then "));
-    }
-    let asked = collector.options.format;
-    match (source.content, asked) {
-        (Content::Text, _) => {
-            let name = source.name.clone();
-            read_any_text(&mut Text::new(source), &name, collector)
-        }
-        (Content::Parquet, None | Some(Format::Parquet | Format::Edges)) => {
-            collector.remarks.decide("format", "parquet, by its content");
-            table::read_parquet(source, collector)
-        }
-        (Content::Workbook, None | Some(Format::Xlsx | Format::Edges | Format::Adjacency | Format::Matrix)) => {
-            collector.remarks.decide("format", "xlsx, by its content");
-            table::read_workbook(source, asked.filter(|&format| format != Format::Xlsx), collector)
-        }
-        (content, Some(asked)) => {
-            let found = if content == Content::Parquet { Format::Parquet } else { Format::Xlsx };
-            Err(Error::invalid(format!("the file is {}, not {}", found.name(), asked.name()))
-                .hint("leave out `format`"))
-        }
-    }
-}
-
-fn read_any_text(text: &mut Text, name: &str, collector: &mut Collector) -> Result<()> {
-    let head = text.peek(detect::HEAD)?;
-    if head.len() < detect::HEAD / 2 && head.trim().is_empty() {
-        return Err(collector::no_edges());
-    }
-    let format = match collector.options.format {
-        Some(format) => Some(format),
-        None => detect::format(head, name, &mut collector.remarks)?,
-    };
-    collector.refuse_untimed(format)?;
-    let options = collector.options;
-    let is_table = matches!(format, None | Some(Format::Edges | Format::Adjacency | Format::Matrix));
-    let has_columns = matches!(format, None | Some(Format::Edges | Format::Tntp));
-    if let Some(format) = format.filter(|_| options.columns.is_some() && !has_columns) {
-        return Err(Error::invalid(format!("`columns` does not apply to the format {}", format.name()))
-            .hint("leave it out, or pass `format=edges` if the file is an edge list"));
-    } else if options.header.is_some() && !is_table {
-        collector.remarks.note("`header` and `no-header` do not apply to this format");
-    }
-    match format {
-        None | Some(Format::Edges | Format::Adjacency | Format::Matrix) => table::read_text(text, format, collector),
-        Some(Format::Metis) => metis::read(text, collector),
-        Some(Format::Mtx) => mtx::read(text, collector),
-        Some(Format::Dimacs) => dimacs::read(text, collector),
-        Some(Format::Tntp) => tntp::read(text, collector),
-        Some(Format::Graphml) => graphml::read(text, collector),
-        Some(Format::Gexf) => gexf::read(text, collector),
-        Some(Format::Gml) => gml::read(text, collector),
-        Some(Format::Pajek) => pajek::read(text, collector),
-        Some(format @ (Format::Parquet | Format::Xlsx)) => {
-            Err(Error::invalid(format!("the file is text, not {}", format.name())).hint("leave out `format`"))
-        }
-    }?;
-    text.report_encoding(&mut collector.remarks);
-    Ok(())
 }

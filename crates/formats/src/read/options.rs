@@ -36,6 +36,14 @@ betwixt_engine::choices! {
         Parquet = "parquet",
         /// An Excel workbook
         Xlsx = "xlsx",
+        /// An edge list in Arrow IPC or Feather
+        Arrow = "arrow",
+        /// Cytoscape's simple interaction format: a node, a relation, and its targets
+        Sif = "sif",
+        /// Node-link, d3 or Cytoscape JSON, or one edge a line
+        Json = "json",
+        /// Graphviz DOT
+        Dot = "dot",
     }
 }
 
@@ -46,6 +54,11 @@ betwixt_engine::choices! {
 pub struct ReadOptions {
     /// By default, the content decides, then the name.
     pub format: Option<Format>,
+    /// What parts the fields of a table in text: one character, where a space stands for any run of blanks. By
+    /// default, the content decides.
+    pub separator: Option<char>,
+    /// The sheet of a workbook, by name or by position from 1. By default, the one that holds edges.
+    pub sheet: Option<String>,
     /// The source and target columns of a table, each by name or by position from 1.
     pub columns: Option<[String; 2]>,
     /// Whether the first row of a table names its columns. By default, its content decides.
@@ -61,6 +74,7 @@ pub struct ReadOptions {
     /// What repeated edges mean.
     pub parallel_edges: ParallelEdges,
     /// Keep node attributes and coordinates, for outputs that show them.
+    #[doc(hidden)]
     pub keep_attributes: bool,
 }
 

@@ -1,7 +1,7 @@
 //! What a reader tells the user beside the graph.
 
 #[derive(Debug, Default)]
-pub(super) struct Remarks {
+pub(crate) struct Remarks {
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub decisions: Vec<(&'static str, String)>,

@@ -9,11 +9,11 @@ use crate::read::text::Text;
 use betwixt_engine::{Error, Result};
 
 /// As a separator: any run of spaces and tabs.
-pub(super) const SPACES: u8 = b' ';
+pub(crate) const SPACES: u8 = b' ';
 /// As a separator: none, so that each line is one cell.
-pub(super) const WHOLE_LINES: u8 = b'\n';
+pub(crate) const WHOLE_LINES: u8 = b'\n';
 
-pub(super) struct Delimited<'a> {
+pub(crate) struct Delimited<'a> {
     text: &'a mut Text,
     separator: u8,
 }
@@ -95,7 +95,7 @@ enum Split {
 }
 
 #[inline]
-pub(super) fn trim(cell: &str) -> &str {
+pub(crate) fn trim(cell: &str) -> &str {
     match cell.as_bytes() {
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
         _ => cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{1a}')),

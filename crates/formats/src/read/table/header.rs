@@ -8,7 +8,7 @@ use crate::read::remarks::{Remarks, counted, listed};
 use betwixt_engine::{Error, Result};
 
 /// Where the data of a table starts, and what its columns are called.
-pub(super) struct Layout<'a> {
+pub(crate) struct Layout<'a> {
     pub header: Option<&'a Row>,
     /// From the header, or from a comment that stands in for one. Empty if there is neither.
     pub names: Vec<String>,

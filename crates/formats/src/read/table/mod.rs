@@ -3,32 +3,25 @@
 mod adjacency;
 mod batch;
 mod columns;
-mod delimited;
+pub(super) mod delimited;
 mod edges;
-mod header;
+pub(super) mod header;
 mod matrix;
 pub(super) mod names;
-mod numbers;
-mod parquet;
-mod row;
-mod separator;
-mod side;
-mod workbook;
+pub(super) mod numbers;
+pub(super) mod row;
+pub(super) mod separator;
 
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
-
+pub(super) use delimited::trim;
 use header::Layout;
 use matrix::Frame;
-use row::{Sample, Table};
-pub use side::SideTable;
+use row::Sample;
+pub(super) use row::{Row, Table};
 
 use super::Format;
 use super::collector::{Collector, no_edges};
-use super::source::Source;
 use super::text::Text;
-use betwixt_engine::{Error, Result};
+use betwixt_engine::Result;
 
 /// `format` is the kind of table, if that is known.
 pub(super) fn read_text(text: &mut Text, format: Option<Format>, collector: &mut Collector) -> Result<()> {
@@ -36,19 +29,15 @@ pub(super) fn read_text(text: &mut Text, format: Option<Format>, collector: &mut
     read(&mut delimited::Delimited::new(text, separator), format, collector)
 }
 
-pub(super) fn read_workbook(source: Source, format: Option<Format>, collector: &mut Collector) -> Result<()> {
-    read(&mut workbook::Sheet::choose(source, &mut collector.remarks)?, format, collector)
-}
-
-/// Parquet always names its columns, and its rows are edges.
-pub(super) fn read_parquet(source: Source, collector: &mut Collector) -> Result<()> {
-    let mut table = parquet::Parquet::open(source)?;
-    let sample = Sample::take(&mut table)?;
+/// A table that always names its columns, in its first row, as Parquet does. Its other rows are edges.
+pub(super) fn read_named(table: &mut impl Table, collector: &mut Collector) -> Result<()> {
+    let sample = Sample::take(table)?;
     let layout = Layout::below(&sample, sample.rows.first().ok_or_else(no_edges)?);
-    edges::read(&mut table, &sample, &layout, Some(Format::Edges), collector)
+    edges::read(table, &sample, &layout, Some(Format::Edges), collector)
 }
 
-fn read(table: &mut impl Table, format: Option<Format>, collector: &mut Collector) -> Result<()> {
+/// A table whose content must tell whether it has a header, as a sheet of a workbook.
+pub(super) fn read(table: &mut impl Table, format: Option<Format>, collector: &mut Collector) -> Result<()> {
     let options = collector.options;
     let sample = Sample::take(table)?;
     let time = collector.time_column().map(String::from);
@@ -75,23 +64,4 @@ fn read(table: &mut impl Table, format: Option<Format>, collector: &mut Collecto
         matrix::refuse_unlabelled(&sample, &layout)?;
     }
     edges::read(table, &sample, &layout, format, collector)
-}
-
-/// Runs a library's reader that may panic on a damaged file. Such a panic becomes an error and is not printed; any
-/// other still reaches the hook that was there before.
-fn without_panic<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    thread_local!(static IS_CAUGHT: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IS_CAUGHT.get() {
-                earlier(info);
-            }
-        }));
-    });
-    let was_caught = IS_CAUGHT.replace(true);
-    let caught = panic::catch_unwind(AssertUnwindSafe(read));
-    IS_CAUGHT.set(was_caught);
-    caught.unwrap_or_else(|_| Err(Error::invalid("the file is damaged").hint("fetch or write it again")))
 }

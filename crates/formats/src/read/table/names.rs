@@ -4,7 +4,7 @@ use crate::read::remarks::{listed, shown};
 use betwixt_engine::{Error, Result};
 
 /// How far down a header is looked for.
-pub(super) const TITLE_ROWS: usize = 20;
+pub(crate) const TITLE_ROWS: usize = 20;
 
 /// Words for the two ends of an edge, the surest first.
 const ENDS: [(&[&str], &[&str]); 6] = [
@@ -36,10 +36,10 @@ const NOUNS: [&str; 16] = [
 ];
 
 /// Names that say which end a column is even where the other has no usual name.
-pub(super) const SOURCES: [&str; 3] = ["source", "src", "from"];
-pub(super) const TARGETS: [&str; 3] = ["target", "dst", "to"];
+pub(crate) const SOURCES: [&str; 3] = ["source", "src", "from"];
+pub(crate) const TARGETS: [&str; 3] = ["target", "dst", "to"];
 
-pub(super) fn is_end(name: &str) -> bool {
+pub(crate) fn is_end(name: &str) -> bool {
     [SOURCES, TARGETS].as_flattened().contains(&&*key(name))
 }
 
@@ -55,7 +55,7 @@ pub(in crate::read) fn key(name: &str) -> String {
 }
 
 /// The source and target columns, if they have usual names.
-pub(super) fn ends<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
+pub(crate) fn ends<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
     let word = |name: &&str| name.len() < 64 && name.bytes().any(|byte| byte.is_ascii_alphabetic());
     let keys: Vec<(usize, String)> =
         names.enumerate().take(1000).filter(|(_, name)| word(name)).map(|(column, name)| (column, key(name))).collect();
@@ -75,19 +75,19 @@ pub(super) fn ends<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2
 }
 
 /// Whether the names are so usual that they are a header, whatever is below them. `node1` and `node2` could be nodes.
-pub(super) fn is_header<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
+pub(crate) fn is_header<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
     let source = ends(names.clone()).and_then(|[source, _]| names.clone().nth(source)).map(key);
     source.is_some_and(|key| ENDS.iter().any(|(words, _)| words.iter().any(|word| key.contains(word))))
 }
 
 /// Whether the name is that of something other than a node.
-pub(super) fn is_property(name: &str) -> bool {
+pub(crate) fn is_property(name: &str) -> bool {
     let properties = ["weight", "length", "distance", "cost", "value", "count", "type", "time", "timestamp", "date"];
     properties.contains(&key(name).as_str())
 }
 
 /// Whether pandas, R or a person would call a column of row numbers so.
-pub(super) fn is_index(name: &str) -> bool {
+pub(crate) fn is_index(name: &str) -> bool {
     name.is_empty() || matches!(name, "#" | "X" | "...1") || matches!(&*key(name), "unnamed" | "index" | "indexlevel0")
 }
 

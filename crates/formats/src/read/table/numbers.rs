@@ -7,12 +7,12 @@ use betwixt_engine::{Error, Result};
 
 const THIN_SPACES: [char; 3] = ['\u{a0}', '\u{202f}', '\u{2009}'];
 
-pub(super) fn is_whole(cell: &str) -> bool {
+pub(crate) fn is_whole(cell: &str) -> bool {
     !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// In either convention. `NaN` and `inf` are words.
-pub(super) fn is_number(cell: &str) -> bool {
+pub(crate) fn is_number(cell: &str) -> bool {
     let digit = |letter: char| letter.is_ascii_digit();
     is_whole(cell) || (cell.contains(digit) && ['.', ','].iter().any(|&mark| respell(cell, mark).is_some()))
 }
@@ -34,7 +34,7 @@ fn respell(cell: &str, mark: char) -> Option<String> {
 
 /// Reads the numbers of one column, which must agree on their decimal mark.
 #[derive(Debug, Default)]
-pub(super) struct Decimals {
+pub(crate) struct Decimals {
     /// The mark, and a value that can be read with no other.
     settled: Option<(char, String)>,
     /// The first value such as `1,234`, which was read with its mark as the decimal one, and its line.

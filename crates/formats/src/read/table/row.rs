@@ -4,7 +4,7 @@ use betwixt_engine::Result;
 
 /// The cells of a row, reused from one row to the next.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Row {
+pub(crate) struct Row {
     text: String,
     ends: Vec<u32>,
     /// Up to the last cell that is not empty.
@@ -71,7 +71,7 @@ impl Row {
 }
 
 /// Rows from text, a workbook or Parquet.
-pub(super) trait Table {
+pub(crate) trait Table {
     /// Reads the next row that is not empty, or returns false at the end.
     fn next(&mut self, row: &mut Row) -> Result<bool>;
 
@@ -98,7 +98,7 @@ pub(super) trait Table {
 }
 
 /// The first rows of a table, which every guess is made from.
-pub(super) struct Sample {
+pub(crate) struct Sample {
     pub rows: Vec<Row>,
     /// Whether they are the whole table.
     pub complete: bool,
@@ -110,7 +110,7 @@ impl Sample {
     /// Enough for a title, a header and some data, however long they are.
     const FEWEST_ROWS: usize = 5;
 
-    pub fn take(table: &mut impl Table) -> Result<Self> {
+    pub fn take(table: &mut (impl Table + ?Sized)) -> Result<Self> {
         let (mut rows, mut row) = (Vec::<Row>::new(), Row::default());
         let (mut data, mut bytes, mut complete) = (0, 0, false);
         while !complete && data < Self::ROWS && (data < Self::FEWEST_ROWS || bytes < Self::BYTES) {

@@ -14,7 +14,7 @@ const HEAD: usize = 16 << 10;
 const LINES: usize = 40;
 
 /// Also takes Excel's `sep=` line off the text.
-pub(super) fn find(text: &mut Text, remarks: &mut Remarks) -> Result<u8> {
+pub(crate) fn find(text: &mut Text, remarks: &mut Remarks) -> Result<u8> {
     let first = text.peek(16)?.lines().next().unwrap_or_default().trim_matches('"').to_ascii_lowercase();
     let separator = match first.as_bytes() {
         [b's', b'e', b'p', b'=', separator, rest @ ..] if rest.iter().all(|byte| byte == separator) => {

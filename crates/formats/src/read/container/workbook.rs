@@ -5,19 +5,19 @@ use std::io::BufReader;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
-use super::delimited::trim;
-use super::names::{self, TITLE_ROWS};
-use super::row::{Row, Table};
+use super::guard::without_panic;
 use crate::read::collector::no_edges;
 use crate::read::remarks::{Remarks, listed, shown};
 use crate::read::source::{Source, check_unpacked};
+use crate::read::table::names::{self, TITLE_ROWS};
+use crate::read::table::{Row, Table, trim};
 use betwixt_engine::{Error, Result};
 
 /// Excel's own limit.
 const COLUMNS: u32 = 1 << 14;
 
 /// Only the cells that hold something, so that one far-off cell costs nothing.
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     name: String,
     /// Row, column and text, in reading order.
     cells: Vec<(u32, u32, String)>,
@@ -31,7 +31,7 @@ impl Sheet {
     pub fn choose(source: Source, remarks: &mut Remarks) -> Result<Self> {
         let file = source.into_file()?;
         let size = file.metadata().map_or(0, |about| about.len());
-        let mut sheets = super::without_panic(|| {
+        let mut sheets = without_panic(|| {
             let mut workbook = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
             let about = workbook.sheets_metadata().iter();
             let visible =

@@ -9,14 +9,14 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
-use super::row::{Row, Table};
-use super::without_panic;
+use super::guard::without_panic;
 use crate::read::source::{Source, check_unpacked};
+use crate::read::table::{Row, Table};
 use betwixt_engine::{Error, Result};
 
 const BATCH: usize = 1024;
 
-pub(super) struct Parquet {
+pub(crate) struct Parquet {
     file: SerializedFileReader<File>,
     size: u64,
     /// Each column that holds one value a record, its index in the file, and whether it is still wanted.

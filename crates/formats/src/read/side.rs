@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use super::delimited::{Delimited, SPACES, WHOLE_LINES};
-use super::header::Layout;
-use super::names::{self, TITLE_ROWS};
-use super::numbers::{Decimals, is_number};
-use super::row::{Row, Sample, Table};
-use super::separator;
+use super::table::delimited::{Delimited, SPACES, WHOLE_LINES};
+use super::table::header::Layout;
+use super::table::names::{self, TITLE_ROWS};
+use super::table::numbers::{Decimals, is_number};
+use super::table::row::{Row, Sample, Table};
+use super::table::separator;
 use crate::read::display_name;
 use crate::read::remarks::{Remarks, counted, shown};
 use crate::read::source::{Content, Source};
@@ -44,7 +44,7 @@ impl SideTable {
         Self::of(Source::open(path.as_ref()).map_err(|error| error.in_file(&file))?, file, columns)
     }
 
-    pub(in crate::read) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
+    pub(super) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
         let mut side = Self { header: Vec::new(), rows: Vec::new(), notes: Vec::new(), file, semicolons: false };
         match side.open(source, columns) {
             Ok(()) => Ok(side),
@@ -93,17 +93,13 @@ impl SideTable {
                 self.fill(&mut Delimited::new(&mut text, separator), columns, &mut remarks)?;
                 text.report_encoding(&mut remarks);
             }
-            Content::Workbook => {
-                let mut sheet = super::workbook::Sheet::choose(source, &mut remarks)?;
-                self.fill(&mut sheet, columns, &mut remarks)?;
-            }
-            Content::Parquet => self.fill(&mut super::parquet::Parquet::open(source)?, columns, &mut remarks)?,
+            _ => self.fill(&mut *super::container::open_table(source, &mut remarks)?, columns, &mut remarks)?,
         }
         self.notes = remarks.notes.iter().map(|note| format!("{}: {note}", self.file)).collect();
         Ok(())
     }
 
-    fn fill(&mut self, table: &mut impl Table, columns: usize, remarks: &mut Remarks) -> Result<()> {
+    fn fill(&mut self, table: &mut dyn Table, columns: usize, remarks: &mut Remarks) -> Result<()> {
         let sample = Sample::take(table)?;
         table.release(None);
         let layout = header(&sample).map(|header| Layout::below(&sample, header));
