@@ -20,8 +20,8 @@
 mod cli;
 
 pub use betwixt_engine::{
-    Error, ErrorKind, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores, Simd,
-    Stats, Weight, WeightAs, betweenness, betweenness_with_progress,
+    Error, ErrorKind, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores, Setting,
+    Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, respell,
 };
 pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
 #[cfg(feature = "cli")]

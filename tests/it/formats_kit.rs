@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use betwixt::{Error, Format, Graph, GraphBuilder, Input, ReadOptions, WeightAs, read_graph};
+use betwixt::{Error, Format, Graph, GraphBuilder, Input, ParallelEdges, ReadOptions, WeightAs, read_graph, respell};
 use clap::ValueEnum;
 
 /// Options as the command line spells them.
@@ -16,6 +16,17 @@ pub fn options(flags: &str) -> ReadOptions {
             "--weight" => options.weight = words.next().map(String::from),
             "--weight-as" => options.weight_as = WeightAs::from_str(words.next().unwrap(), false).unwrap(),
             "--format" => options.format = Some(Format::from_str(words.next().unwrap(), false).unwrap()),
+            "--sheet" => options.sheet = words.next().map(String::from),
+            "--separator" => {
+                options.separator = match words.next().unwrap() {
+                    "tab" => Some('\t'),
+                    "space" => Some(' '),
+                    other => other.chars().next(),
+                }
+            }
+            "--parallel-edges" => {
+                options.parallel_edges = ParallelEdges::from_str(words.next().unwrap(), false).unwrap()
+            }
             "--columns" => {
                 let (source, target) = words.next().unwrap().split_once(',').unwrap();
                 options.columns = Some([source.into(), target.into()]);
@@ -32,6 +43,14 @@ pub fn read(call: &str, content: impl AsRef<[u8]>) -> Result<Input, Error> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), content).unwrap();
     read_graph(folder.path().join(name), &options(flags))
+}
+
+/// A message as the command line spells it.
+pub fn with_flags(message: &str) -> String {
+    respell(message, |setting| match setting.value {
+        Some(value) => format!("--{} {value}", setting.key),
+        None => format!("--{}", setting.key),
+    })
 }
 
 pub fn sample(name: &str) -> Vec<u8> {
@@ -74,7 +93,12 @@ pub fn assert_reads(call: &str, content: impl AsRef<[u8]>, expected: &str) -> In
 #[track_caller]
 pub fn assert_notes(input: &Input, words: &str) {
     let mut said = input.notes.iter().chain(&input.warnings);
-    assert!(said.any(|note| note.contains(words)), "{words:?} is not in {:?} {:?}", input.notes, input.warnings);
+    assert!(
+        said.any(|note| with_flags(note).contains(words)),
+        "{words:?} is not in {:?} {:?}",
+        input.notes,
+        input.warnings
+    );
 }
 
 /// The message must name the file and hold all the `words`.
@@ -87,6 +111,6 @@ pub fn assert_refuses(call: &str, content: impl AsRef<[u8]>, words: &[&str]) {
     };
     assert_eq!(error.kind(), betwixt::ErrorKind::Invalid);
     for word in words.iter().chain(&call.split(' ').next()) {
-        assert!(error.to_string().contains(word), "{call} {shown:?}: {word:?} is not in: {error}");
+        assert!(with_flags(&error.to_string()).contains(word), "{call} {shown:?}: {word:?} is not in: {error}");
     }
 }

@@ -1,0 +1,1 @@
+//! Workbooks, columnar files and folders as other programs export them.

@@ -1,0 +1,1 @@
+//! Text tables as other programs export them.
