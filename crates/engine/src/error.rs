@@ -5,9 +5,32 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// A result whose error is betwixt's [`Error`].
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// fn total(graph: &betwixt::Graph) -> betwixt::Result<f64> {
+///     let scores = betwixt::betweenness(graph, &betwixt::Options::default())?;
+///     Ok(scores.betweenness().iter().sum())
+/// }
+/// # let mut path = betwixt::GraphBuilder::undirected();
+/// # path.add_edge("a", "b");
+/// # path.add_edge("b", "c");
+/// # let path = path.build()?;
+/// // a - b - c
+/// assert_eq!(total(&path)?, 1.0);
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Whose move it is after an [`Error`].
+/// What kind of failure an [`Error`] is, and so whether to try again.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use betwixt::{ErrorKind, Weight};
+///
+/// let error = "-1".parse::<Weight>().unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Invalid);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -20,9 +43,22 @@ pub enum ErrorKind {
 }
 
 /// A failure, displayed as `file, line N: cause`, with the way out on a second line.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use betwixt::{GraphBuilder, Options, betweenness};
+///
+/// let graph = GraphBuilder::undirected().build()?;
+/// let mut options = Options::default();
+/// options.sources = Some(vec!["Lyon".into()]);
+/// let error = betweenness(&graph, &options).unwrap_err();
+/// assert_eq!(error.to_string(), "the graph has no node \"Lyon\"\n  spell nodes as the graph does");
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error(Box<Details>);
 
+/// Boxed, so that a `Result` is hardly larger than its value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     kind: ErrorKind,
@@ -34,49 +70,76 @@ struct Details {
 
 impl Error {
     /// The kind of failure.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{ErrorKind, GraphBuilder, Options, betweenness};
+    ///
+    /// let graph = GraphBuilder::undirected().build()?;
+    /// let mut options = Options::default();
+    /// options.sources = Some(vec!["Lyon".into()]);
+    /// let error = betweenness(&graph, &options).unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::Invalid);
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
+}
 
+/// How betwixt's own crates make errors.
+impl Error {
     fn new(kind: ErrorKind, cause: String) -> Self {
         Self(Box::new(Details { kind, file: None, line: None, cause, hint: None }))
     }
 
+    /// Bad input, bad options, or a job that is refused at the start.
+    #[doc(hidden)]
     pub fn invalid(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, cause.into())
     }
 
+    /// A failure that is not the input's fault.
+    #[doc(hidden)]
     pub fn failed(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failed, cause.into())
     }
 
+    /// The job was asked to stop.
+    #[doc(hidden)]
     pub fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "the job was cancelled".into())
     }
 
     /// Names the file, unless one nearer to the cause is named already.
+    #[doc(hidden)]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Names the line, counted from 1, unless one is named already.
+    #[doc(hidden)]
     pub fn at_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
     }
 
+    /// The line that is named, counted from 1.
+    #[doc(hidden)]
     pub fn line(&self) -> Option<u64> {
         self.0.line
     }
 
     /// Counts the line from a later start.
+    #[doc(hidden)]
     pub fn less_lines(mut self, before: u64) -> Self {
         self.0.line = self.0.line.map(|line| line - before);
         self
     }
 
     /// Adds to the way out.
+    #[doc(hidden)]
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(match self.0.hint.take() {
             Some(earlier) => format!("{earlier}; {}", hint.into()),
@@ -95,7 +158,10 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         out.write_str(&self.0.cause)?;
-        self.0.hint.iter().try_for_each(|hint| write!(out, "\n  {hint}"))
+        if let Some(hint) = &self.0.hint {
+            write!(out, "\n  {hint}")?;
+        }
+        Ok(())
     }
 }
 

@@ -30,6 +30,6 @@ pub use kernel::Isa;
 pub use options::{Measure, Method, Options, Simd};
 pub use reduce::roots;
 pub use scores::{Progress, Scores, Stats};
-pub use solve::{betweenness, betweenness_with_progress};
+pub use solve::{Estimate, betweenness, betweenness_with_progress, estimate};
 pub use spelling::{Setting, respell};
 pub use stages::{Keeper, Problem, REVISION, Tally, patience};

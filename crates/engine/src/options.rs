@@ -1,4 +1,7 @@
 //! What to compute, and with what.
+//!
+//! This file only declares the options. `solve/validate.rs` refuses those that do not go together, and
+//! `solve/notes.rs` says which of them had no effect.
 
 use std::num::NonZeroUsize;
 
@@ -6,7 +9,25 @@ use serde::{Deserialize, Serialize};
 
 use crate::graph::Weight;
 
+/// A job may ask for this many threads on any machine, and for two a core on a larger one. Idle threads look for work
+/// among all the others, so thousands of them would never get to any. Both numbers are round choices.
+const THREADS_ALWAYS_ALLOWED: usize = 64;
+const MAX_THREADS_PER_CORE: usize = 2;
+
 /// The options of a job. Start from [`Options::default`] and set fields.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use betwixt::{GraphBuilder, Options, betweenness};
+///
+/// let mut path = GraphBuilder::undirected();
+/// path.add_edge("a", "b");
+/// path.add_edge("b", "c");
+/// let mut options = Options::default();
+/// options.edges = true;
+/// assert_eq!(betweenness(&path.build()?, &options)?.betweenness(), [2.0, 2.0]);
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 // Stored jobs and checkpoints lack the fields of later releases.
 #[serde(default)]
@@ -75,15 +96,49 @@ impl Options {
         Self { threads, simd, ..Self::default() }
     }
 
-    /// Idle threads look for work among all the others, so thousands of them would never get to any.
+    /// The threads to start on this machine, if memory allows.
+    #[doc(hidden)]
     pub fn thread_count(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        self.threads.map_or(cores, |threads| threads.get().min((2 * cores).max(64)))
+        let allowed = (MAX_THREADS_PER_CORE * cores).max(THREADS_ALWAYS_ALLOWED);
+        self.threads.map_or(cores, |threads| threads.get().min(allowed))
+    }
+
+    pub(crate) fn wants(&self, measure: Measure) -> bool {
+        self.measures.contains(&measure)
+    }
+
+    pub(crate) fn wants_only_betweenness(&self) -> bool {
+        self.measures == [Measure::Betweenness]
+    }
+
+    /// Whether some measure is a sum or a maximum of distances, and not a count of paths.
+    pub(crate) fn wants_distances(&self) -> bool {
+        self.measures.iter().any(|measure| measure.is_of_distances())
+    }
+
+    /// Whether every pair counts, and for as much as any other: there are no subsets and no node weights.
+    pub(crate) fn counts_pairs_alike(&self) -> bool {
+        self.sources.is_none() && self.targets.is_none() && self.node_weights.is_empty()
     }
 }
 
 crate::choices! {
     /// A kind of centrality. Those of distance are over the nodes that a node reaches, and 0 if there is none.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Measure, Options, betweenness};
+    ///
+    /// let mut path = GraphBuilder::undirected();
+    /// path.add_edge("a", "b");
+    /// path.add_edge("b", "c");
+    /// let mut options = Options::default();
+    /// options.measures = vec![Measure::Graph, Measure::Stress];
+    /// let scores = betweenness(&path.build()?, &options)?;
+    /// assert_eq!(scores.measure(Measure::Graph), Some(&[0.5, 1.0, 0.5][..]));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
     #[serde(rename_all = "kebab-case")]
     #[non_exhaustive]
@@ -101,8 +156,30 @@ crate::choices! {
     }
 }
 
+impl Measure {
+    pub(crate) fn is_of_distances(self) -> bool {
+        matches!(self, Self::Closeness | Self::Harmonic | Self::Graph)
+    }
+}
+
 crate::choices! {
-    /// How shortest paths are counted.
+    /// How shortest paths are counted. Every method gives the same scores.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Method, Options, betweenness};
+    ///
+    /// let mut path = GraphBuilder::undirected();
+    /// path.add_edge("a", "b");
+    /// path.add_edge("b", "c");
+    /// let mut options = Options::default();
+    /// options.method = Method::E1c;
+    /// options.reduce = false;
+    /// let scores = betweenness(&path.build()?, &options)?;
+    /// assert_eq!(scores.betweenness(), [0.0, 1.0, 0.0]);
+    /// assert!(scores.stats().pivots > 0);
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
     #[serde(rename_all = "kebab-case")]
     #[non_exhaustive]
@@ -126,7 +203,20 @@ crate::choices! {
 }
 
 crate::choices! {
-    /// A set of vector instructions.
+    /// A set of vector instructions. Every set gives the same bits.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Options, Simd, betweenness};
+    ///
+    /// let mut path = GraphBuilder::undirected();
+    /// path.add_edge("a", "b");
+    /// path.add_edge("b", "c");
+    /// let mut options = Options::default();
+    /// options.simd = Simd::Scalar;
+    /// assert_eq!(betweenness(&path.build()?, &options)?.stats().simd, Simd::Scalar);
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
     #[serde(rename_all = "kebab-case")]
     #[non_exhaustive]

@@ -1,23 +1,62 @@
 //! What a job gives back: scores, counts and progress.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::choice::Choice;
 use crate::options::{Measure, Method, Simd};
 
-/// The result of a job.
+/// The result of a job: a column of scores for each measure, with counts, times and notes.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use betwixt::{GraphBuilder, Options, betweenness};
+///
+/// let mut path = GraphBuilder::undirected();
+/// path.add_edge("a", "b");
+/// path.add_edge("b", "c");
+/// let path = path.build()?;
+/// let scores = betweenness(&path, &Options::default())?;
+/// assert_eq!(scores.betweenness()[path.find("b").unwrap()], 1.0);
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 // A coordinator stores these by the names of their fields: give a new one `#[serde(default)]`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scores {
+    #[doc(hidden)]
     pub measures: Vec<(Measure, Vec<f64>)>,
+    #[doc(hidden)]
     pub stats: Stats,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) distances: Option<Distances>,
+}
+
+/// What closeness is made of, by node.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Distances {
+    pub sums: Vec<f64>,
+    pub reached: Vec<usize>,
 }
 
 impl Scores {
     /// One score a node, by its index; or one an edge, in the order of [`crate::Graph::edges`].
     /// Empty if the job asked for other measures only.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{Options, betweenness};
+    ///
+    /// # let mut path = betwixt::GraphBuilder::undirected();
+    /// # path.add_edge("a", "b");
+    /// # path.add_edge("b", "c");
+    /// # let path = path.build()?;
+    /// // a - b - c
+    /// assert_eq!(betweenness(&path, &Options::default())?.betweenness(), [0.0, 1.0, 0.0]);
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     pub fn betweenness(&self) -> &[f64] {
         self.measure(Measure::Betweenness).unwrap_or_default()
     }
@@ -38,26 +77,127 @@ impl Scores {
     /// # Ok::<(), betwixt::Error>(())
     /// ```
     pub fn measure(&self, measure: Measure) -> Option<&[f64]> {
-        self.measures.iter().find(|column| column.0 == measure).map(|column| &column.1[..])
+        let (_, scores) = self.measures.iter().find(|(found, _)| *found == measure)?;
+        Some(scores)
+    }
+
+    /// For each node, the sum of its distances to the nodes that it reaches, in the unit of the weights. It is there
+    /// if the job asked for closeness, harmonic or graph centrality. It follows `cutoff` and `inward`, and is never
+    /// normalized.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Measure, Options, betweenness};
+    ///
+    /// let mut chain = GraphBuilder::directed();
+    /// chain.add_edge("a", "b");
+    /// chain.add_edge("b", "c");
+    /// let mut options = Options::default();
+    /// options.measures = vec![Measure::Closeness];
+    /// let scores = betweenness(&chain.build()?, &options)?;
+    /// assert_eq!(scores.distance_sums(), Some(&[3.0, 1.0, 0.0][..]));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
+    pub fn distance_sums(&self) -> Option<&[f64]> {
+        Some(&self.distances.as_ref()?.sums)
+    }
+
+    /// For each node, how many other nodes it reaches: the number of terms in its [`Self::distance_sums`].
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Measure, Options, betweenness};
+    ///
+    /// let mut chain = GraphBuilder::directed();
+    /// chain.add_edge("a", "b");
+    /// chain.add_edge("b", "c");
+    /// let mut options = Options::default();
+    /// options.measures = vec![Measure::Closeness];
+    /// options.inward = true;
+    /// let scores = betweenness(&chain.build()?, &options)?;
+    /// assert_eq!(scores.reached(), Some(&[0, 1, 2][..]));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
+    pub fn reached(&self) -> Option<&[usize]> {
+        Some(&self.distances.as_ref()?.reached)
     }
 
     /// What the job found on its way, and how long each stage took.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{Options, betweenness};
+    ///
+    /// # let mut path = betwixt::GraphBuilder::undirected();
+    /// # path.add_edge("a", "b");
+    /// # path.add_edge("b", "c");
+    /// # let path = path.build()?;
+    /// // a - b - c
+    /// let scores = betweenness(&path, &Options::default())?;
+    /// assert_eq!((scores.stats().nodes, scores.stats().edges), (3, 2));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     pub fn stats(&self) -> &Stats {
         &self.stats
     }
 
-    /// What there is to say of how the scores came about.
+    /// What a user should know of these scores: an option that had no effect, a method that did not run, a ranking
+    /// that is easily misread. A note names options in backticks, which [`crate::respell`] can spell otherwise.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{Options, betweenness};
+    ///
+    /// # let mut path = betwixt::GraphBuilder::undirected();
+    /// # path.add_edge("a", "b");
+    /// # path.add_edge("b", "c");
+    /// # let path = path.build()?;
+    /// let mut options = Options::default();
+    /// options.seed = 7;
+    /// let scores = betweenness(&path, &options)?;
+    /// assert!(scores.notes()[0].starts_with("`seed` changes nothing"));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
     /// Each measure's name and scores, in the order asked for.
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{Measure, Options, betweenness};
+    ///
+    /// # let mut path = betwixt::GraphBuilder::undirected();
+    /// # path.add_edge("a", "b");
+    /// # path.add_edge("b", "c");
+    /// # let path = path.build()?;
+    /// // a - b - c
+    /// let mut options = Options::default();
+    /// options.measures = vec![Measure::Harmonic, Measure::Stress];
+    /// let scores = betweenness(&path, &options)?;
+    /// assert_eq!(scores.columns(), [("harmonic", &[1.5, 2.0, 1.5][..]), ("stress", &[0.0, 1.0, 0.0][..])]);
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
     pub fn columns(&self) -> Vec<(&'static str, &[f64])> {
         self.measures.iter().map(|(measure, scores)| (measure.name(), &scores[..])).collect()
     }
 }
 
 /// Counts and times of a job. The counts are sums over all blocks.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use betwixt::{GraphBuilder, Options, betweenness};
+///
+/// let mut path = GraphBuilder::undirected();
+/// path.add_edge("a", "b");
+/// path.add_edge("b", "c");
+/// let scores = betweenness(&path.build()?, &Options::default())?;
+/// // The reductions score a tree by closed forms.
+/// assert_eq!((scores.stats().blocks, scores.stats().searches), (0, 0));
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -109,6 +249,10 @@ pub struct Stats {
     pub samples: Option<usize>,
     /// Pieces that the searching was cut into: the most threads that it can keep busy.
     pub chunks: usize,
+    /// How many tasks took each route through the stages: `sweeps`, `algebraic`, `hubs`, or one of `sources`,
+    /// `side-nodes` and `pivots` with its kernel, as in `sources-by-levels` and `pivots-by-labels`. `fallback` counts
+    /// those of them that had too many paths for their route, and were searched again as plain sources.
+    pub routes: BTreeMap<String, usize>,
     /// The power of ten that node weights were rounded to, if their digits could not all fit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub node_weight_step: Option<i32>,
@@ -120,15 +264,45 @@ pub struct Stats {
 }
 
 impl Stats {
+    /// Adds to the time of a stage. A new one goes last.
+    #[doc(hidden)]
     pub fn add_seconds(&mut self, stage: &str, seconds: f64) {
-        match self.seconds.iter_mut().find(|known| known.0 == stage) {
-            Some(known) => known.1 += seconds,
+        match self.seconds.iter_mut().find(|(name, _)| name == stage) {
+            Some((_, total)) => *total += seconds,
             None => self.seconds.push((stage.into(), seconds)),
+        }
+    }
+
+    /// Adds to the tasks that took a route.
+    #[doc(hidden)]
+    pub fn add_route(&mut self, route: &str, tasks: usize) {
+        match self.routes.get_mut(route) {
+            Some(total) => *total += tasks,
+            None => _ = self.routes.insert(route.into(), tasks),
         }
     }
 }
 
 /// How far a job has come.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// use std::ops::ControlFlow;
+///
+/// use betwixt::{Options, Progress, betweenness_with_progress};
+///
+/// # let mut path = betwixt::GraphBuilder::undirected();
+/// # path.add_edge("a", "b");
+/// # path.add_edge("b", "c");
+/// # let path = path.build()?;
+/// let mut seen: Vec<Progress> = Vec::new();
+/// betweenness_with_progress(&path, &Options::default(), |progress| {
+///     seen.push(progress);
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!((seen[0].stage, seen[0].fraction), ("reduce", 0.0));
+/// # Ok::<(), betwixt::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {

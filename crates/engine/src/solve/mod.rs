@@ -123,7 +123,7 @@ fn solve(question: &Question, pairs: &Pairs, mut solver: Solver, keeper: Option<
 fn finish(question: &Question, pairs: &Pairs, raw: Raw, stats: Stats) -> Result<Scores> {
     let (nodes, edges, method) = (question.graph.node_count(), question.graph.edge_count(), question.options.method);
     let stats = Stats { nodes, edges, method, node_weight_step: pairs.rounded_to, ..stats };
-    Ok(Scores { measures: scaling::scores(question, raw, pairs.unit)?, stats, notes: Vec::new() })
+    Ok(Scores { measures: scaling::scores(question, raw, pairs.unit)?, stats, notes: Vec::new(), distances: None })
 }
 
 /// The cost model leaves out waiting for memory. Large runs of `docs/performance.md` take this many times its figure.
@@ -131,6 +131,7 @@ const SLOWDOWN: f64 = 3.0;
 
 /// What a run would take, roughly.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Estimate {
     pub seconds: f64,
     /// Beside the graph itself.

@@ -19,7 +19,7 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub fn are_all_alike(options: &Options) -> bool {
-        options.sources.is_none() && options.targets.is_none() && options.node_weights.is_empty()
+        options.counts_pairs_alike()
     }
 
     pub fn new(graph: &Graph, options: &Options) -> Result<Self> {

@@ -50,7 +50,7 @@ fn searches_endpoints(graph: &Graph, options: &Options) -> bool {
 
 /// Whether each component is reduced and scored by itself. Otherwise the whole graph is one block, or one sample.
 pub(super) fn is_separable(graph: &Graph, options: &Options) -> bool {
-    let is_plain = options.measures == [Measure::Betweenness] && options.cutoff.is_none();
+    let is_plain = options.wants_only_betweenness() && options.cutoff.is_none();
     let is_reduced = options.reduce && options.method != Method::Fbc && !searches_endpoints(graph, options);
     is_plain && is_reduced && options.sample_error.is_none()
 }
@@ -159,6 +159,15 @@ pub(super) fn bytes(graph: &Graph) -> u64 {
     130 * graph.node_count() as u64
         + if graph.is_weighted() { 140 } else { 68 } * graph.edge_count() as u64
         + 800 * copies
+}
+
+impl Options {
+    /// Refuses all that can be refused without the graph.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<()> {
+        let (betweenness, stress) = (self.wants(Measure::Betweenness), self.wants(Measure::Stress));
+        check(self, Passes { betweenness, stress, reach: self.wants_distances() }, false)
+    }
 }
 
 /// Refuses options that do not go together.
