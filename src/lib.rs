@@ -20,10 +20,11 @@
 mod cli;
 
 pub use betwixt_engine::{
-    Error, ErrorKind, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores, Setting,
-    Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, respell,
+    Error, ErrorKind, Estimate, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores,
+    Setting, Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, estimate, respell,
 };
 pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
+pub use betwixt_job::{Job, Log, Observer, Outcome, Value, Window, write_scores};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;

@@ -7,9 +7,8 @@ use std::time::Duration;
 use clap::Args;
 
 use super::cluster_flags::{ContactFlags, DEFAULT_ADDRESS, seconds};
-use super::scheduler::Scheduler;
 use super::{console, interrupt};
-use betwixt_cluster::{Client, Coordinator, Settings, Tls, Token, Worker, host_name};
+use betwixt_cluster::{Client, Coordinator, Scheduler, Settings, Tls, Token, Worker, host_name};
 use betwixt_engine::{Error, Options, Result, Simd};
 use betwixt_formats::write::Destination;
 

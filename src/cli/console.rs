@@ -5,23 +5,12 @@ use std::io::Write;
 use betwixt_engine::{Error, Setting, respell};
 use betwixt_formats::write::printable;
 
-/// Standard error, as talkative as `--quiet` allows.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Console {
-    pub quiet: bool,
+pub(super) fn note(text: &str) {
+    say("note", text);
 }
 
-impl Console {
-    pub fn note(self, text: &str) {
-        if !self.quiet {
-            say("note", text);
-        }
-    }
-
-    /// Warnings bear on what the scores mean, so `--quiet` does not hide them.
-    pub fn warning(self, text: &str) {
-        say("warning", text);
-    }
+pub(super) fn warning(text: &str) {
+    say("warning", text);
 }
 
 pub(super) fn error(error: &Error) {
@@ -36,7 +25,8 @@ pub(super) fn say(kind: &str, text: &str) {
     let _ = std::io::stderr().write_all(format!("{kind}: {}\n", lines.join("\n")).as_bytes());
 }
 
-fn as_flag(setting: Setting) -> String {
+/// A key that a message names, as the command line spells it.
+pub(super) fn as_flag(setting: Setting) -> String {
     match setting.value {
         Some(value) => format!("--{} {value}", setting.key),
         None => format!("--{}", setting.key),

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console::Console;
-use super::interrupt;
 use super::status::table;
+use super::{console, interrupt};
 use betwixt_engine::{Error, Result};
 use betwixt_formats::write::{
     Destination, Output, Score, Table, TextColumn, check_destinations, grouped, printable, shortened,
@@ -52,9 +51,16 @@ pub(super) struct DiffFlags {
     quiet: bool,
 }
 
+impl DiffFlags {
+    fn note(&self, text: &str) {
+        if !self.quiet {
+            console::note(text);
+        }
+    }
+}
+
 pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
-    let console = Console { quiet: flags.quiet };
     let output = flags.output.as_deref().map(Output::new).transpose()?;
     if let Some(output) = output.as_ref().filter(|output| output.is_graph()) {
         let error = Error::invalid("changes are a table, not a graph").in_file(&output.destination);
@@ -64,7 +70,7 @@ pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
 
     let files = [ResultFile::read(&flags.old, flags.raw_names)?, ResultFile::read(&flags.new, flags.raw_names)?];
     let measure =
-        flags.measure.as_ref().map_or_else(|| shared_measure(&files, console), |name| Ok(name.to_lowercase()))?;
+        flags.measure.as_ref().map_or_else(|| shared_measure(&files, flags), |name| Ok(name.to_lowercase()))?;
     let sheets = [files[0].sheet(&measure)?, files[1].sheet(&measure)?];
     if sheets[0].has_edges() != sheets[1].has_edges() {
         let [edges, nodes] = if sheets[0].has_edges() { [0, 1] } else { [1, 0] }.map(|at| &files[at].name);
@@ -77,7 +83,7 @@ pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
     let changes = compare(&old, &new, directed == Some(true));
     let is_turned = |change: &&Change| change.old.is_some_and(|old| sheets[0].key(old.row) != change.key);
     if let Some(Change { key: [a, b], .. }) = changes.iter().find(is_turned).filter(|_| directed.is_none()) {
-        console.note(&format!("{a},{b} is taken to be the edge {b},{a}; if edges have a direction, pass --directed"));
+        flags.note(&format!("{a},{b} is taken to be the edge {b},{a}; if edges have a direction, pass --directed"));
     }
 
     if output.is_none() && io::stdout().is_terminal() {
@@ -90,11 +96,11 @@ pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
         order: (0..changes.len() as u32).collect(),
     };
     let (staged, notes) = output.as_ref().unwrap_or(&Output::STDOUT).stage_table(&table, flags.raw_names)?;
-    notes.iter().for_each(|note| console.note(note));
+    notes.iter().for_each(|note| flags.note(note));
     staged.commit()
 }
 
-fn shared_measure([old, new]: &[ResultFile; 2], console: Console) -> Result<String> {
+fn shared_measure([old, new]: &[ResultFile; 2], flags: &DiffFlags) -> Result<String> {
     let shared: Vec<&str> = new.measures().filter(|&name| old.measures().any(|other| other == name)).collect();
     let [first, others @ ..] = &shared[..] else {
         let [has, other] =
@@ -103,7 +109,7 @@ fn shared_measure([old, new]: &[ResultFile; 2], console: Console) -> Result<Stri
             .hint("compare runs with the same --measure"));
     };
     if !others.is_empty() {
-        console.note(&format!("this compares {first}; for {}, pass --measure NAME", others.join(" or ")));
+        flags.note(&format!("this compares {first}; for {}, pass --measure NAME", others.join(" or ")));
     }
     Ok((*first).into())
 }

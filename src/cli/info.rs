@@ -1,10 +1,15 @@
 //! `betwixt info`: how a file is read, and what a run would cost.
 
-use super::job::Job;
-use super::progress::duration;
-use betwixt_engine::{Graph, Result};
+use betwixt_engine::solve::estimate;
+use betwixt_engine::{Graph, Result, respell};
 use betwixt_formats::write::{Destination, grouped, printable, shortened};
 use betwixt_formats::{Input, read_graph};
+use betwixt_job::keys::Section;
+
+use super::console::as_flag;
+use super::job_args::{JobArgs, Keys};
+use super::progress::duration;
+use super::session::Terminal;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -12,15 +17,23 @@ Examples:
   betwixt info roads.csv --columns from,to --weight minutes --threads 16
   betwixt info nightly.toml";
 
-pub(super) fn info(job: &Job) -> Result<()> {
-    let mut read = job.read.clone();
-    read.keep_attributes = true;
-    let input = read_graph(&job.graph, &read)?;
-    let mut lines = vec![("file", job.graph.display().to_string())];
-    lines.extend(input.decisions.iter().cloned());
+pub(super) struct InfoKeys;
+
+impl Keys for InfoKeys {
+    const SECTIONS: &[Section] = &[Section::Reading, Section::Computing];
+}
+
+pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
+    let job = args.job()?;
+    let terminal = Terminal::new(&job);
+    let mut run = job.prepare(job.purpose(), &terminal)?;
+    run.read.keep_attributes = true;
+    let input = read_graph(run.graph_path()?, &run.read)?;
+    let mut lines = vec![("file", run.graph_path()?.display().to_string())];
+    lines.extend(input.decisions.iter().map(|(topic, decision)| (*topic, respell(decision, as_flag))));
     lines.extend(contents(&input));
-    lines.extend(input.notes.iter().map(|note| ("note", note.clone())));
-    lines.extend(input.warnings.iter().map(|warning| ("warning", warning.clone())));
+    lines.extend(input.notes.iter().map(|note| ("note", respell(note, as_flag))));
+    lines.extend(input.warnings.iter().map(|warning| ("warning", respell(warning, as_flag))));
     let width = lines.iter().map(|(topic, _)| topic.len()).max().unwrap_or(0);
     let print = |lines: &[(&str, String)]| {
         let text = |(topic, text): &(&str, String)| format!("{topic:width$}  {}\n", printable(text));
@@ -29,7 +42,7 @@ pub(super) fn info(job: &Job) -> Result<()> {
     // First, so that it shows even if the job is refused.
     print(&lines)?;
 
-    let estimate = betwixt_engine::solve::estimate(&input.graph, &job.options)?;
+    let estimate = estimate(&input.graph, &run.options)?;
     let threads = if estimate.threads == 1 { "1 thread".into() } else { format!("{} threads", estimate.threads) };
     let time = if estimate.seconds < 1.0 {
         "under a second".into()

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::Cli;
 use betwixt_engine::Result;
 use betwixt_formats::write::Destination;
 
@@ -21,20 +20,20 @@ Examples:
   betwixt man | man -l -
   betwixt man > ~/.local/share/man/man1/betwixt.1";
 
-pub(super) fn completions(shell: Shell) -> Result<()> {
+pub(super) fn completions(shell: Shell, mut betwixt: Command) -> Result<()> {
     // Into memory first, since the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "betwixt", &mut script);
+    clap_complete::generate(shell, &mut betwixt, "betwixt", &mut script);
     Destination::Stdout.stage(|out| out.write_all(&script))?.commit()
 }
 
 /// One page, with a section for each command.
-pub(super) fn man() -> Result<()> {
-    Destination::Stdout.stage(|out| write_page(out))?.commit()
+pub(super) fn man(betwixt: Command) -> Result<()> {
+    Destination::Stdout.stage(|out| write_page(betwixt, out))?.commit()
 }
 
-fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    let mut betwixt = Cli::command().disable_help_subcommand(true);
+fn write_page(betwixt: Command, out: &mut dyn Write) -> io::Result<()> {
+    let mut betwixt = betwixt.disable_help_subcommand(true);
     betwixt.build();
     let top = Man::new(betwixt.clone());
     top.render_title(out)?;
@@ -60,7 +59,7 @@ fn write_page(out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// The text after a command's help. Its indented lines are commands, which must not be filled like prose.
-fn write_examples(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+fn write_examples(command: &Command, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, ".PP")?;
     for line in command.get_after_help().map(ToString::to_string).unwrap_or_default().lines() {
         let text = line.replace('\\', r"\e").replace('-', r"\-");

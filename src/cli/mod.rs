@@ -1,36 +1,30 @@
-//! The command line: flags and job files in; results, notes and an exit status out.
+//! The command line: flags in; results, notes and an exit status out.
+//!
+//! Each command has a file. Those that run a job get its flags from `job_args`, and its terminal from `session`.
 
 mod cluster;
 mod cluster_flags;
 mod communities;
-mod compute;
 mod console;
-mod coordinates;
 mod diff;
-mod flags;
 mod generate;
-mod history;
 mod info;
 mod interrupt;
-mod job;
-mod job_file;
+mod job_args;
 mod manual;
-mod node_files;
 mod progress;
-mod recipe;
 mod replay;
 mod run;
-mod scheduler;
+mod session;
 mod status;
 mod submit;
-mod window_flags;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use betwixt_engine::{ErrorKind, Result};
-use job::JobArgs;
+use job_args::JobArgs;
 
 /// Exact betweenness centrality of large graphs
 #[derive(Parser)]
@@ -53,13 +47,13 @@ Exit status: 0 done; 2 bad usage, bad input or a job refused at the start; 1 any
 enum Command {
     /// Compute scores on this machine, on every core
     #[command(after_help = run::EXAMPLES)]
-    Run(JobArgs),
+    Run(JobArgs<run::RunKeys>),
     /// Say how a file is read, and estimate a run's time and memory
     #[command(after_help = info::EXAMPLES)]
-    Info(JobArgs<flags::TaskFlags>),
+    Info(JobArgs<info::InfoKeys>),
     /// Score each window of a time-stamped edge list
     #[command(after_help = replay::EXAMPLES)]
-    Replay(JobArgs<replay::ReplayFlags>),
+    Replay(replay::ReplayFlags),
     /// Split a graph into communities, by Girvan and Newman's algorithm
     #[command(after_help = communities::EXAMPLES)]
     Communities(communities::CommunitiesFlags),
@@ -109,25 +103,23 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         match self {
-            Self::Run(args) => {
-                args.carry_out(|job| if job.windows.are_asked_for() { replay::replay(&job) } else { run::run(&job) })
-            }
-            Self::Replay(args) => args.carry_out(|job| replay::replay(&job)),
-            Self::Info(args) => info::info(&args.resolve()?),
-            Self::Communities(flags) => communities::communities(flags),
+            Self::Run(args) => run::run(&args),
+            Self::Replay(flags) => replay::replay(&flags),
+            Self::Info(args) => info::info(&args),
+            Self::Communities(flags) => communities::communities(&flags),
             Self::Diff(flags) => diff::diff(&flags),
             Self::Generate(flags) => generate::generate(&flags),
             Self::Coordinator(flags) => cluster::coordinator(flags),
             Self::Worker(flags) => cluster::worker(flags),
-            Self::Submit(flags) => submit::submit(flags),
+            Self::Submit(flags) => submit::submit(&flags),
             Self::Status(flags) => status::status(&flags),
-            Self::Result(flags) => submit::result(flags),
+            Self::Result(flags) => submit::result(&flags),
             Self::Cancel(flags) => status::cancel(&flags),
             Self::Token(flags) => cluster::token(&flags),
             Self::Health(flags) => cluster::health(flags),
             Self::Attempt => betwixt_cluster::attempt(),
-            Self::Completions { shell } => manual::completions(shell),
-            Self::Man => manual::man(),
+            Self::Completions { shell } => manual::completions(shell, Cli::command()),
+            Self::Man => manual::man(Cli::command()),
         }
     }
 }

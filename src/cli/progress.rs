@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::console::{Console, say};
+use super::console::say;
 use betwixt_job::pace::Pace;
 
 /// A run that ends sooner than this shows nothing.
@@ -18,17 +18,17 @@ const BAR_STEPS: f64 = 1000.0;
 /// Shows how far a job has come. Dropping it clears the bar.
 pub(super) struct Meter {
     started: Instant,
-    /// When to show something next; never, under `--quiet`.
-    next: Option<Duration>,
+    /// When to show something next.
+    next: Duration,
     terminal: bool,
     bar: Option<ProgressBar>,
     pace: Pace,
 }
 
 impl Meter {
-    pub fn new(console: Console) -> Self {
+    pub fn new() -> Self {
         let terminal = std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-        let next = (!console.quiet).then_some(if terminal { FIRST_BAR } else { FIRST_LINE });
+        let next = if terminal { FIRST_BAR } else { FIRST_LINE };
         Self { started: Instant::now(), next, terminal, bar: None, pace: Pace::default() }
     }
 
@@ -44,7 +44,7 @@ impl Meter {
     pub fn show(&mut self, stage: &str, fraction: f64) {
         let elapsed = self.started.elapsed();
         let left = self.pace.seconds_left(elapsed.as_secs_f64(), fraction);
-        if self.next.is_none_or(|next| elapsed < next) {
+        if elapsed < self.next {
             return;
         }
         let left = left.map(|seconds| format!(", about {} left", duration(seconds.max(1.0).round())));
@@ -59,17 +59,19 @@ impl Meter {
             bar.set_position((fraction * BAR_STEPS) as u64);
             bar.set_prefix(stage.to_owned());
             bar.set_message(format!("{percent:2}%, {times}"));
-            self.next = Some(elapsed + Duration::from_millis(100));
+            self.next = elapsed + Duration::from_millis(100);
         } else {
             say("progress", &format!("{stage}, {percent}%, {times}"));
-            self.next = Some(elapsed + elapsed.min(RAREST_LINES));
+            self.next = elapsed + elapsed.min(RAREST_LINES);
         }
     }
 }
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 }
 

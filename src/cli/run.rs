@@ -1,16 +1,18 @@
-//! `betwixt run`, and the path from a job to its output files that any way of computing can share.
+//! `betwixt run`.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::time::Instant;
 
-use super::history::publish;
-use super::job::Job;
-use super::progress::{Meter, duration};
-use super::{compute, coordinates, interrupt};
-use betwixt_engine::{Error, Result, Scores, Stats};
-use betwixt_formats::write::{self, Destination, Output, Results, grouped};
-use betwixt_formats::{Input, read_graph};
-use betwixt_job::report::Report;
+use betwixt_cluster::run_among_hosts;
+use betwixt_engine::Result;
+use betwixt_formats::write::grouped;
+use betwixt_job::keys::Section;
+use betwixt_job::{Outcome, PreparedJob, Purpose};
+
+use super::job_args::{JobArgs, Keys};
+use super::progress::duration;
+use super::replay::replay_job;
+use super::session::carry_out;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -27,107 +29,39 @@ override it:
   weight = \"minutes\"
   output = \"scores/{date}.csv\"";
 
-pub(super) fn run(job: &Job) -> Result<()> {
-    interrupt::clean_up_on_signal();
-    match (&job.cluster.hosts, job.cluster.process) {
-        (None, None) => run_with(job, |input, meter| compute::alone(job, input, meter)),
-        (Some(hosts), Some(process)) => compute::among_hosts(job, hosts, process),
-        _ => Err(Error::invalid("--hosts and --process go together")
-            .hint("give every process the same --hosts FILE, and its own line of it, from 0, as --process")),
-    }
+pub(super) struct RunKeys;
+
+impl Keys for RunKeys {
+    const SECTIONS: &[Section] =
+        &[Section::Reading, Section::Computing, Section::Output, Section::History, Section::Cluster];
 }
 
-/// Checks that the outputs can be written, reads the graph, calls `compute` and writes what it gives.
-pub(super) fn run_with(job: &Job, compute: impl FnOnce(&Input, &mut Meter) -> Result<Scores>) -> Result<()> {
-    let started = Instant::now();
-    let input = match &job.publishing {
-        Some(publishing) => {
-            publish(job, publishing, |cause| job.console.note(&format!("waiting: {cause}")), compute)?.1
+pub(super) fn run(args: &JobArgs<RunKeys>) -> Result<()> {
+    let job = args.job()?;
+    if job.purpose() == Purpose::Replay {
+        return replay_job(&job);
+    }
+    carry_out(&job, Purpose::Run, |run| {
+        let started = Instant::now();
+        let outcome = match job.hosts.as_ref().zip(job.process) {
+            Some((hosts, process)) => run_among_hosts(&run, hosts, process)?,
+            None => Some(run.run(|input| run.compute_alone(&input.graph))?),
+        };
+        if let Some(outcome) = outcome {
+            say_what_was_written(&run, &outcome, started);
         }
-        None => {
-            write::check_destinations(job.destinations(), job.inputs())?;
-            let input = read(job)?;
-            write_outputs(job, &input, &timed(job, &input, started, compute)?)?;
-            input
-        }
-    };
+        Ok(())
+    })
+}
 
-    if let Some(output) = job.output.as_ref().filter(|_| std::io::stderr().is_terminal()) {
-        let (nodes, edges) = (grouped(input.graph.node_count()), grouped(input.graph.edge_count()));
+/// A person at a terminal would otherwise see nothing at all.
+pub(super) fn say_what_was_written(run: &PreparedJob, outcome: &Outcome, started: Instant) {
+    if let Some(output) = run.output_destination()
+        && std::io::stderr().is_terminal()
+    {
+        let nodes = grouped(outcome.input.graph.node_count());
+        let edges = grouped(outcome.input.graph.edge_count());
         let time = duration(started.elapsed().as_secs_f64());
-        job.console.note(&format!("wrote {}: {nodes} nodes and {edges} edges in {time}", output.destination));
+        run.note(&format!("wrote {output}: {nodes} nodes and {edges} edges in {time}"));
     }
-    Ok(())
-}
-
-/// Computes, and adds to the stages the reading, which `started` then and has just ended.
-pub(super) fn timed(
-    job: &Job,
-    input: &Input,
-    started: Instant,
-    compute: impl FnOnce(&Input, &mut Meter) -> Result<Scores>,
-) -> Result<Scores> {
-    let read_seconds = started.elapsed().as_secs_f64();
-    let mut scores = compute(input, &mut Meter::new(job.console))?;
-    scores.stats.seconds.insert(0, ("read".into(), read_seconds));
-    Ok(scores)
-}
-
-/// Reads the job's graph, and says what the reader has to say.
-pub(super) fn read(job: &Job) -> Result<Input> {
-    let mut input = read_graph(&job.graph, &job.read)?;
-    input.notes.iter().for_each(|note| job.console.note(note));
-    input.warnings.iter().for_each(|warning| job.console.warning(warning));
-    job.node_files.check(&input.graph, job.console)?;
-    place(job, &mut input).map(|()| input)
-}
-
-/// Gives the nodes the job's `--coordinates`.
-pub(super) fn place(job: &Job, input: &mut Input) -> Result<()> {
-    match &job.coordinates {
-        Some(path) if job.read.keep_attributes => coordinates::place(input, path, job.console)?,
-        Some(_) => job.console.note("--coordinates is unused: it is for --report, and for GraphML and GEXF output"),
-        None => {}
-    }
-    Ok(())
-}
-
-/// No file takes the place of an earlier one until all of them are whole.
-pub(super) fn write_outputs(job: &Job, input: &Input, scores: &Scores) -> Result<()> {
-    match scores.stats.samples {
-        Some(samples) => job.console.note(&format!("these scores are estimates, from {} sources", grouped(samples))),
-        None if job.options.sample_error.is_some() => {
-            job.console.note("these scores are exact: a sample would cost as much")
-        }
-        None => {}
-    }
-    scores.notes().iter().for_each(|note| job.console.note(note));
-    super::node_files::note_rounding(&scores.stats, job.console);
-    let started = Instant::now();
-    let results = Results { input, edges: job.options.edges, columns: scores.columns() };
-    let table = results.table();
-    let main = match &job.output {
-        None if std::io::stdout().is_terminal() => Destination::Stdout.stage(|out| write::top_rows(&table, out))?,
-        output => {
-            let (staged, notes) = output.as_ref().unwrap_or(&Output::STDOUT).stage(&results, &table, job.raw_names)?;
-            notes.iter().for_each(|note| job.console.note(note));
-            staged
-        }
-    };
-    let mut stats = scores.stats().clone();
-    stats.seconds.push(("write".into(), started.elapsed().as_secs_f64()));
-
-    let stats_file = job.stats.as_ref().map(|file| file.stage(|out| write_stats(&stats, out))).transpose()?;
-    let title = job.graph.file_name().filter(|&name| name != "-").map(|name| name.to_string_lossy());
-    let title = title.as_deref().unwrap_or("Standard input");
-    let report = Report { title, results: &results, table: &table, normalized: job.options.normalize, stats: &stats };
-    let report_file = job.report.as_ref().map(|file| file.stage(|out| report.write(out))).transpose()?;
-    stats_file.into_iter().chain(report_file).chain([main]).try_for_each(write::Staged::commit)
-}
-
-pub(super) fn write_stats(stats: &Stats, out: &mut dyn Write) -> std::io::Result<()> {
-    let mut json = serde_json::to_value(stats)?;
-    let microseconds = |seconds: f64| (seconds * 1e6).round() / 1e6;
-    json["seconds"] = stats.seconds.iter().map(|(stage, seconds)| (stage.as_str(), microseconds(*seconds))).collect();
-    writeln!(out, "{json:#}")
 }

@@ -4,9 +4,12 @@ mod api;
 mod attempt;
 mod client;
 mod coordinator;
+mod fixed;
 mod hosts;
 mod net;
 pub mod schedule;
+mod scheduler;
+mod submit;
 mod task;
 mod worker;
 
@@ -16,8 +19,9 @@ pub use api::{JobId, JobStatus, ScheduleState, ScheduleStatus, State, Status, no
 pub use attempt::{ATTEMPT_COMMAND, attempt};
 pub use client::{Client, Contact};
 pub use coordinator::{Coordinator, Desk, Settings, Tls};
-pub use hosts::Hosts;
+pub use fixed::run_among_hosts;
 pub use net::Token;
+pub use scheduler::Scheduler;
 pub use worker::{Worker, host_name};
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::spelling::{Setting, respell};
+
 /// A result whose error is betwixt's [`Error`].
 ///
 /// ```
@@ -85,6 +87,26 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
+
+    /// The same error, with each key that it names as `spell` writes it. See [`respell`].
+    ///
+    /// ```
+    /// # use betwixt_engine as betwixt;
+    /// use betwixt::{GraphBuilder, Options, betweenness};
+    ///
+    /// let mut options = Options::default();
+    /// options.measures.clear();
+    /// let error = betweenness(&GraphBuilder::undirected().build()?, &options).unwrap_err();
+    /// let shouted = error.respelled(|setting| setting.key.to_uppercase());
+    /// assert!(shouted.to_string().starts_with("MEASURE must"));
+    /// # Ok::<(), betwixt::Error>(())
+    /// ```
+    #[must_use]
+    pub fn respelled(mut self, spell: impl Fn(Setting) -> String) -> Self {
+        self.0.cause = respell(&self.0.cause, &spell);
+        self.0.hint = self.0.hint.map(|hint| respell(&hint, &spell));
+        self
+    }
 }
 
 /// How betwixt's own crates make errors.
@@ -135,6 +157,13 @@ impl Error {
     #[doc(hidden)]
     pub fn less_lines(mut self, before: u64) -> Self {
         self.0.line = self.0.line.map(|line| line - before);
+        self
+    }
+
+    /// Puts words before the cause.
+    #[doc(hidden)]
+    pub fn preceded_by(mut self, words: &str) -> Self {
+        self.0.cause.insert_str(0, words);
         self
     }
 

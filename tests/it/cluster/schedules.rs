@@ -48,7 +48,7 @@ fn files_are_run_as_they_come_change_and_go_and_a_broken_one_stops_no_other() {
     assert_eq!(cluster.sandbox.read("out/latest.csv"), PATH_SCORES);
     let states = cluster.json("status")["schedules"].as_array().unwrap()[1..].to_vec();
     assert_eq!(Vec::from_iter(states.iter().map(|job| &job["state"])), ["broken", "unscheduled"]);
-    assert!(cluster.ok("status").contains("bad.toml, line 2: the schedule \"nightly\""));
+    assert!(cluster.ok("status").contains("bad.toml, line 2: schedule cannot take \"nightly\""));
     assert!(cluster.api("schedules/by%20hand").is_some() && cluster.api("schedules/..").is_none());
 
     cluster.deploy("g.txt", format!("{PATH}d é&e\n"));

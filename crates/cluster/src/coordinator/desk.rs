@@ -38,6 +38,10 @@ impl Desk {
         self.hub.log(&format!("schedule {name}: {text}"));
     }
 
+    pub fn log_trouble(&self, error: &Error) {
+        self.hub.log(&error.to_string());
+    }
+
     pub fn show(&self, schedules: Vec<ScheduleStatus>) {
         self.hub.board().schedules = schedules;
     }

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Timetable;
 use betwixt_engine::{Error, ErrorKind, Result};
+use betwixt_job::timetable::Timetable;
+use betwixt_job::{Job, Published};
 
 const KEPT_RUNS: usize = 100;
 /// A clock that is set back by less than this repeats no run. One that is set back by more was wrong before.
@@ -18,9 +19,10 @@ pub struct Retries {
     pub delay: u64,
 }
 
-impl Default for Retries {
-    fn default() -> Self {
-        Self { count: 3, delay: 60 }
+impl Retries {
+    /// What a job asks for.
+    pub fn of(job: &Job) -> Self {
+        Self { count: job.retries.0, delay: job.retry_delay.0.into() }
     }
 }
 
@@ -32,17 +34,6 @@ pub enum RunState {
     Done,
     Failed,
     Cancelled,
-}
-
-/// What a run that succeeded has read and written.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Published {
-    pub output: String,
-    pub latest: String,
-    pub input_sha256: String,
-    pub nodes: usize,
-    pub edges: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

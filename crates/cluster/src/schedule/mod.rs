@@ -3,9 +3,7 @@
 mod agenda;
 #[cfg(test)]
 mod tests;
-mod timetable;
 mod webhook;
 
-pub use agenda::{Agenda, Published, Retries, Run, RunState};
-pub use timetable::{Timetable, local_time};
+pub use agenda::{Agenda, Retries, Run, RunState};
 pub use webhook::Webhook;

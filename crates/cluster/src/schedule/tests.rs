@@ -5,6 +5,8 @@ use jiff::tz::TimeZone;
 
 use super::*;
 use betwixt_engine::{Error, Result};
+use betwixt_job::timetable::{Timetable, local_time};
+use betwixt_job::{Job, Published};
 
 fn at(time: &str) -> u64 {
     time.parse::<Timestamp>().unwrap().as_second() as u64
@@ -40,7 +42,7 @@ impl Simulation {
 
     fn tick(&mut self) {
         if self.ends.take_if(|&mut ends| ends <= self.now).is_some() {
-            self.agenda.finish(self.outcome.clone(), Retries::default(), self.now);
+            self.agenda.finish(self.outcome.clone(), Retries::of(&Job::default()), self.now);
         }
         self.agenda.follow(Some(&self.timetable), self.now);
         if let Some(run) = self.agenda.start(&self.timetable, self.now) {

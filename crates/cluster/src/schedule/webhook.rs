@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use betwixt_job::Job;
 use serde_json::json;
 use ureq::Agent;
 use ureq::http::Uri;
@@ -19,7 +20,7 @@ const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(500), Durat
 
 #[derive(Clone)]
 pub enum Webhook {
-    Url(Uri),
+    Url(String),
     /// A file that holds the URL.
     File(PathBuf),
 }
@@ -31,22 +32,16 @@ impl fmt::Debug for Webhook {
 }
 
 impl Webhook {
-    pub fn new(url: &str) -> Result<Self> {
-        parse(url).map(Self::Url)
-    }
-
-    pub fn in_file(path: PathBuf) -> Result<Self> {
-        // The error of a missing file would quote it.
-        match path.to_string_lossy().contains("://") {
-            true => Err(Error::invalid("webhook-file takes the name of a file").hint("for a URL, the key is webhook")),
-            false => Ok(Self::File(path)),
-        }
+    /// That of a job, if it has one.
+    pub fn of(job: &Job) -> Option<Self> {
+        let url = job.webhook.as_ref().map(|secret| Self::Url(secret.0.clone()));
+        url.or_else(|| job.webhook_file.clone().map(Self::File))
     }
 
     /// Reads the file, if there is one, so that a changed secret takes no restart.
     pub fn url(&self) -> Result<Uri> {
         match self {
-            Self::Url(url) => Ok(url.clone()),
+            Self::Url(url) => parse(url),
             Self::File(path) => parse(&read_text(path)?).map_err(|error| error.in_file(path.display())),
         }
     }

@@ -4,16 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
-use super::{Event, folder};
-use crate::cli::console::Console;
-use crate::cli::history::publish;
-use crate::cli::job::Job;
-use crate::cli::submit::on_cluster;
-use betwixt_cluster::schedule::{Published, Run};
-use betwixt_cluster::{Client, Desk};
-use betwixt_engine::{Error, Result};
+use betwixt_engine::{Error, Result, Setting};
 use betwixt_formats::Sheet;
 use betwixt_formats::write::Results;
+use betwixt_job::keys::CacheSetting;
+use betwixt_job::{Job, Observer, Outcome, Published, Purpose};
+
+use super::{Event, folder};
+use crate::client::Client;
+use crate::coordinator::Desk;
+use crate::schedule::Run;
 
 /// A run may itself be what stops the coordinator, as by taking all its memory.
 const MOST_RESTARTS: u32 = 10;
@@ -50,26 +50,37 @@ impl Runner {
             return Err(Error::failed(format!("the coordinator stopped {MOST_RESTARTS} times during this run"))
                 .hint("it reads the graph itself, so it may lack memory"));
         }
-        let recipe = folder::read(&self.file)?;
-        let wants_cache = !recipe.recurrence.no_cache;
-        let mut job = Job::new(recipe, self.run.due)?;
-        job.console = Console { quiet: true };
-        job.cache = job.cache.or_else(|| wants_cache.then(|| self.desk.cache_folder()));
-        // Its schedule may have been taken away just now.
-        let publishing = job.publishing.as_ref().ok_or_else(Error::cancelled)?;
+        let job = folder::read(&self.file)?;
+        let mut run = job.prepare_at(self.run.due, Purpose::Schedule, self)?;
+        if let CacheSetting::Unset = job.cache {
+            run.cache = Some(self.desk.cache_folder());
+        }
 
         let waiting = |cause: &str| self.tell(Event::Waiting(Some(cause.into())));
-        let (published, input, scores) = publish(&job, publishing, waiting, |input, meter| {
+        let (Outcome { input, scores, .. }, published) = run.publish(&waiting, |input| {
             self.tell(Event::Waiting(None));
             let mut client = Client::connect(self.desk.contact(), |_| {})?.for_run(&self.name, self.run.due);
-            on_cluster(&mut client, &job, input, meter, |id| self.tell(Event::Queued(id.clone())))
+            client.compute(&run, input, |id| self.tell(Event::Queued(id.clone())))
         })?;
-        let sheet = Sheet::of(&Results { input: &input, edges: job.options.edges, columns: scores.columns() });
+        let sheet = Sheet::of(&Results { input: &input, edges: run.options.edges, columns: scores.columns() });
         // The result is out, so this costs the page a point and no more.
         let _ = self
             .desk
             .add_scores(&self.name, self.run.due, &sheet)
             .inspect_err(|error| self.desk.log(&self.name, &error.to_string()));
         Ok(published)
+    }
+}
+
+/// Nobody watches a scheduled run. Its notes are in its history's record, and its warnings also go to the log.
+impl Observer for Runner {
+    fn note(&self, _: &str) {}
+
+    fn warning(&self, text: &str) {
+        self.desk.log(&self.name, &format!("warning: {text}"));
+    }
+
+    fn spell(&self, setting: Setting) -> String {
+        Job::as_line(setting)
     }
 }

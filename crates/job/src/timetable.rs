@@ -1,5 +1,7 @@
 //! A cron expression in a time zone.
 
+use std::time::SystemTime;
+
 use croner::Cron;
 use croner::parser::{CronParser, FixedTimeRule};
 use jiff::tz::TimeZone;
@@ -7,18 +9,21 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use betwixt_engine::{Error, Result};
 
+/// The times at which a job runs. Times are seconds since 1970.
 #[derive(Clone, Debug)]
 pub struct Timetable {
     /// As it was written.
     pub expression: String,
+    /// Whose clocks the expression is read on.
     pub zone: TimeZone,
     cron: Cron,
 }
 
 impl Timetable {
+    /// Refuses an expression that cannot be read, or that never comes due.
     pub fn new(expression: &str, zone: TimeZone) -> Result<Self> {
         let refuse = |cause: String| {
-            Error::invalid(format!("the schedule {expression:?} {cause}")).hint(
+            Error::invalid(format!("it {cause}")).hint(
                 r#"write minute, hour, day, month and weekday, as "30 2 * * *"; a sixth field in front is seconds"#,
             )
         };
@@ -39,6 +44,7 @@ impl Timetable {
         timetable.after(0).map(|_| timetable).ok_or_else(|| refuse("names no day that exists".into()))
     }
 
+    /// Such as `Europe/Paris`.
     pub fn zone_name(&self) -> &str {
         self.zone.iana_name().unwrap_or("local time")
     }
@@ -49,11 +55,17 @@ impl Timetable {
     }
 
     /// The last run that is not later than this time.
-    pub(super) fn last_until(&self, time: u64) -> Option<u64> {
+    pub fn last_until(&self, time: u64) -> Option<u64> {
         seconds(self.cron.find_previous_occurrence(&local_time(time, &self.zone), true).ok()?)
     }
 }
 
+/// The seconds since 1970.
+pub fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs())
+}
+
+/// What the clocks of a zone show at a time.
 pub fn local_time(time: u64, zone: &TimeZone) -> ZonedDateTime {
     let time = time.try_into().ok().and_then(|time| Timestamp::from_second(time).ok());
     time.unwrap_or(Timestamp::MAX).to_zoned_datetime(zone.clone())

@@ -1,4 +1,4 @@
-//! `coordinator --jobs DIR`: one thread follows the folder and the clock, and each run has a thread of its own.
+//! Runs the job files of a folder on their schedules: one thread follows the folder and the clock, and each run has a thread of its own.
 
 mod folder;
 mod runner;
@@ -8,11 +8,14 @@ use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, SystemTime};
 
-use super::job_file::Recurrence;
-use betwixt_cluster::schedule::{Agenda, Published, RunState, Webhook, local_time};
-use betwixt_cluster::{Desk, JobId, ScheduleState, ScheduleStatus, now};
 use betwixt_engine::{Error, Result};
 use betwixt_job::history::Stamps;
+use betwixt_job::timetable::{Timetable, local_time, now};
+use betwixt_job::{Job, Published};
+
+use crate::api::{JobId, ScheduleState, ScheduleStatus};
+use crate::coordinator::Desk;
+use crate::schedule::{Agenda, Retries, RunState, Webhook};
 use runner::Runner;
 
 /// A file that is back within so many seconds was only being saved or deployed.
@@ -20,7 +23,7 @@ const GRACE: u64 = 3;
 /// A run that has had no worker for so many seconds fails, so that somebody hears of it.
 const LONGEST_STALL: u64 = 1800;
 
-pub(super) struct Scheduler {
+pub struct Scheduler {
     folder: PathBuf,
     desk: Desk,
     jobs: BTreeMap<String, Entry>,
@@ -36,6 +39,20 @@ enum Event {
     Waiting(Option<String>),
     Queued(JobId),
     Ended(Result<Published>),
+}
+
+/// When a job runs, and what follows a failure.
+#[derive(Clone)]
+struct Recurrence {
+    timetable: Option<Timetable>,
+    retries: Retries,
+    webhook: Option<Webhook>,
+}
+
+impl Recurrence {
+    fn of(job: &Job) -> Self {
+        Self { timetable: job.timetable(), retries: Retries::of(job), webhook: Webhook::of(job) }
+    }
 }
 
 struct Entry {
@@ -103,7 +120,7 @@ impl Scheduler {
                 if now >= since + LONGEST_STALL {
                     let error =
                         Error::failed(format!("no worker has been connected for {} minutes", LONGEST_STALL / 60));
-                    self.desk.fail(&job, error.hint("start `betwixt worker`, or give the coordinator --threads N"));
+                    self.desk.fail(&job, error.hint("start `betwixt worker`, or give the coordinator `threads=N`"));
                 }
                 since
             });
@@ -124,7 +141,7 @@ impl Scheduler {
             Ok(files) => files,
             Err(error) => {
                 if self.trouble.replace(error.clone()).is_none() {
-                    super::cluster::log(&error.to_string());
+                    self.desk.log_trouble(&error);
                 }
                 return;
             }
@@ -145,7 +162,7 @@ impl Scheduler {
             Event::Waiting(cause) => entry.waiting = cause,
             Event::Queued(id) => entry.agenda.running().into_iter().for_each(|run| run.job = Some(id.to_string())),
             Event::Ended(outcome) => {
-                let recurrence = entry.recurrence.clone().unwrap_or_default();
+                let recurrence = entry.recurrence.clone().unwrap_or_else(|| Recurrence::of(&Job::default()));
                 entry.agenda.finish(outcome, recurrence.retries, now);
                 entry.waiting = None;
                 let Some(run) = entry.agenda.runs.last().cloned() else { return };
@@ -195,7 +212,7 @@ impl Entry {
         (self.file, self.stamps) = (file, stamps);
         // A webhook that cannot be called is better found now than on the night when it is needed.
         let checked = |said: Recurrence| said.webhook.as_ref().map(Webhook::url).transpose().map(|_| said);
-        match folder::read(&self.file).and_then(|recipe| checked(recipe.recurrence)) {
+        match folder::read(&self.file).and_then(|job| checked(Recurrence::of(&job))) {
             Ok(recurrence) => {
                 self.broken = None;
                 Some(match &self.recurrence.insert(recurrence).timetable {

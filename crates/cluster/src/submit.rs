@@ -1,0 +1,104 @@
+//! Running a job with the computing done by a coordinator's workers. All its files are read and written here.
+
+use betwixt_engine::solve::from_cache;
+use betwixt_engine::{Result, Scores};
+use betwixt_formats::Input;
+use betwixt_job::PreparedJob;
+use betwixt_job::cache::{Blocks, Noting};
+
+use crate::api::{JobId, JobStatus};
+use crate::client::Client;
+
+impl Client {
+    /// Submits a job's graph, tells `queued` its id, and waits for its scores.
+    ///
+    /// The cache stays on this machine: what it has goes up with the job, and the rest comes back. If it has
+    /// everything, nothing is queued.
+    pub fn compute(&mut self, run: &PreparedJob, input: &Input, queued: impl FnOnce(&JobId)) -> Result<Scores> {
+        run.with_cache(|cache| {
+            let mut cache = cache.map(|cache| Noting { cache, found: Blocks::default() });
+            if let Some(cache) = &mut cache
+                && let Some(scores) = from_cache(&input.graph, &run.options, cache)?
+            {
+                return Ok(scores);
+            }
+            let id = self.upload(run, input, cache.as_ref().map(|cache| &cache.found))?;
+            queued(&id);
+            let (scores, fresh) = self.await_scores(run, &id)?;
+            if let Some(noting) = cache {
+                fresh.put_in(noting.cache);
+            }
+            Ok(scores)
+        })
+    }
+
+    /// Reads and queues a job, and does not wait for it. [`Self::fetch`] writes its outputs.
+    pub fn detach(&mut self, mut run: PreparedJob) -> Result<JobId> {
+        if run.cache.is_some() {
+            run.note("`cache` is unused: with `detach` nobody waits to fill it");
+        }
+        // Nobody knows yet in which format the result will be asked for.
+        run.read.keep_attributes = true;
+        let id = self.upload(&run, &run.read()?, None)?;
+        if run.destinations().next().is_some() {
+            run.note(&format!("with `detach` no file is written: name the outputs to `betwixt result {id}`"));
+        }
+        if let Some(cause) = self.job(&id)?.waiting {
+            run.note(&format!("the job waits: {cause}"));
+        }
+        Ok(id)
+    }
+
+    /// Waits for a job that was submitted earlier, and writes it to the outputs of `run`.
+    pub fn fetch(&mut self, id: &JobId, mut run: PreparedJob) -> Result<()> {
+        run.check_destinations()?;
+        let (scores, _) = self.await_scores(&run, id)?;
+        let mut task = self.task(id)?;
+        run.graph = Some(self.job(id)?.submission.name.into());
+        run.options = task.options;
+        run.place(&mut task.input)?;
+        run.write_outputs(&task.input, &scores)
+    }
+
+    fn upload(&mut self, run: &PreparedJob, input: &Input, cached: Option<&Blocks>) -> Result<JobId> {
+        let name = run.graph_path()?.file_name().unwrap_or_default().to_string_lossy();
+        self.submit(&name, input, &run.options, cached)
+    }
+
+    fn await_scores(&mut self, run: &PreparedJob, id: &JobId) -> Result<(Scores, Blocks)> {
+        let mut news = News::default();
+        let scores = self.scores(id, |job| {
+            news.tell(job, run);
+            // The job goes on at the coordinator whatever the observer says, so there is nothing to stop here.
+            let _ = run.observer.progress(job.stage.as_deref().unwrap_or(job.state.name()), job.progress);
+        });
+        run.observer.progress_ended();
+        scores
+    }
+}
+
+/// What has been said of a job so far, so that each thing is said once.
+#[derive(Default)]
+struct News {
+    /// If it waits, whether that is for other jobs. Their count changes all the time, which is no news.
+    waits_for_jobs: Option<bool>,
+    setback: Option<String>,
+}
+
+impl News {
+    fn tell(&mut self, job: &JobStatus, run: &PreparedJob) {
+        let waits_for_jobs = job.waiting.as_ref().map(|cause| cause.starts_with(char::is_numeric));
+        if let Some(cause) = &job.waiting
+            && waits_for_jobs != self.waits_for_jobs
+        {
+            run.note(&format!("the job waits: {cause}"));
+        }
+        if let Some(cause) = &job.setback
+            && job.setback != self.setback
+        {
+            run.note(&format!("the job goes on after a setback: {cause}"));
+        }
+        self.waits_for_jobs = waits_for_jobs;
+        self.setback = job.setback.clone();
+    }
+}

@@ -1,0 +1,162 @@
+//! Writing a job's scores, statistics and report.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use betwixt_engine::{Options, Result, Scores, Stats};
+use betwixt_formats::Input;
+use betwixt_formats::write::{self, Destination, Output, Results, Staged, Table, check_destinations, grouped};
+
+use super::prepared::{PreparedJob, Stdout};
+use crate::observer::{Log, Observer};
+use crate::report::Report;
+
+/// Writes the scores that `options` gave for a graph to a file, in the format of its extension: `.csv`, `.tsv`,
+/// `.json`, `.jsonl`, `.parquet`, `.graphml` or `.gexf`. Notes go to [`Log`].
+///
+/// ```
+/// # mod betwixt { pub use {betwixt_engine::*, betwixt_job::write_scores}; }
+/// use betwixt::{GraphBuilder, Options, betweenness, write_scores};
+///
+/// let mut builder = GraphBuilder::undirected();
+/// builder.add_edge("a", "b");
+/// builder.add_edge("b", "c");
+/// let (graph, options) = (builder.build()?, Options::default());
+/// let scores = betweenness(&graph, &options)?;
+///
+/// let folder = tempfile::tempdir()?;
+/// write_scores(folder.path().join("scores.tsv"), &graph.into(), &options, &scores)?;
+/// assert_eq!(std::fs::read_to_string(folder.path().join("scores.tsv"))?, "node\tbetweenness\nb\t1\na\t0\nc\t0\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the scores are of another graph, or the file cannot be written. An earlier file then stays as it was.
+pub fn write_scores(path: impl AsRef<Path>, input: &Input, options: &Options, scores: &Scores) -> Result<()> {
+    let results = Results { input, edges: options.edges, columns: scores.columns() };
+    let rows = if options.edges { input.graph.edge_count() } else { input.graph.node_count() };
+    if results.columns.iter().any(|(_, column)| column.len() != rows) {
+        return Err(betwixt_engine::Error::invalid("these scores are of another graph, or of other options"));
+    }
+    let output = Output::new(path.as_ref())?;
+    check_destinations([&output.destination], [])?;
+    let (staged, notes) = output.stage(&results, &results.table(), false)?;
+    for note in notes {
+        Log.note(&note);
+    }
+    staged.commit()
+}
+
+impl PreparedJob<'_> {
+    /// No file takes the place of an earlier one until all of them are whole.
+    pub fn write_outputs(&self, input: &Input, scores: &Scores) -> Result<()> {
+        self.say_how_scores_came_about(scores);
+        let started = Instant::now();
+        let results = Results { input, edges: self.options.edges, columns: scores.columns() };
+        let mut table = results.table();
+
+        // The report is of the whole result, whatever `top` leaves for the table.
+        let below_top = self.cut_to_top(&mut table);
+        let scores_file = self.stage_scores(&results, &table)?;
+        table.order.extend(below_top);
+
+        let mut stats = scores.stats().clone();
+        stats.seconds.push(("write".into(), started.elapsed().as_secs_f64()));
+        let stats_file = self.stage_stats(&stats)?;
+        let title = self.title();
+        let report = Report {
+            title: &title,
+            results: &results,
+            table: &table,
+            normalized: self.options.normalize,
+            stats: &stats,
+        };
+        let report_file = self.report.as_ref().map(|file| file.stage(|out| report.write(out))).transpose()?;
+
+        // The scores come last, since their file is what others wait for.
+        commit([stats_file, report_file, scores_file])
+    }
+
+    fn say_how_scores_came_about(&self, scores: &Scores) {
+        match scores.stats().samples {
+            Some(samples) => self.note(&format!("these scores are estimates, from {} sources", grouped(samples))),
+            None if self.options.sample_error.is_some() => {
+                self.note("these scores are exact: a sample would cost as much");
+            }
+            None => {}
+        }
+        self.notes(scores.notes());
+        self.note_rounding(scores.stats());
+    }
+
+    pub(super) fn note_rounding(&self, stats: &Stats) {
+        if let Some(step) = stats.node_weight_step {
+            self.note(&format!("the node weights have more digits than fit, so they are rounded to steps of 1e{step}"));
+        }
+    }
+
+    /// Leaves the rows that `top` asks for, and returns the others.
+    pub(super) fn cut_to_top(&self, table: &mut Table) -> Vec<u32> {
+        match self.job.top {
+            Some(top) if top.get() < table.order.len() => table.order.split_off(top.get()),
+            _ => Vec::new(),
+        }
+    }
+
+    fn stage_scores(&self, results: &Results, table: &Table) -> Result<Option<Staged>> {
+        if self.shows_table() {
+            return Destination::Stdout.stage(|out| self.show_table(table, out)).map(Some);
+        }
+        self.main_output().map(|output| self.stage(output, results, table)).transpose()
+    }
+
+    /// Whether the scores go to a person at a terminal.
+    pub(super) fn shows_table(&self) -> bool {
+        self.output.is_none() && self.stdout == Stdout::Terminal
+    }
+
+    pub(super) fn show_table(&self, table: &Table, out: &mut dyn Write) -> io::Result<()> {
+        write::top_rows(table, out)
+    }
+
+    /// The job's `output`, or else standard output if the caller wants it used.
+    pub(super) fn main_output(&self) -> Option<&Output> {
+        match self.stdout {
+            Stdout::Unused => self.output.as_ref(),
+            Stdout::Csv | Stdout::Terminal => Some(self.output.as_ref().unwrap_or(&Output::STDOUT)),
+        }
+    }
+
+    pub(super) fn stage(&self, output: &Output, results: &Results, table: &Table) -> Result<Staged> {
+        let (staged, notes) = output.stage(results, table, self.job.raw_names)?;
+        self.notes(&notes);
+        Ok(staged)
+    }
+
+    pub(super) fn stage_stats(&self, stats: &Stats) -> Result<Option<Staged>> {
+        self.stats.as_ref().map(|file| file.stage(|out| write_stats(stats, out))).transpose()
+    }
+
+    /// What the report calls the graph.
+    fn title(&self) -> String {
+        match self.graph.as_ref().map(|path| path.file_name()) {
+            Some(Some(name)) if name != "-" => name.to_string_lossy().into(),
+            Some(_) => "Standard input".into(),
+            None => "Graph".into(),
+        }
+    }
+}
+
+/// Puts the files in their places, in this order.
+pub(super) fn commit<const N: usize>(files: [Option<Staged>; N]) -> Result<()> {
+    files.into_iter().flatten().try_for_each(Staged::commit)
+}
+
+fn write_stats(stats: &Stats, out: &mut dyn Write) -> io::Result<()> {
+    let mut json = serde_json::to_value(stats)?;
+    let to_microseconds = |seconds: f64| (seconds * 1e6).round() / 1e6;
+    json["seconds"] =
+        stats.seconds.iter().map(|(stage, seconds)| (stage.as_str(), to_microseconds(*seconds))).collect();
+    writeln!(out, "{json:#}")
+}

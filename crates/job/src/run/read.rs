@@ -1,0 +1,38 @@
+//! Reading a job's graph, and joining its side files to it.
+
+use betwixt_engine::Result;
+use betwixt_formats::{Input, read_graph};
+
+use super::coordinates;
+use super::prepared::PreparedJob;
+
+impl PreparedJob<'_> {
+    /// Reads the graph, and says what the reader has to say.
+    pub fn read(&self) -> Result<Input> {
+        self.accept(read_graph(self.graph_path()?, &self.read)?)
+    }
+
+    /// Takes a graph that has been read or built as the job's.
+    pub(super) fn accept(&self, mut input: Input) -> Result<Input> {
+        self.notes(&input.notes);
+        self.warnings(&input.warnings);
+        // The report and the history repeat them, and should do so in the user's words.
+        for remark in input.notes.iter_mut().chain(&mut input.warnings) {
+            *remark = self.spelled(remark);
+        }
+        self.notes(&self.node_files.notes);
+        self.node_files.check(&input.graph)?;
+        self.place(&mut input)?;
+        Ok(input)
+    }
+
+    /// Gives the nodes the job's `coordinates`.
+    pub fn place(&self, input: &mut Input) -> Result<()> {
+        match &self.job.coordinates {
+            Some(path) if self.read.keep_attributes => self.notes(&coordinates::place(input, path)?),
+            Some(_) => self.note("`coordinates` is unused: it is for `report`, and for GraphML and GEXF output"),
+            None => {}
+        }
+        Ok(())
+    }
+}
