@@ -27,4 +27,4 @@ pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
 pub use betwixt_job::{Job, Log, Observer, Outcome, Value, Window, write_scores};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{command_line, command_line_with};

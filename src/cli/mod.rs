@@ -19,6 +19,7 @@ mod session;
 mod status;
 mod submit;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -126,9 +127,25 @@ impl Command {
 
 /// Runs the `betwixt` command with this process's arguments.
 pub fn command_line() -> ExitCode {
-    let Err(error) = Cli::parse().command.execute() else { return ExitCode::SUCCESS };
+    ExitCode::from(command_line_with(std::env::args_os().collect(), None))
+}
+
+/// Runs the `betwixt` command with these arguments, the program's name first, and returns its exit status.
+///
+/// A worker starts the command again for each attempt at a job. `launcher` is the program and the first arguments that
+/// do so, where that is not this process's own program: under Python, it is `python -m betwixt`.
+pub fn command_line_with(arguments: Vec<OsString>, _launcher: Option<Vec<OsString>>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        // The help and the version come this way too.
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let Err(error) = cli.command.execute() else { return 0 };
     console::error(&error);
-    ExitCode::from(if error.kind() == ErrorKind::Invalid { 2 } else { 1 })
+    if error.kind() == ErrorKind::Invalid { 2 } else { 1 }
 }
 
 #[cfg(test)]
