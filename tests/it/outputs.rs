@@ -89,3 +89,36 @@ fn the_report_holds_the_ranking_and_no_markup_from_the_graph() {
     assert_eq!(data["text"][0]["cells"], json!(["</script><!--", "a", "c"]));
     assert_eq!(data["scores"][0]["cells"], json!([1.0, 0.0, 0.0]));
 }
+
+#[test]
+fn a_url_is_refused_by_its_scheme_and_makes_no_folder() {
+    let job = "graph = '../g.txt'\noutput = 's3://127.0.0.1/{date}.csv'\nkeep = 1\nsettle = 0";
+    let sandbox = Sandbox::with(&[("g.txt", PATH), ("jobs/job.toml", job)]);
+    for (line, scheme) in [
+        ("run g.txt -o s3://127.0.0.1/scores.csv", "s3://"),
+        ("run g.txt -o gopher://127.0.0.1/{date}.csv", "gopher://"),
+        ("run g.txt --stats gs://127.0.0.1/stats.json", "gs://"),
+        ("run g.txt --report file:///report.html", "file://"),
+        ("run jobs/job.toml", "s3://"),
+        ("generate grid --nodes 4 --seed 1 -o s3://127.0.0.1/grid.txt", "s3://"),
+        ("run https://127.0.0.1/g.csv?v=1", "https://"),
+        ("run g.txt --sources ftp://127.0.0.1/nodes.txt", "ftp://"),
+    ] {
+        sandbox.refuses(line, &[&format!("{scheme} URLs are not supported")]);
+    }
+    assert_eq!(sandbox.list(""), ["g.txt", "jobs"]);
+    assert_eq!(sandbox.list("jobs"), ["job.toml"]);
+}
+
+#[test]
+fn a_misspelt_extension_is_refused_and_an_unknown_one_is_noted() {
+    let sandbox = Sandbox::with(&[("g.txt", PATH)]);
+    for (slip, meant) in [("paruqet", "parquet"), ("cvs", "csv"), ("jsno.gz", "json"), ("csv.gzip", "gz")] {
+        sandbox.refuses(&format!("run g.txt -o out.{slip}"), &[&format!("did you mean .{meant}?")]);
+    }
+    for (name, is_noted) in [("out.dat", true), ("out.csv2", true), ("out.txt", false), ("out", false)] {
+        let (_, said) = sandbox.expect(0, &format!("run g.txt -o {name}"));
+        assert_eq!(said.contains("is written as CSV"), is_noted, "{name}: {said}");
+        assert_eq!(sandbox.read(name), PATH_SCORES);
+    }
+}

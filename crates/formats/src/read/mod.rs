@@ -7,7 +7,7 @@
 
 mod attributes;
 mod collector;
-mod container;
+pub mod container;
 mod declared;
 mod decode;
 mod detect;

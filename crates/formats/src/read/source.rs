@@ -6,6 +6,7 @@ use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::container::url::refuse_url;
 use super::remarks::listed;
 use super::{detect, limits};
 use betwixt_engine::{Error, Result};
@@ -39,6 +40,7 @@ impl Source {
         if path == Path::new("-") {
             return Self::unwrap(String::new(), Box::new(io::stdin()), None);
         }
+        refuse_url(path, "fetch the file first, or pipe it in and name - as the input")?;
         let file = File::open(path).map_err(unopened)?;
         let seekable = file.metadata().is_ok_and(|about| about.is_file()).then(|| file.try_clone().ok()).flatten();
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::score::Score;
-use super::{Table, Tables};
+use super::table::{Table, Tables};
 
 /// For each byte, whether it is an ASCII letter or digit.
 const PLAIN: [bool; 256] = {

@@ -1,57 +1,76 @@
-//! Where bytes go. A file is written under a temporary name beside its place, and moved there when it is whole.
+//! Where bytes go, and how a file takes the place of an earlier one without a moment at which either could be lost.
+//!
+//! ```text
+//! Destination::stage   write a temporary file beside the place → flush → fsync → close
+//! Staged::commit       rename it to the place → fsync the folder
+//! ```
+//!
+//! A job stages all its outputs before it commits any. An error in the first line leaves every earlier file as it was,
+//! and once `commit` has returned, the new file would outlast a power cut.
 
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-
-use tempfile::{NamedTempFile, TempPath};
 
 use betwixt_engine::{Error, Result};
 
-/// How the name of a temporary file starts and ends.
-const TEMPORARY: [&str; 2] = [".betwixt-", ".tmp"];
+use super::durable::{close, create_folder, sync_and_close, sync_folder};
+use super::temporary::Temporary;
+use crate::read::container::url::refuse_url;
 
+/// Bytes that are gathered for one call to the system. A round choice.
+pub(super) const BUFFER_BYTES: usize = 1 << 16;
+/// Linux follows no more symbolic links in one path.
+const MAX_LINKS: usize = 40;
+
+/// A place that bytes can be written to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Destination {
+    /// Standard output.
     Stdout,
     /// A device or a pipe, which cannot be replaced.
     Stream(PathBuf),
+    /// A file, which need not exist yet. A symbolic link is followed.
     File(PathBuf),
 }
 
 impl Destination {
+    /// What the path names now. `-` is standard output.
     pub fn new(path: &Path) -> Self {
-        let descriptor = path == "/dev/stderr" || path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd");
+        let is_descriptor = path == "/dev/stderr" || path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd");
         if path == "-" || path == "/dev/stdout" {
             Self::Stdout
-        } else if descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        } else if is_descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             Self::Stream(path.into())
         } else {
             Self::File(path.into())
         }
     }
 
-    /// Writes all that `content` gives. A file is not in its place before [`Staged::commit`]. A reader that
-    /// closes its pipe has had all that it wants, which is no error.
+    /// Writes all that `content` gives. A file is not in its place before [`Staged::commit`].
     pub fn stage(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> Result<Staged> {
-        let fill = |out: &mut (dyn Write + Send)| {
-            let mut out = io::BufWriter::with_capacity(1 << 16, out);
-            content(&mut out).and_then(|()| out.flush())
+        self.check_is_local()?;
+        let streamed = match self {
+            Self::Stdout => fill(&mut io::stdout(), content).and_then(|()| finish_stdout()),
+            Self::Stream(path) => File::options().append(true).open(path).and_then(|mut stream| {
+                fill(&mut stream, content)?;
+                finish_stream(stream)
+            }),
+            Self::File(path) => return Staged::file(path, resolved(path), content),
         };
-        let staged = match self {
-            Self::Stdout => fill(&mut io::stdout()).map(|()| None),
-            Self::Stream(path) => {
-                File::options().append(true).open(path).and_then(|mut to| fill(&mut to)).map(|()| None)
-            }
-            Self::File(path) => Replacement::write(path, fill).map(Some),
-        };
-        match staged {
-            Ok(replacement) => Ok(Staged(replacement)),
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Staged(None)),
-            Err(error) => Err(write_failed(self, &error)),
+        match streamed {
+            // A reader that closes its pipe has had all that it wants.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(write_failed(self, &error)),
+            _ => Ok(Staged(None)),
+        }
+    }
+
+    /// Refuses a URL.
+    pub(super) fn check_is_local(&self) -> Result<()> {
+        match self {
+            Self::Stdout => Ok(()),
+            Self::Stream(path) | Self::File(path) => refuse_url(path, "write a local file, and copy it there"),
         }
     }
 }
@@ -65,139 +84,117 @@ impl fmt::Display for Destination {
     }
 }
 
-fn write_failed(place: impl fmt::Display, error: &io::Error) -> Error {
-    Error::failed(format!("writing failed: {error}")).in_file(place).hint("make room there, or write somewhere else")
-}
-
-/// Finds, before any work is spent, a file that cannot be written or that would overwrite an input or another output.
-pub fn check_destinations<'a>(
-    destinations: impl IntoIterator<Item = &'a Destination>,
-    inputs: impl IntoIterator<Item = &'a Path> + Clone,
-) -> Result<()> {
-    let mut taken = Vec::new();
-    for destination in destinations {
-        let Destination::File(path) = destination else { continue };
-        let refuse =
-            |cause: &str| Error::invalid(cause).in_file(destination).hint("choose another name for the output");
-        let place = resolved(path);
-        if path.is_dir() || path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
-            return Err(refuse("this is a folder, not a file"));
-        } else if inputs.clone().into_iter().any(|input| place == resolved(input)) {
-            return Err(refuse("this is the input, which the output would overwrite"));
-        } else if taken.iter().any(|other: &PathBuf| other.starts_with(&place) || place.starts_with(other)) {
-            return Err(refuse("two outputs have this name"));
-        }
-        probe(&place).map_err(|error| refuse(&format!("this cannot be written: {error}")))?;
-        taken.push(place);
-    }
-    Ok(())
-}
-
-/// Tries what writing will need, and leaves nothing behind.
-fn probe(place: &Path) -> io::Result<()> {
-    match File::options().append(true).open(place) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-        _ => {}
-    }
-    let folder = place.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(Path::new("."));
-    let _no_signal_in_between = unfinished();
-    temporary_file(folder).map(drop)
-}
-
-/// The absolute path with every link followed, even to a file that is not there yet: it is the file that is to
-/// be replaced, not a link to it.
-fn resolved(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
-    let mut path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    for _ in 0..MOST_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
-        path.pop();
-        path.push(target);
-    }
-    let real = |part: &Path| {
-        let mut real = part.canonicalize().ok()?;
-        real.extend(path.strip_prefix(part).ok()?);
-        Some(real)
-    };
-    path.ancestors().find_map(real).unwrap_or(path)
-}
-
-fn temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
-    // Made by hand to have the permissions of any new file, not the private ones of a temporary file.
-    tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).make_in(folder, |path| File::create_new(path))
-}
-
-/// Deletes the temporary files that killed processes have left in a folder. None is written to after a day's pause.
-pub fn discard_abandoned(folder: &Path) {
-    for entry in fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten() {
-        let is_temporary = |name: &str| name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]);
-        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        if entry.file_name().to_str().is_some_and(is_temporary) && age() > Some(Duration::from_hours(24)) {
-            let _ = fs::remove_file(entry.path());
-        }
-    }
-}
-
 /// Output that is written in full. Dropping it leaves the earlier file as it was.
 #[must_use]
 pub struct Staged(Option<Replacement>);
 
 impl Staged {
-    /// Puts the file in its place, in one step.
+    /// A copy of `original` that will take the very name `path`: a symbolic link there is replaced, not followed.
+    pub fn copy(original: &Path, path: &Path) -> Result<Self> {
+        Destination::File(path.into()).check_is_local()?;
+        let place = Path::new(".").join(path);
+        Self::file(path, place, |out| io::copy(&mut File::open(original)?, out).map(drop))
+    }
+
+    /// `name` is what the user calls the `place`.
+    fn file(
+        name: &Path,
+        place: PathBuf,
+        content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<Self> {
+        let written = Replacement::begin(place).and_then(|(mut file, replacement)| {
+            fill(&mut file, content)?;
+            replacement.finish(file)
+        });
+        match written {
+            Ok(replacement) => Ok(Self(Some(replacement))),
+            Err(error) => Err(write_failed(name.display(), &error)),
+        }
+    }
+
+    /// Puts the file in its place, in one step, and waits until that is stored.
     pub fn commit(self) -> Result<()> {
         let Some(Replacement { temporary, place }) = &self.0 else { return Ok(()) };
-        fs::rename(temporary, place).map_err(|error| write_failed(place.display(), &error))
+        let stored = fs::rename(temporary.path(), place).and_then(|()| sync_folder(folder_of(place)));
+        stored.map_err(|error| write_failed(place.display(), &error))
     }
 }
 
+/// A temporary file, and the place that it is for.
 struct Replacement {
-    temporary: PathBuf,
+    temporary: Temporary,
     place: PathBuf,
 }
 
 impl Replacement {
-    fn write(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> io::Result<Self> {
-        let place = resolved(path);
-        let folder = place.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let (mut file, replacement) = {
-            let mut unfinished = unfinished();
-            let (file, temporary) = temporary_file(folder)?.into_parts();
-            let replacement = Self { temporary: temporary.to_path_buf(), place };
-            unfinished.push(temporary);
-            (file, replacement)
-        };
-        let earlier = fs::metadata(&replacement.place).ok();
-        if let Some(earlier) = &earlier {
+    fn begin(place: PathBuf) -> io::Result<(File, Self)> {
+        create_folder(folder_of(&place))?;
+        let (file, temporary) = Temporary::create_in(folder_of(&place))?;
+        if let Some(earlier) = fs::symlink_metadata(&place).ok().filter(fs::Metadata::is_file) {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(earlier.permissions());
         }
-        fill(&mut file)?;
-        // Waiting for the disk is worth it only where a power cut could cost an earlier result.
-        if earlier.is_some() {
-            file.sync_data()?;
+        Ok((file, Self { temporary, place }))
+    }
+
+    fn finish(self, file: File) -> io::Result<Self> {
+        sync_and_close(file)?;
+        // A folder that cannot be stored is better found now than after the earlier file is gone.
+        if self.place.exists() {
+            sync_folder(folder_of(&self.place))?;
         }
-        Ok(replacement)
+        Ok(self)
     }
 }
 
-impl Drop for Replacement {
-    fn drop(&mut self) {
-        unfinished().retain(|temporary| **temporary != *self.temporary);
+fn folder_of(place: &Path) -> &Path {
+    place.parent().unwrap_or(Path::new("."))
+}
+
+fn fill(
+    out: &mut (dyn Write + Send),
+    content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
+    content(&mut out)?;
+    out.flush()
+}
+
+/// A descriptor that the shell has opened may be a file, with a file's late errors.
+fn finish_stream(stream: File) -> io::Result<()> {
+    if stream.metadata()?.is_file() { sync_and_close(stream) } else { close(stream) }
+}
+
+/// Standard output stays open: closing a copy of its descriptor reports the same errors.
+fn finish_stdout() -> io::Result<()> {
+    #[cfg(unix)]
+    if let Ok(copy) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return finish_stream(copy.into());
     }
+    Ok(())
 }
 
-/// The temporary files of this process. Taking one off the list deletes it.
-fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
-    static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+fn write_failed(place: impl fmt::Display, error: &io::Error) -> Error {
+    Error::failed(format!("writing failed: {error}")).in_file(place).hint("make room there, or write somewhere else")
 }
 
-/// Deletes every temporary file, for a process about to die. No new one is made while the guard is held.
-pub fn discard_unfinished() -> impl Sized {
-    let mut unfinished = unfinished();
-    unfinished.clear();
-    unfinished
+/// The absolute path with every link followed, even to a file that is not there yet: it is the file that is to
+/// be replaced, not a link to it.
+pub(super) fn resolved(path: &Path) -> PathBuf {
+    let mut path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path.pop();
+        path.push(target);
+    }
+    // Only the part that exists can be made canonical.
+    for ancestor in path.ancestors() {
+        if let (Ok(mut real), Ok(rest)) = (ancestor.canonicalize(), path.strip_prefix(ancestor)) {
+            real.extend(rest);
+            return real;
+        }
+    }
+    path
 }
 
 #[cfg(test)]

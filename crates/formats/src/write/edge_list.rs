@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::compression::Compression;
-use super::{Destination, Staged};
+use super::destination::{BUFFER_BYTES, Destination, Staged};
 use betwixt_engine::Result;
 use betwixt_engine::generate::Generated;
 
@@ -64,7 +64,7 @@ impl ListFile {
             for row in 0..rows {
                 append(row, &mut buffer);
                 buffer.push(b'\n');
-                if buffer.len() >= 1 << 16 {
+                if buffer.len() >= BUFFER_BYTES {
                     out.write_all(&buffer)?;
                     buffer.clear();
                 }

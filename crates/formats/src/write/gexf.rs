@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Results;
+use super::table::Results;
 use super::xml::{Escaped, Property};
 
 const NAMESPACE: &str = "http://www.gexf.net/1.2draft";

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Results;
+use super::table::Results;
 use super::xml::{Escaped, Property};
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {

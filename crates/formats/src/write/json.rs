@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::score::Score;
-use super::{Table, Tables};
+use super::table::{Table, Tables};
 
 pub(super) fn write_array(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
     let (mut opening, mut separator): (&[u8], &[u8]) = (b"[", b"\n");

@@ -11,7 +11,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::Type;
 
 use super::score::Score;
-use super::{Table, Tables};
+use super::table::{Table, Tables};
 use betwixt_engine::graph::Groups;
 
 /// A row group is held in memory until it has this many rows, or a column of it this many bytes.

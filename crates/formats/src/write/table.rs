@@ -3,7 +3,7 @@
 use std::io;
 
 use super::ranking::ranking;
-use crate::Input;
+use crate::read::Input;
 
 /// Takes one table after another.
 pub type Sink<'a> = &'a mut dyn FnMut(&Table) -> io::Result<()>;

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::Table;
 use super::score::Score;
+use super::table::Table;
 
 const ROWS: usize = 20;
 /// Longer names are cut, in columns of the terminal.

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Results, Score};
-use crate::{AttributeKind, NodeAttribute};
+use super::score::Score;
+use super::table::Results;
+use crate::read::{AttributeKind, NodeAttribute};
 
 /// Text for an element or a quoted attribute.
 pub(super) struct Escaped<'a>(pub &'a str);

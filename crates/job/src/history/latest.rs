@@ -1,6 +1,6 @@
 //! The copy of a job's newest result, under a name that never changes.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{History, RECORDS};
 use betwixt_engine::Result;
-use betwixt_formats::write::Destination;
+use betwixt_formats::write::{Staged, sync_and_close};
 
 /// The job that a name in a folder of results belongs to.
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -52,6 +52,7 @@ pub(super) fn claim(history: &History, rival: &mut Option<String>) -> io::Result
                 file.set_len(0)?;
                 file.rewind()?;
                 serde_json::to_writer(&file, &job)?;
+                sync_and_close(file)?;
             }
         }
         return Ok(folder.join(name));
@@ -70,8 +71,5 @@ fn absolute(file: &Path) -> io::Result<String> {
 /// A copy, not a link: it outlasts the result, and survives any way of shipping the folder.
 pub(super) fn replace(latest: &Path, result: &Path) -> Result<()> {
     // Somebody's link to an earlier result is replaced, not written through.
-    if latest.is_symlink() {
-        let _ = fs::remove_file(latest);
-    }
-    Destination::File(latest.into()).stage(|out| io::copy(&mut File::open(result)?, out).map(drop))?.commit()
+    Staged::copy(result, latest)?.commit()
 }

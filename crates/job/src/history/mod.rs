@@ -26,7 +26,7 @@ pub use record::{Digest, Record, short_hash};
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::Input;
-use betwixt_formats::write::{Destination, discard_abandoned, grouped};
+use betwixt_formats::write::{Destination, create_folder, discard_abandoned, grouped};
 
 /// Beside the results, and hidden from whatever reads all the files there.
 const RECORDS: &str = ".betwixt";
@@ -66,7 +66,7 @@ impl History {
         let name = format!("{}-{}", self.job, short_hash(self.output.below_folder().as_os_str().as_encoded_bytes()));
         let folder = self.output.folder().join(RECORDS).join(name);
         let open = || {
-            fs::create_dir_all(&folder)?;
+            create_folder(&folder)?;
             let _lock = File::options().append(true).create(true).open(folder.join("lock"))?;
             // Some network file systems have no locks.
             if let Err(fs::TryLockError::WouldBlock) = _lock.try_lock() {
@@ -127,8 +127,6 @@ impl Ledger<'_> {
         side_files: Vec<Digest>,
     ) -> Result<(Record, Vec<String>)> {
         let (history, files) = (self.history, self.history.files_at(self.history.time));
-        // An older result may go only once this one would outlast a power cut.
-        files.iter().for_each(|file| drop(File::open(file).and_then(|file| file.sync_all())));
         let record = Record {
             format: Record::FORMAT,
             job: history.job.clone(),

@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
+use betwixt_formats::read::container::url_scheme;
 use jiff::civil::DateTime;
 
 const FIELDS: [(&str, &str); 2] = [("{date}", "%Y-%m-%d"), ("{time}", "%H%M%S")];
@@ -20,7 +21,14 @@ impl Pattern {
         let part = |part: &OsStr| -> OsString {
             part.to_str().map_or(part.into(), |name| FIELDS.into_iter().fold(name.into(), fill).into())
         };
-        if self.is_dated() { self.0.iter().map(part).collect() } else { self.0.clone() }
+        if !self.is_dated() {
+            self.0.clone()
+        } else if url_scheme(&self.0).is_some() {
+            // Taking a URL apart would lose the double slash by which it is known.
+            part(self.0.as_os_str()).into()
+        } else {
+            self.0.iter().map(part).collect()
+        }
     }
 
     /// The deepest folder that is the same for every run.

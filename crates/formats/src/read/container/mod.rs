@@ -2,7 +2,11 @@
 
 mod guard;
 mod parquet;
+pub(crate) mod url;
 mod workbook;
+
+pub use guard::is_panic_caught;
+pub use url::url_scheme;
 
 use std::path::Path;
 
@@ -19,7 +23,7 @@ use super::textual::read_any_text;
 pub(super) fn collect(path: &Path, collector: &mut Collector) -> Result<()> {
     let given = collector.options.format.map(|format| format!("{}, as asked", format.name()));
     collector.remarks.decide("format", given.as_deref().unwrap_or(Format::Edges.name()));
-    match path != Path::new("-") && path.is_dir() {
+    match path != Path::new("-") && url_scheme(path).is_none() && path.is_dir() {
         true => read_folder(path, collector),
         false => Source::open(path).and_then(|source| read_source(source, collector)),
     }
