@@ -13,7 +13,7 @@ use super::slots::{Slots, prefetch};
 /// Most large graphs name their nodes by small numbers, which index a plain table and are never hashed.
 #[derive(Debug, Default)]
 pub struct Interner {
-    pub(super) names: Names,
+    names: Names,
     small_numbers: Slots<u32>,
     large_numbers: foldhash::HashMap<u64, u32>,
     /// Each word's hash and node, in the first free slot from that of the hash on. At most half are taken.
@@ -34,6 +34,15 @@ const FREE_SLOTS: usize = 1 << 18;
 const SLOTS_A_NODE: usize = 16;
 
 impl Interner {
+    #[inline]
+    pub(super) fn names(&self) -> &Names {
+        &self.names
+    }
+
+    pub(super) fn into_names(self) -> Names {
+        self.names
+    }
+
     #[inline]
     pub fn intern(&mut self, name: &str) -> u32 {
         self.intern_by(self.key(name), name)

@@ -1,23 +1,30 @@
 //! Decimal weights scaled to whole numbers, so that ties between paths are exact.
+//!
+//! | weights | lengths | how |
+//! | --- | --- | --- |
+//! | 0.1, 0.2, 12 | 1, 2, 120 | counted in steps of the finest digit; of a coarser one if a path could overflow |
+//! | 0, 0, 1, 2 | 1, 1, 3, 6 | a zero is one unit, and a step is *stretched* to outweigh all the zeros of a path |
+//! | strengths 3, 1, 0.5 | 1, 3, 6 | reciprocals over a common denominator; rounded like decimals if none fits |
 
 use serde::{Deserialize, Serialize};
 
-use super::Weight;
+use super::weight::{MAX_DIGITS, Weight};
 
 /// No shortest path is longer than this, which leaves searches room to add without overflow.
 pub(super) const LONGEST_PATH: u64 = 1 << 61;
-/// Half of that: counting parallel edges apart doubles every length.
-const ROOM: u128 = LONGEST_PATH as u128 / 2;
+/// The bound on a path as the graph is built. Counting parallel edges apart later doubles every length.
+const MAX_BUILT_PATH: u128 = LONGEST_PATH as u128 / 2;
+/// How many places the last digit of a weight, or of a count of steps, may lie below its first.
+const MAX_PLACES: i32 = MAX_DIGITS as i32 - 1;
 
-/// One positive whole length an edge, ranking paths exactly as the weights do.
-///
-/// A zero becomes one unit, and every other length a multiple of more than the zeros of one path can add
-/// up to.
+/// One positive whole length for each edge, ranking paths exactly as the weights do.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Lengths {
+    /// By edge.
     pub values: Vec<u64>,
+    /// The way back from a sum of these values to a distance.
     pub scale: Scale,
-    /// The power of ten that lengths were rounded to, if their digits could not all fit.
+    /// The power of ten that the weights were rounded to, if their digits could not all fit.
     pub rounded_to: Option<i32>,
     /// How many weights are zero.
     pub zeros: usize,
@@ -26,14 +33,17 @@ pub struct Lengths {
 /// A sum of lengths holds ⌊sum / `stretch`⌋ steps, each of them 10^`exponent` / `denominator` long.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scale {
+    /// One more than the most zero weights that a path can have.
     pub stretch: u64,
     exponent: i32,
     denominator: u64,
 }
 
 impl Scale {
+    /// The scale of an unweighted graph.
     pub const HOPS: Self = Self { stretch: 1, exponent: 0, denominator: 1 };
 
+    /// The distance that one step stands for.
     pub fn step(self) -> f64 {
         power_of_ten(self.exponent) / self.denominator as f64
     }
@@ -47,19 +57,23 @@ impl Scale {
     }
 }
 
-/// Parsed, since `powi` may round otherwise on another machine.
+/// The float nearest to 10^`exponent`. It is parsed, since `powi` may round otherwise on another machine.
 pub fn power_of_ten(exponent: i32) -> f64 {
     format!("1e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
 impl Lengths {
+    /// The lengths of weights that are distances, in a graph of so many `nodes`.
     pub(super) fn new(weights: &[Weight], nodes: usize) -> Self {
         let zeros = weights.iter().filter(|weight| weight.is_zero()).count();
         let stretch = zeros.min(nodes.saturating_sub(1)) as u64 + 1;
-        let Steps { mut counts, exponent, rounded } = Steps::finest(weights, |sum, max| fits(sum, max, nodes, stretch));
-        counts.iter_mut().for_each(|count| *count = (*count * stretch).max(1));
-        let scale = Scale { stretch, exponent, denominator: 1 };
-        Self { values: counts, scale, rounded_to: rounded.then_some(exponent), zeros }
+        let steps = Steps::finest(weights, |sum, max| every_path_fits(sum, max, nodes, stretch));
+        let mut values = steps.counts;
+        for value in &mut values {
+            *value = (*value * stretch).max(1);
+        }
+        let scale = Scale { stretch, exponent: steps.exponent, denominator: 1 };
+        Self { values, scale, rounded_to: steps.rounded.then_some(steps.exponent), zeros }
     }
 
     /// The reciprocals of positive weights: over a common denominator where one fits, else rounded.
@@ -70,32 +84,55 @@ impl Lengths {
         })
     }
 
-    fn over_a_common_denominator(weights: &[Weight], nodes: usize) -> Option<Self> {
-        let highest = weights.iter().map(|weight| weight.parts().1).max()?;
-        // In steps of 10^-highest, and in lowest terms.
-        let fraction = |weight: &Weight| {
-            let (digits, exponent) = weight.parts();
-            let numerator = 10u64.checked_pow(highest.abs_diff(exponent))?;
-            let common = greatest_common_divisor(numerator, digits);
-            Some((numerator / common, digits / common))
+    /// `None` if any number on the way would overflow.
+    fn over_a_common_denominator(strengths: &[Weight], nodes: usize) -> Option<Self> {
+        let highest_exponent = strengths.iter().map(|strength| strength.parts().1).max()?;
+        // One over a strength, as a fraction of 10^-highest_exponent, in lowest terms.
+        let reciprocal = |strength: &Weight| {
+            let (digits, exponent) = strength.parts();
+            let numerator = 10u64.checked_pow(highest_exponent.abs_diff(exponent))?;
+            let divisor = greatest_common_divisor(numerator, digits);
+            Some((numerator / divisor, digits / divisor))
         };
-        let denominator = weights.iter().try_fold(1u64, |multiple, weight| {
-            let (_, own) = fraction(weight)?;
-            multiple.checked_mul(own / greatest_common_divisor(multiple, own))
-        })?;
-        let length = |weight| fraction(weight).and_then(|(numerator, own)| numerator.checked_mul(denominator / own));
-        let values: Vec<u64> = weights.iter().map(length).collect::<Option<_>>()?;
-        let (sum, max) = (values.iter().map(|&length| u128::from(length)).sum(), *values.iter().max()?);
-        let scale = Scale { stretch: 1, exponent: -highest, denominator };
-        fits(sum, max.into(), nodes, 1).then_some(Self { values, scale, rounded_to: None, zeros: 0 })
+        let mut common = 1u64;
+        for strength in strengths {
+            let (_, denominator) = reciprocal(strength)?;
+            common = common.checked_mul(denominator / greatest_common_divisor(common, denominator))?;
+        }
+        let mut values = Vec::with_capacity(strengths.len());
+        for strength in strengths {
+            let (numerator, denominator) = reciprocal(strength)?;
+            values.push(numerator.checked_mul(common / denominator)?);
+        }
+        let (sum, max) = sum_and_max(values.iter().copied());
+        if !every_path_fits(sum, max, nodes, 1) {
+            return None;
+        }
+        // The reciprocals are exact, but the strengths themselves may have lost digits.
+        let rounded = strengths.iter().filter(|strength| strength.was_rounded());
+        let rounded_to = rounded.map(|strength| strength.magnitude() - MAX_PLACES).max();
+        let scale = Scale { stretch: 1, exponent: -highest_exponent, denominator: common };
+        Some(Self { values, scale, rounded_to, zeros: 0 })
     }
 }
 
-/// Whether every path fits, given the sum and the largest of the lengths.
-fn fits(sum: u128, max: u128, nodes: usize, stretch: u64) -> bool {
-    sum.min(max * nodes.saturating_sub(1) as u128).saturating_mul(stretch.into()) < ROOM
+/// Whether every path fits, given the sum and the largest of the lengths before they are stretched.
+fn every_path_fits(sum: u128, max: u128, nodes: usize, stretch: u64) -> bool {
+    let longest = sum.min(max * nodes.saturating_sub(1) as u128);
+    longest.saturating_mul(stretch.into()) < MAX_BUILT_PATH
 }
 
+fn sum_and_max(values: impl Iterator<Item = u64>) -> (u128, u128) {
+    let mut sum = 0;
+    let mut max = 0;
+    for value in values {
+        sum += u128::from(value);
+        max = value.max(max);
+    }
+    (sum, max.into())
+}
+
+/// Euclid's algorithm. It stops at once if `a` is 1, as it soon is when many numbers are folded.
 pub fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
     while a != 1 && b != 0 {
         (a, b) = (b, a % b);
@@ -103,11 +140,14 @@ pub fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
     a
 }
 
-/// Decimals as whole numbers of steps of 10^`exponent`. Only zero has none.
+/// Decimals as whole numbers of steps.
 #[derive(Clone, Debug)]
 pub struct Steps {
+    /// One for each decimal. Only a zero has no steps.
     pub counts: Vec<u64>,
+    /// A step is 10^`exponent`.
     pub exponent: i32,
+    /// Whether any decimal has lost digits, here or before.
     pub rounded: bool,
 }
 
@@ -118,23 +158,31 @@ impl Steps {
         let finest = positive().map(|weight| weight.parts().1).min().unwrap_or(0);
         let largest = positive().map(|weight| weight.magnitude()).max().unwrap_or(0);
         let fits_at = |&exponent: &i32| {
-            let counts = positive().map(|&weight| in_steps(weight, exponent));
-            let (sum, max) = counts.fold((0, 0), |(sum, max), count| (sum + count, count.max(max)));
+            let (sum, max) = sum_and_max(positive().map(|&weight| in_steps(weight, exponent)));
             fits(sum, max)
         };
-        let exponent = (finest.max(largest - 18)..=largest).find(fits_at).unwrap_or(largest + 1);
-        let count = |&weight: &Weight| if weight.is_zero() { 0 } else { in_steps(weight, exponent) as u64 };
+        // A step above the largest weight makes every count 1.
+        let exponent = (finest.max(largest - MAX_PLACES)..=largest).find(fits_at).unwrap_or(largest + 1);
+        let count = |&weight: &Weight| if weight.is_zero() { 0 } else { in_steps(weight, exponent) };
         let rounded = exponent > finest || weights.iter().any(|weight| weight.was_rounded());
         Self { counts: weights.iter().map(count).collect(), exponent, rounded }
     }
 }
 
-/// The nearest number of steps of 10^`step`, and at least one.
-fn in_steps(weight: Weight, step: i32) -> u128 {
+/// The nearest number of steps of 10^`step`, and at least one. The step is at most [`MAX_PLACES`] below the weight's
+/// leading digit, so the number fits.
+fn in_steps(weight: Weight, step: i32) -> u64 {
     let (digits, exponent) = weight.parts();
-    let power = 10u128.pow(exponent.abs_diff(step).min(30));
-    let digits = u128::from(digits);
-    if exponent >= step { digits * power } else { ((digits + power / 2) / power).max(1) }
+    let Some(power) = 10u64.checked_pow(exponent.abs_diff(step)) else {
+        // The step is far larger than the weight.
+        return 1;
+    };
+    if exponent >= step {
+        digits * power
+    } else {
+        let goes_up = digits % power >= power / 2;
+        (digits / power + u64::from(goes_up)).max(1)
+    }
 }
 
 #[cfg(test)]

@@ -20,6 +20,7 @@ pub(super) struct Names {
 }
 
 impl Names {
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }

@@ -2,12 +2,17 @@
 //!
 //! Fields are stored by name. Give a new one `#[serde(default)]`, so that stored jobs still load.
 
+use std::sync::OnceLock;
+
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::lengths::LONGEST_PATH;
+use super::groups::Groups;
+use super::lengths::{LONGEST_PATH, Lengths};
+use super::meaning::WeightAs;
+use super::named::Graph;
 use super::names::Names;
-use super::{Graph, Lengths, Weight, WeightAs};
+use super::weight::Weight;
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Graph")]
@@ -21,6 +26,8 @@ struct Fields {
     copies: Vec<u32>,
     self_loops: usize,
     repeats: usize,
+    #[serde(skip)]
+    edge_index: OnceLock<Groups<(u32, u32)>>,
 }
 
 pub fn serialize<S: Serializer>(graph: &Graph, to: S) -> Result<S::Ok, S::Error> {

@@ -4,32 +4,40 @@
 //! timeline → edges and components (differential) → changed components → reduce → unknown blocks → the stages
 //! ```
 //!
-//! Nothing here knows of files.
+//! `timeline` says which events a window holds. `window` turns them into a graph, with the help of the dataflow in
+//! `maintain`, and marks the components that differ from the window before. The engine's `Series` scores only those,
+//! and a cache in memory spares it the blocks that it has seen lately. Nothing here knows of files.
 
 mod maintain;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod weights;
 mod window;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 pub use timeline::Windows;
-use window::{Slider, Window};
+use window::{SlidingWindow, Window};
 
 use crate::cache::Recent;
 use betwixt_engine::graph::{Events, Time};
 use betwixt_engine::solve::{Cache, Change, Series};
 use betwixt_engine::{Graph, Options, ParallelEdges, Result, Scores, Stats};
 
-/// The blocks in memory may hold about twice this many scores for each node and edge of the window.
+/// The blocks in memory may hold about twice this many scores for each node and edge of the window. A round choice.
 const KEPT_SCORES: usize = 4;
 
+/// How to replay events.
 pub struct Replay<'a> {
+    /// The length of a window, and the step between two.
     pub windows: Windows,
+    /// What several events of one edge in one window mean.
     pub repeats: ParallelEdges,
+    /// What to compute for each window. They may name nodes that a window lacks.
     pub options: &'a Options,
+    /// Is asked for the blocks that are not in memory, and gets all that are new.
     pub cache: Option<&'a mut dyn Cache>,
     /// Is told the share of the time that is behind, at each window and about ten times a second within one.
     pub progress: &'a mut dyn FnMut(f64),
@@ -38,77 +46,102 @@ pub struct Replay<'a> {
 impl Replay<'_> {
     /// Hands the start, the graph and the scores of each window that holds an event to `each`, until that breaks.
     /// Returns the counts and times of them all.
-    pub fn run(self, events: Events, each: &mut dyn FnMut(Time, Graph, &Scores) -> ControlFlow<()>) -> Result<Stats> {
-        let mut lap = Instant::now();
-        let mut seconds = move || std::mem::replace(&mut lap, Instant::now()).elapsed().as_secs_f64();
-        let Events { nodes: everyone, ends, weights, mut moments } = events;
+    pub fn run(
+        self,
+        mut events: Events,
+        each: &mut dyn FnMut(Time, Graph, &Scores) -> ControlFlow<()>,
+    ) -> Result<Stats> {
+        let Self { windows, repeats, options, cache, progress } = self;
+        let mut stopwatch = Stopwatch(Instant::now());
+        let mut moments = std::mem::take(&mut events.moments);
         moments.sort_unstable_by_key(|moment| moment.time);
-        let [first, last] = [moments.first(), moments.last()].map(|moment| moment.map_or(0, |moment| moment.time));
-        let (mut series, mut recent) = (Series::default(), Recent::before(self.cache));
+        let mut series = Series::default();
+        let mut recent = Recent::before(cache);
         let mut total = Stats::default();
-        total.nodes = everyone.node_count();
+        total.nodes = events.nodes.node_count();
 
-        let slide = |take: &mut dyn FnMut((Time, Window)) -> ControlFlow<()>| {
-            let mut slider = Slider::new(&everyone, &moments, (ends, weights), self.repeats);
-            let _ = self.windows.over(&moments).try_for_each(|(start, inside)| take((start, slider.slide(inside))));
-            slider.edge_count()
+        let make_windows = |send: &mut dyn FnMut(Result<(Time, Window)>) -> ControlFlow<()>| {
+            let mut sliding = SlidingWindow::new(events, repeats);
+            for (start, inside) in windows.over(&moments) {
+                let window = sliding.slide(&moments, inside);
+                if send(window.map(|window| (start, window))).is_break() {
+                    break;
+                }
+            }
+            sliding.edge_count()
         };
-        let mut score = |start: Time, Window { graph, nodes, edges, is_changed }| -> Result<ControlFlow<()>> {
-            total.add_seconds("windows", seconds());
-            let change = Change { is_changed: &is_changed, numbers: if self.options.edges { &edges } else { &nodes } };
-            let report = |progress: &mut dyn FnMut(f64), within: f64| {
-                let step = self.windows.step as f64;
-                progress(((start - first) as f64 + within * step) / ((last - first) as f64 + step));
+        let score_window = |made: Result<(Time, Window)>| {
+            let (start, Window { graph, nodes, edges, is_changed }) = made?;
+            total.add_seconds("windows", stopwatch.lap());
+            progress(windows.share_done(&moments, start, 0.0));
+            let change = Change { is_changed: &is_changed, numbers: if options.edges { &edges } else { &nodes } };
+            let scores = series.next(&graph, options, change, &mut recent, &mut |now| {
+                progress(windows.share_done(&moments, start, now.fraction));
                 ControlFlow::Continue(())
-            };
-            let _ = report(self.progress, 0.0);
-            let scores = series
-                .next(&graph, self.options, change, &mut recent, &mut |now| report(self.progress, now.fraction))?;
+            })?;
             recent.age(KEPT_SCORES * (nodes.len() + edges.len()));
+            // The scores have brought their own times, so this lap is not counted again.
             add_window(&mut total, &scores.stats);
-            seconds();
+            stopwatch.lap();
             let flow = each(start, graph, &scores);
-            total.add_seconds("write", seconds());
+            total.add_seconds("write", stopwatch.lap());
             Ok(flow)
         };
-        let mut outcome = Ok(());
-        let take = |(start, window)| {
-            score(start, window).unwrap_or_else(|error| {
-                outcome = Err(error);
-                ControlFlow::Break(())
-            })
-        };
-        let edges = one_ahead(self.options.thread_count() > 1, slide, take);
-        total.edges = edges;
-        outcome.map(|()| total)
+        let edge_count = pipeline(options.thread_count() > 1, make_windows, score_window)?;
+        total.edges = edge_count;
+        Ok(total)
     }
 }
 
-/// Hands what `make` makes to `take`, until that breaks. `has_thread` lets each be made while the last is taken.
-fn one_ahead<T: Send, Made: Send>(
-    has_thread: bool,
-    make: impl FnOnce(&mut dyn FnMut(T) -> ControlFlow<()>) -> Made + Send,
-    mut take: impl FnMut(T) -> ControlFlow<()>,
-) -> Made {
-    if !has_thread {
-        return make(&mut take);
+/// When the present lap began.
+struct Stopwatch(Instant);
+
+impl Stopwatch {
+    /// Ends a lap, and returns its seconds.
+    fn lap(&mut self) -> f64 {
+        std::mem::replace(&mut self.0, Instant::now()).elapsed().as_secs_f64()
     }
-    std::thread::scope(|scope| {
-        let (sender, receiver) = std::sync::mpsc::sync_channel(0);
-        let maker = scope
-            .spawn(move || make(&mut |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue)));
-        let _ = receiver.into_iter().try_for_each(take);
-        maker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+}
+
+/// Hands each item that `produce` sends to `consume`, until that breaks or fails, and returns what `produce` does.
+/// `on_own_thread` lets each item be made while the one before is consumed.
+fn pipeline<Item: Send, Summary: Send>(
+    on_own_thread: bool,
+    produce: impl FnOnce(&mut dyn FnMut(Item) -> ControlFlow<()>) -> Summary + Send,
+    mut consume: impl FnMut(Item) -> Result<ControlFlow<()>>,
+) -> Result<Summary> {
+    let mut outcome = Ok(());
+    let mut receive = |item| {
+        consume(item).unwrap_or_else(|error| {
+            outcome = Err(error);
+            ControlFlow::Break(())
+        })
+    };
+    let summary = if on_own_thread {
+        std::thread::scope(|scope| {
+            let (sender, receiver) = std::sync::mpsc::sync_channel(0);
+            let mut send = move |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+            let producer = scope.spawn(move || produce(&mut send));
+            // A break drops the receiver, which fails the next send and so ends the producer.
+            let _ = receiver.into_iter().try_for_each(receive);
+            producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    } else {
+        produce(&mut receive)
+    };
+    outcome.map(|()| summary)
 }
 
 /// The counts are those of the work done, so a component that stays adds nothing.
 fn add_window(total: &mut Stats, window: &Stats) {
-    (total.method, total.simd, total.workers) = (window.method, window.simd, total.workers.max(window.workers));
-    (total.samples, total.node_weight_step) =
-        (total.samples.max(window.samples), total.node_weight_step.max(window.node_weight_step));
+    total.method = window.method;
+    total.simd = window.simd;
+    total.workers = total.workers.max(window.workers);
+    total.samples = total.samples.max(window.samples);
+    total.node_weight_step = total.node_weight_step.max(window.node_weight_step);
     *total.windows.get_or_insert(0) += 1;
     if window.clusters > 0 {
+        // A running mean, weighted by clusters.
         let share = window.clusters as f64 / (total.clusters + window.clusters) as f64;
         total.modularity += share * (window.modularity - total.modularity);
     }
@@ -117,5 +150,7 @@ fn add_window(total: &mut Stats, window: &Stats) {
     }
     add!(blocks, cached_blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes);
     add!(shortcuts, clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks);
-    window.seconds.iter().for_each(|(stage, seconds)| total.add_seconds(stage, *seconds));
+    for (stage, seconds) in &window.seconds {
+        total.add_seconds(stage, *seconds);
+    }
 }

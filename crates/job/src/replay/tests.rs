@@ -34,7 +34,7 @@ impl History {
         };
         let events = (0..groups * size * 4).map(event).collect();
         let meaning = if random.bool() && !weights.contains(&"0") { WeightAs::Strength } else { WeightAs::Length };
-        let repeats = if random.u8(..3) == 0 { ParallelEdges::Separate } else { ParallelEdges::Lightest };
+        let repeats = [ParallelEdges::Separate, ParallelEdges::Lightest, ParallelEdges::Sum][random.u8(..3) as usize];
         Self { directed: random.bool(), meaning, repeats, events, options: random_options(&mut random, groups * size) }
     }
 
@@ -117,6 +117,7 @@ fn each_window_of_a_replay_has_the_graph_and_the_bits_of_a_fresh_job() {
             let (fresh_start, (fresh_graph, options)) = jobs.next().unwrap();
             let fresh = betweenness(&fresh_graph, &options).unwrap();
             assert_eq!((start, names(&graph), &graph.edges), (fresh_start, names(&fresh_graph), &fresh_graph.edges));
+            assert_eq!(graph.weights, fresh_graph.weights, "seed {seed}, from {start}");
             assert_eq!(scores.measures, fresh.measures, "seed {seed}, from {start}");
             fresh_blocks += fresh.stats.blocks;
             ControlFlow::Continue(())
@@ -125,6 +126,23 @@ fn each_window_of_a_replay_has_the_graph_and_the_bits_of_a_fresh_job() {
         assert!(jobs.next().is_none(), "seed {seed}");
     }
     assert!(replayed_blocks < fresh_blocks * 3 / 4, "{replayed_blocks} of {fresh_blocks}");
+}
+
+#[test]
+fn a_window_in_which_strengths_sum_to_zero_ends_the_replay_with_an_error() {
+    let event = |strength: u64, time| (["a", "b"].map(String::from), Some(Weight::from(strength)), time);
+    let (repeats, options) = (ParallelEdges::Sum, Options::default());
+    let events = vec![event(2, 0), event(0, 1)];
+    let history = History { directed: false, meaning: WeightAs::Strength, repeats, events, options };
+    let windows = Windows { length: 2, step: 1 };
+    let replay = Replay { windows, repeats, options: &history.options, cache: None, progress: &mut |_| () };
+    let mut weights = Vec::new();
+    let outcome = replay.run(history.as_events(), &mut |_, graph, _| {
+        weights.push(graph.weight(0));
+        ControlFlow::Continue(())
+    });
+    assert_eq!(weights, [Some(Weight::from(2))]);
+    assert!(outcome.unwrap_err().to_string().contains("a strength of zero"));
 }
 
 #[test]

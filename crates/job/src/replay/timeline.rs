@@ -7,7 +7,9 @@ use betwixt_engine::graph::{Moment, Time};
 /// Windows are [start, start + `length`), and each starts a `step` after the one before. Both are above 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Windows {
+    /// How much time a window covers.
     pub length: Time,
+    /// How far apart two windows start.
     pub step: Time,
 }
 
@@ -15,20 +17,29 @@ impl Windows {
     /// The start and the moments of each window that has any. `moments` are in order of time, and the first window
     /// starts at the first.
     pub(super) fn over(self, moments: &[Moment]) -> impl Iterator<Item = (Time, Range<usize>)> {
+        // The braces copy the time out of its packed struct.
         let first_from = |time: Time| moments.partition_point(|moment| { moment.time } < time);
         let mut next = moments.first().map_or(0, |moment| moment.time);
         std::iter::from_fn(move || {
             loop {
-                let (start, inside) = (next, first_from(next)..first_from(next + self.length));
+                let start = next;
+                let inside = first_from(start)..first_from(start + self.length);
                 let earliest = moments.get(inside.start)?.time;
                 if !inside.is_empty() {
                     next += self.step;
                     return Some((start, inside));
                 }
-                // A gap may be billions of steps long.
+                // A gap may be billions of steps long, so leap to the first window that reaches the next moment.
                 next += ((earliest - start - self.length) / self.step + 1) * self.step;
             }
         })
+    }
+
+    /// The share of all the `moments`' time that is behind, once the window from `start` is done to a `fraction`.
+    pub(super) fn share_done(self, moments: &[Moment], start: Time, fraction: f64) -> f64 {
+        let [first, last] = [moments.first(), moments.last()].map(|moment| moment.map_or(0, |moment| moment.time));
+        let step = self.step as f64;
+        ((start - first) as f64 + fraction * step) / ((last - first) as f64 + step)
     }
 }
 

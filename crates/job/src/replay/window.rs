@@ -1,150 +1,196 @@
 //! The graph of a window as it slides, and which of its components have changed.
+//!
+//! Nodes and edges have two numbers. The *lasting* one is among those of all events, and is what the dataflow of
+//! `maintain` knows. The other is in one window's graph, by first appearance in the file, as a reader would give it.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::maintain::Maintainer;
-use betwixt_engine::graph::{Moment, NONE};
-use betwixt_engine::{Graph, ParallelEdges, Weight, WeightAs};
-
-pub(super) struct Slider<'a> {
-    everyone: &'a Graph,
-    /// In order of time.
-    moments: &'a [Moment],
-    /// Of each distinct edge.
-    ends: Rc<[[u32; 2]]>,
-    /// For each event, twice its edge, plus 1 if it names the ends the other way round.
-    edges: Vec<u32>,
-    /// The distinct weights from the shortest up, and the rank of each event's. Both are empty if there are none.
-    weights: Vec<Weight>,
-    ranks: Vec<u32>,
-    maintainer: Maintainer,
-    inside: Range<usize>,
-    /// For each node, the root of its component when it was last in a window.
-    roots: Vec<u32>,
-    /// Scratch: each node's number in the window, and whether an edge is listed.
-    places: Vec<u32>,
-    is_listed: Vec<bool>,
-}
+use super::maintain::{Maintainer, State};
+use super::weights::WeightTable;
+use betwixt_engine::graph::{Events, Moment, NONE};
+use betwixt_engine::{Graph, ParallelEdges, Result};
 
 /// What reading the window's events by themselves would give.
 pub(super) struct Window {
     pub graph: Graph,
-    /// The numbers that its nodes and edges have among those of all events.
+    /// The lasting numbers of the graph's nodes and edges.
     pub nodes: Vec<u32>,
     pub edges: Vec<u32>,
     /// For each node, whether its component differs from that in the window before.
     pub is_changed: Vec<bool>,
 }
 
-impl<'a> Slider<'a> {
-    pub fn new(
-        everyone: &'a Graph,
-        moments: &'a [Moment],
-        (events, weights): (Vec<[u32; 2]>, Vec<Weight>),
-        repeats: ParallelEdges,
-    ) -> Self {
-        let (ends, edges) = number_edges(events, everyone.is_directed());
-        let (weights, ranks) = rank_weights(weights, everyone.weight_as);
-        let maintainer = Maintainer::new(Rc::clone(&ends), repeats == ParallelEdges::Separate);
-        let (nodes, is_listed) = (everyone.node_count(), vec![false; ends.len()]);
-        let (roots, places) = ((0..nodes as u32).collect(), vec![NONE; nodes]);
-        Self { everyone, moments, ends, edges, weights, ranks, maintainer, inside: 0..0, roots, places, is_listed }
+/// Makes the [`Window`] of one run of moments after another.
+pub(super) struct SlidingWindow {
+    /// The nodes of all events, with no edges.
+    all_nodes: Graph,
+    edges: EventEdges,
+    /// The number of each event's weight; empty if there are no weights.
+    event_weights: Vec<u32>,
+    maintainer: Maintainer,
+    /// The moments that the dataflow holds now.
+    inside: Range<usize>,
+    /// By lasting node, the root of its component when it was last in a window.
+    roots: Vec<u32>,
+}
+
+impl SlidingWindow {
+    /// Starts with an empty window. The moments of `events` are not used: each slide is given them, in order of time.
+    pub fn new(events: Events, repeats: ParallelEdges) -> Self {
+        let all_nodes = events.nodes;
+        let edges = EventEdges::new(events.ends, &all_nodes);
+        let (weights, event_weights) = if events.weights.is_empty() && repeats == ParallelEdges::Sum {
+            (WeightTable::of_ones(), Vec::new())
+        } else {
+            WeightTable::new(events.weights, all_nodes.weight_as)
+        };
+        let maintainer = Maintainer::new(Rc::clone(&edges.ends), weights, repeats);
+        let roots = (0..all_nodes.node_count() as u32).collect();
+        Self { all_nodes, edges, event_weights, maintainer, inside: 0..0, roots }
     }
 
-    /// How many distinct edges the events have.
+    /// How many distinct edges the events have, self-loops aside.
     pub fn edge_count(&self) -> usize {
-        self.ends.iter().filter(|[u, v]| u != v).count()
+        self.edges.ends.iter().filter(|[u, v]| u != v).count()
     }
 
-    /// Moves on to these moments. Neither end may go back.
-    pub fn slide(&mut self, inside: Range<usize>) -> Window {
+    /// Moves on to `moments[inside]`. Neither end may go back. It fails if an edge's strengths there sum to zero.
+    pub fn slide(&mut self, moments: &[Moment], inside: Range<usize>) -> Result<Window> {
         let before = std::mem::replace(&mut self.inside, inside.clone());
-        let (leaving, entering) =
-            (before.start..before.end.min(inside.start), before.end.max(inside.start)..inside.end);
-        for (moments, change) in [(leaving, -1), (entering, 1)] {
-            for event in self.moments[moments].iter().flat_map(|moment| moment.events()) {
-                self.maintainer.update(self.edges[event] / 2, self.ranks.get(event).copied().unwrap_or(0), change);
-            }
-        }
-        self.maintainer.settle();
+        let leaving = before.start..before.end.min(inside.start);
+        let entering = before.end.max(inside.start)..inside.end;
+        self.update(&moments[leaving], -1);
+        self.update(&moments[entering], 1);
+        let state = self.maintainer.settle();
 
-        let (nodes, edges, ends) = self.in_order_of_appearance();
-        let state = self.maintainer.state.borrow();
-        let present = || edges.iter().map(|&edge| state.edges[edge as usize]);
-        let weights = present().map_while(|edge| self.weights.get(edge.rank as usize).copied()).collect();
-        let graph = self.everyone.on(&nodes, ends, weights, present().map(|edge| edge.copies).collect());
-
-        // Each part that a component splits into or is joined from holds an end of a changed edge.
-        let touched = state.changed.iter().flat_map(|&edge| self.ends[edge as usize]);
-        let stale: HashSet<u32> = touched.map(|node| self.roots[node as usize]).collect();
-        let is_changed: Vec<bool> = nodes.iter().map(|&node| stale.contains(&self.roots[node as usize])).collect();
-        for (&node, _) in nodes.iter().zip(&is_changed).filter(|(_, is_changed)| **is_changed) {
-            self.roots[node as usize] = state.root(node);
-        }
-        Window { graph, nodes, edges, is_changed }
+        let Listing { nodes, edges, ends } = self.edges.list(&moments[inside]);
+        let merged = || edges.iter().map(|&edge| state.edges[edge as usize]);
+        let weights = merged().map_while(|edge| state.weights.get(edge.weight)).collect();
+        let copies = merged().map(|edge| edge.copies).collect();
+        let graph = self.all_nodes.on_nodes(&nodes, ends, weights, copies)?;
+        let is_changed = refresh_roots(&mut self.roots, &nodes, &self.edges.ends, &state);
+        Ok(Window { graph, nodes, edges, is_changed })
     }
 
-    /// The window's nodes, its edges, and their ends among those nodes, as the file first has them. A self-loop
-    /// brings its node alone.
-    fn in_order_of_appearance(&mut self) -> (Vec<u32>, Vec<u32>, Vec<[u32; 2]>) {
-        let mut runs: Vec<Range<u32>> =
-            self.moments[self.inside.clone()].iter().map(|run| run.start..run.end).collect();
+    /// Tells the dataflow that the events of these moments enter (1) or leave (-1).
+    fn update(&mut self, moments: &[Moment], change: i32) {
+        for event in moments.iter().flat_map(|moment| moment.events()) {
+            let weight = self.event_weights.get(event).copied().unwrap_or(0);
+            self.maintainer.update(self.edges.of_event[event].edge(), weight, change);
+        }
+    }
+}
+
+/// Tells for each of the window's `nodes` whether its component has changed, and brings its root up to date if so.
+fn refresh_roots(roots: &mut [u32], nodes: &[u32], ends: &[[u32; 2]], state: &State) -> Vec<bool> {
+    // Each part that a component splits into or is joined from holds an end of a changed edge.
+    let touched = state.changed.iter().flat_map(|&edge| ends[edge as usize]);
+    let stale: HashSet<u32> = touched.map(|node| roots[node as usize]).collect();
+    let mut is_changed = Vec::with_capacity(nodes.len());
+    for &node in nodes {
+        let is_stale = stale.contains(&roots[node as usize]);
+        if is_stale {
+            roots[node as usize] = state.root(node);
+        }
+        is_changed.push(is_stale);
+    }
+    is_changed
+}
+
+/// An event's lasting edge, and whether the event names its ends the other way round, in 32 bits.
+#[derive(Clone, Copy)]
+struct OrientedEdge(u32);
+
+impl OrientedEdge {
+    fn new(edge: u32, is_reversed: bool) -> Self {
+        Self(2 * edge + u32::from(is_reversed))
+    }
+
+    fn edge(self) -> u32 {
+        self.0 / 2
+    }
+
+    fn is_reversed(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+/// The distinct edges of all events, self-loops among them.
+struct EventEdges {
+    /// By lasting edge. In an undirected graph the lower end is first.
+    ends: Rc<[[u32; 2]]>,
+    of_event: Vec<OrientedEdge>,
+    /// Scratch for [`Self::list`], all `NONE` and `false` between calls: the number of each lasting node in the
+    /// window, and whether each lasting edge is listed.
+    number_in_window: Vec<u32>,
+    is_listed: Vec<bool>,
+}
+
+/// A window's lasting nodes and edges in the order in which the file first has them.
+#[derive(Default)]
+struct Listing {
+    nodes: Vec<u32>,
+    edges: Vec<u32>,
+    /// Of each of `edges`, as places in `nodes`.
+    ends: Vec<[u32; 2]>,
+}
+
+impl EventEdges {
+    fn new(events: Vec<[u32; 2]>, all_nodes: &Graph) -> Self {
+        let mut numbers = HashMap::default();
+        let mut distinct = Vec::new();
+        let mut of_event = Vec::with_capacity(events.len());
+        for [source, target] in events {
+            let is_reversed = !all_nodes.is_directed() && target < source;
+            let ends = if is_reversed { [target, source] } else { [source, target] };
+            let edge = *numbers.entry(ends).or_insert_with(|| {
+                distinct.push(ends);
+                distinct.len() as u32 - 1
+            });
+            of_event.push(OrientedEdge::new(edge, is_reversed));
+        }
+        let is_listed = vec![false; distinct.len()];
+        Self { ends: distinct.into(), of_event, number_in_window: vec![NONE; all_nodes.node_count()], is_listed }
+    }
+
+    /// Lists the events of these moments. A self-loop brings its node alone.
+    fn list(&mut self, moments: &[Moment]) -> Listing {
+        let mut runs: Vec<Range<u32>> = moments.iter().map(|moment| moment.start..moment.end).collect();
         runs.sort_unstable_by_key(|run| run.start);
-        let (mut nodes, mut edges, mut placed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut listing = Listing::default();
         for event in runs.into_iter().flatten() {
-            let (edge, turn) = (self.edges[event as usize] / 2, self.edges[event as usize] as usize % 2);
+            let oriented = self.of_event[event as usize];
+            let edge = oriented.edge();
             if self.is_listed[edge as usize] {
                 continue;
             }
-            let mut place = |end: usize| {
-                let node = self.ends[edge as usize][end];
-                if self.places[node as usize] == NONE {
-                    self.places[node as usize] = nodes.len() as u32;
-                    nodes.push(node);
+            let mut ends = self.ends[edge as usize];
+            if oriented.is_reversed() {
+                ends.reverse();
+            }
+            let [source, target] = ends.map(|node| {
+                let number = &mut self.number_in_window[node as usize];
+                if *number == NONE {
+                    *number = listing.nodes.len() as u32;
+                    listing.nodes.push(node);
                 }
-                self.places[node as usize]
-            };
-            let ends = [place(turn), place(1 - turn)];
-            if ends[0] != ends[1] {
+                *number
+            });
+            if source != target {
                 self.is_listed[edge as usize] = true;
-                edges.push(edge);
-                placed.push(ends);
+                listing.edges.push(edge);
+                listing.ends.push([source, target]);
             }
         }
-        nodes.iter().for_each(|&node| self.places[node as usize] = NONE);
-        edges.iter().for_each(|&edge| self.is_listed[edge as usize] = false);
-        (nodes, edges, placed)
+        for &node in &listing.nodes {
+            self.number_in_window[node as usize] = NONE;
+        }
+        for &edge in &listing.edges {
+            self.is_listed[edge as usize] = false;
+        }
+        listing
     }
-}
-
-/// Returns [`Slider::ends`] and [`Slider::edges`].
-fn number_edges(events: Vec<[u32; 2]>, directed: bool) -> (Rc<[[u32; 2]]>, Vec<u32>) {
-    let (mut numbers, mut distinct) = (HashMap::default(), Vec::new());
-    let number = |&[u, v]: &[u32; 2]| {
-        let is_turned = !directed && v < u;
-        let ends = if is_turned { [v, u] } else { [u, v] };
-        let edge = numbers.entry(ends).or_insert_with(|| {
-            distinct.push(ends);
-            distinct.len() as u32 - 1
-        });
-        2 * *edge + u32::from(is_turned)
-    };
-    let edges = events.iter().map(number).collect();
-    (distinct.into(), edges)
-}
-
-/// Returns [`Slider::weights`] and [`Slider::ranks`].
-fn rank_weights(of_events: Vec<Weight>, meaning: WeightAs) -> (Vec<Weight>, Vec<u32>) {
-    let mut ranks: HashMap<Weight, u32> = HashMap::default();
-    of_events.iter().for_each(|&weight| _ = ranks.insert(weight, 0));
-    let mut weights: Vec<Weight> = ranks.keys().copied().collect();
-    weights.sort_unstable();
-    if meaning == WeightAs::Strength {
-        weights.reverse();
-    }
-    weights.iter().zip(0..).for_each(|(&weight, rank)| _ = ranks.insert(weight, rank));
-    (weights, of_events.iter().map(|weight| ranks[weight]).collect())
 }
