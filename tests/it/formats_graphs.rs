@@ -4,7 +4,9 @@ use crate::formats_kit::{assert_notes, assert_reads, assert_refuses, assert_weig
 
 #[test]
 fn the_same_mixed_graph_is_read_from_every_format_whatever_its_name() {
-    for name in ["graphml", "gexf", "gml", "net", "mtx", "gr", "tntp"].map(|extension| format!("towns.{extension}")) {
+    for name in ["graphml", "gexf", "gml", "net", "mtx", "gr", "tntp", "json", "dot"]
+        .map(|extension| format!("towns.{extension}"))
+    {
         for call in [&name, "misnamed.csv", "misnamed.graph"].map(|name| format!("{name} --weighted")) {
             let input = assert_reads(&call, sample(&name), "1>2 2>1 2>3 3>2 3>1 4");
             assert_weights(&input.graph, &["2.5", "2.5", "4", "4", "7"]);
@@ -18,7 +20,9 @@ fn the_same_mixed_graph_is_read_from_every_format_whatever_its_name() {
 
 #[test]
 fn a_file_cut_short_at_any_line_is_refused() {
-    for name in ["graphml", "gexf", "gml", "mtx", "gr", "tntp", "graph"].map(|extension| format!("towns.{extension}")) {
+    for name in ["graphml", "gexf", "gml", "mtx", "gr", "tntp", "graph", "json", "dot"]
+        .map(|extension| format!("towns.{extension}"))
+    {
         let text = sample(&name);
         // The last node of the METIS file has no edge to lose.
         let last = text.len() - if name == "towns.graph" { 3 } else { 1 };
@@ -115,7 +119,7 @@ fn attributes_are_chosen_by_name() {
 fn gexf_that_declares_nothing_is_undirected_and_weighs_one() {
     let gexf = r#"<gexf><graph><nodes><node id="a"/><node id="b"/></nodes><edges><edge source="a" target="b"/></edges></graph></gexf>"#;
     assert_weights(&assert_reads("t.gexf --weighted", gexf, "a-b").graph, &["1"]);
-    assert_reads("t.gexf --directed", gexf, "a>b");
+    assert_notes(&assert_reads("t.gexf --directed", gexf, "a>b b>a"), "defaultedgetype");
 }
 
 #[test]
@@ -132,16 +136,17 @@ fn xml_is_decoded_as_it_declares_and_no_entity_is_expanded() {
 
 #[test]
 fn other_kinds_of_file_are_named_and_not_read_as_edges() {
-    let files: [(&[u8], &str); 6] = [
-        (b"{\"nodes\": [1, 2],\n\"links\": []}", "JSON"),
-        (b"/* Drawn */\ndigraph G {\na -> b;\n}", "DOT"),
+    let files: [(&[u8], &str); 5] = [
+        (b"{\"name\": \"app\",\n\"version\": \"1\"}", "JSON"),
+        (b"/* Drawn */\ndigraph my graph {\na -> b;\n}", "DOT"),
         (b"<!DOCTYPE html>\n<html lang=\"en\">", "web page"),
         (b"\x89PNG\r\n\x1a\n", "picture"),
-        (b"\xfd7zXZ\0", "xz"),
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", "LFS"),
     ];
     assert_refuses("t.lgl", "# a\nb 1\nc 2\n", &["LGL"]);
-    files.into_iter().for_each(|(content, kind)| assert_refuses("t.csv", content, &[kind]));
+    for (content, kind) in files {
+        assert_refuses("t.csv", content, &[kind]);
+    }
 }
 
 #[test]

@@ -154,6 +154,24 @@ proptest! {
     }
 
     #[test]
+    fn json_and_dot_round_trip(model in models(AWKWARD)) {
+        let string = |name: &str| serde_json::to_string(name).unwrap();
+        let nodes = model.nodes(|_, name| format!(",{{\"id\":{}}}", string(name)));
+        let record = |u: &str, v: &str, weight| format!("{{\"target\":{},\"weight\":{weight},\"source\":{}}}", string(v), string(u));
+        let links = model.edges(|u, v, weight| format!(",{}", record(u, v, weight)));
+        let document = format!("{{\"links\":[{}],\"nodes\":[{}],\"directed\":{}}}", &links[1..], &nodes[1..], model.directed);
+        model.check("t --weighted", document, true);
+        let call = model.either("t --weighted --directed", "t --weighted");
+        model.check(call, model.edges(|u, v, weight| record(u, v, weight) + "\n"), false);
+
+        // DOT cannot spell every name that has a backslash.
+        let model = Model { names: model.names.iter().map(|name| name.replace('\\', "/")).collect(), ..model };
+        let nodes = model.nodes(|_, name| string(name) + ";");
+        let edges = model.edges(|u, v, weight| format!("{}{}{}[weight={weight}]", string(u), model.either("->", "--"), string(v)));
+        model.check("t --weighted", format!("{} {{{edges}{nodes}}}", model.either("digraph", "graph")), true);
+    }
+
+    #[test]
     fn workbooks_and_parquet_round_trip(model in models(AWKWARD)) {
         let call = model.either("t --weighted --directed", "t --weighted");
         let name = |node: usize| model.names[node].clone();

@@ -1,10 +1,17 @@
 //! What a file says of its nodes beside their ids: labels, attributes and coordinates.
+//!
+//! Readers give values in any order, and a later one replaces an earlier. Each attribute's type is checked at the end,
+//! and widened until every value fits.
 
+use betwixt_engine::graph::Graph;
 use serde::{Deserialize, Serialize};
 
 use super::limits;
 use super::remarks::Remarks;
-use betwixt_engine::graph::Graph;
+
+/// The names that the two coordinates of a node go by.
+const COORDINATE_NAMES: [[&str; 2]; 5] =
+    [["x", "y"], ["lon", "lat"], ["lng", "lat"], ["long", "lat"], ["longitude", "latitude"]];
 
 /// The type that every value of an attribute parses as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,13 +22,16 @@ pub enum AttributeKind {
     Integer,
     /// An `f64`.
     Real,
+    /// Anything else.
     Text,
 }
 
 /// One attribute of the nodes, as the file has it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NodeAttribute {
+    /// As the file spells it.
     pub name: String,
+    /// The type of all its values.
     pub kind: AttributeKind,
     /// One a node.
     pub values: Vec<Option<String>>,
@@ -60,12 +70,14 @@ struct Column {
 }
 
 pub(super) struct Attributes {
+    /// Whether to keep more than the labels.
     keep: bool,
     labels: Vec<(u32, String)>,
     columns: Vec<Column>,
     too_many: bool,
 }
 
+/// The labels, attributes and coordinates of an [`Input`](crate::Input).
 type Finished = (Option<Vec<String>>, Vec<NodeAttribute>, Option<Vec<Option<[f64; 2]>>>);
 
 impl Attributes {
@@ -88,11 +100,12 @@ impl Attributes {
             }
             return Some(index);
         }
-        self.too_many |= self.columns.len() == limits::ATTRIBUTES;
-        (!self.too_many).then(|| {
-            self.columns.push(Column { name: name.into(), kind, default: None, values: Vec::new() });
-            self.columns.len() - 1
-        })
+        if self.columns.len() == limits::ATTRIBUTES {
+            self.too_many = true;
+            return None;
+        }
+        self.columns.push(Column { name: name.into(), kind, default: None, values: Vec::new() });
+        Some(self.columns.len() - 1)
     }
 
     pub fn set(&mut self, column: Option<usize>, node: u32, value: &str) {
@@ -120,10 +133,13 @@ impl Attributes {
         if self.too_many {
             remarks.note(format!("only the first {} node attributes are kept", limits::ATTRIBUTES));
         }
-        let apart = self.labels.iter().any(|(node, label)| !label.is_empty() && label != graph.name(*node as usize));
-        let labels = apart.then(|| {
+        let differ_from_ids =
+            self.labels.iter().any(|(node, label)| !label.is_empty() && label != graph.name(*node as usize));
+        let labels = differ_from_ids.then(|| {
             let mut labels = vec![String::new(); nodes];
-            self.labels.into_iter().for_each(|(node, label)| labels[node as usize] = label);
+            for (node, label) in self.labels {
+                labels[node as usize] = label;
+            }
             labels
         });
         let used = self.columns.into_iter().filter(|column| column.default.is_some() || !column.values.is_empty());
@@ -136,7 +152,9 @@ impl Attributes {
 impl Column {
     fn finish(self, nodes: usize) -> NodeAttribute {
         let mut values = vec![self.default; nodes];
-        self.values.into_iter().for_each(|(node, value)| values[node as usize] = Some(value));
+        for (node, value) in self.values {
+            values[node as usize] = Some(value);
+        }
         let fits =
             |kind: &AttributeKind| values.iter().flatten().all(|value| value.is_empty() || kind.spell(value).is_some());
         let wider = if self.kind == AttributeKind::Integer { AttributeKind::Real } else { AttributeKind::Text };
@@ -150,19 +168,22 @@ impl Column {
     }
 }
 
+/// From the pair of attributes that places the most nodes, and the first of those that tie.
 fn coordinates(attributes: &[NodeAttribute]) -> Option<Vec<Option<[f64; 2]>>> {
     let find = |name: &str| attributes.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name));
     let number = |value: &Option<String>| value.as_ref()?.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    let pairs = [("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")];
-    let placed = pairs.into_iter().filter_map(|(x, y)| {
-        let both = find(x)?.values.iter().zip(&find(y)?.values);
-        Some(both.map(|(x, y)| Some([number(x)?, number(y)?])).collect::<Vec<_>>())
-    });
-    // The pair that places the most nodes, and the first of those that tie.
-    placed
-        .rev()
-        .max_by_key(|places| places.iter().flatten().count())
-        .filter(|places| places.iter().any(Option::is_some))
+    let mut best = None;
+    let mut most_placed = 0;
+    for [x, y] in COORDINATE_NAMES {
+        let (Some(x), Some(y)) = (find(x), find(y)) else { continue };
+        let places: Vec<_> = x.values.iter().zip(&y.values).map(|(x, y)| Some([number(x)?, number(y)?])).collect();
+        let placed = places.iter().flatten().count();
+        if placed > most_placed {
+            most_placed = placed;
+            best = Some(places);
+        }
+    }
+    best
 }
 
 #[cfg(test)]

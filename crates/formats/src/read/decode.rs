@@ -1,19 +1,24 @@
 //! Turns bytes in any usual encoding into UTF-8, a chunk at a time.
+//!
+//! The first chunk may settle the encoding: by a byte-order mark, by the zeros of UTF-16, or by an XML declaration.
+//! Otherwise the text is taken for UTF-8 until a byte says that it is not. If all before that byte was ASCII, a legacy
+//! code page is guessed from there on; if not, the file mixes encodings and is refused.
 
-use std::io::Read;
+use std::io::{self, Read};
 
+use betwixt_engine::{Error, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::source::unreadable;
-use betwixt_engine::{Error, Result};
-
+/// Bytes that are read at a time. A round choice, as is the next.
 const CHUNK: u64 = 64 << 10;
 /// How much is read ahead to tell one code page from another.
 const EVIDENCE: u64 = 1 << 20;
 
 pub(super) struct Decoder {
     reader: Box<dyn Read>,
+    /// Puts a failure of `reader` in the user's terms.
+    explain: fn(io::Error) -> Error,
     /// Read but not yet decoded.
     raw: Vec<u8>,
     started: bool,
@@ -27,8 +32,21 @@ pub(super) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(reader: Box<dyn Read>) -> Self {
-        Self { reader, raw: Vec::new(), started: false, ended: false, other: None, surely_utf8: false, guessed: false }
+    pub fn new(reader: Box<dyn Read>, explain: fn(io::Error) -> Error) -> Self {
+        Self {
+            reader,
+            explain,
+            raw: Vec::new(),
+            started: false,
+            ended: false,
+            other: None,
+            surely_utf8: false,
+            guessed: false,
+        }
+    }
+
+    pub fn empty() -> Self {
+        Self::new(Box::new(io::empty()), |cause| Error::failed(cause.to_string()))
     }
 
     pub fn encoding(&self) -> &'static str {
@@ -41,7 +59,8 @@ impl Decoder {
             return Ok(false);
         }
         self.read(CHUNK)?;
-        if !std::mem::replace(&mut self.started, true) {
+        if !self.started {
+            self.started = true;
             self.start();
         }
         let before = out.len();
@@ -56,16 +75,17 @@ impl Decoder {
 
     fn read(&mut self, size: u64) -> Result<()> {
         self.raw.reserve(size as usize);
-        let read = self.reader.by_ref().take(size).read_to_end(&mut self.raw).map_err(unreadable)?;
+        let read = self.reader.by_ref().take(size).read_to_end(&mut self.raw).map_err(self.explain)?;
         self.ended = (read as u64) < size;
         Ok(())
     }
 
     fn start(&mut self) {
-        let marked = Encoding::for_bom(&self.raw).map(|(encoding, length)| {
-            self.raw.drain(..length);
-            encoding
-        });
+        let mut marked = None;
+        if let Some((encoding, mark_length)) = Encoding::for_bom(&self.raw) {
+            marked = Some(encoding);
+            self.raw.drain(..mark_length);
+        }
         self.surely_utf8 = marked == Some(UTF_8);
         let encoding = marked.or_else(|| unmarked_utf16(&self.raw)).or_else(|| declared(&self.raw));
         self.other = encoding.filter(|&found| found != UTF_8).map(Encoding::new_decoder_without_bom_handling);
@@ -76,6 +96,7 @@ impl Decoder {
             Ok(valid) => (valid, false),
             Err(fault) => {
                 let valid = str::from_utf8(&self.raw[..fault.valid_up_to()]).unwrap_or_default();
+                // A character that the chunk cuts in two is no fault, unless the file ends there.
                 (valid, fault.error_len().is_some() || self.ended)
             }
         };
@@ -93,6 +114,11 @@ impl Decoder {
             ))
             .hint("the file mixes two encodings; retype that character, or save all of it as UTF-8"));
         }
+        self.guess_code_page()?;
+        self.append_other(out)
+    }
+
+    fn guess_code_page(&mut self) -> Result<()> {
         if !self.ended {
             self.read(EVIDENCE)?;
         }
@@ -100,7 +126,7 @@ impl Decoder {
         detector.feed(&self.raw, self.ended);
         self.other = Some(detector.guess(None, Utf8Detection::Deny).new_decoder_without_bom_handling());
         self.guessed = true;
-        self.append_other(out)
+        Ok(())
     }
 
     fn append_other(&mut self, out: &mut String) -> Result<()> {
@@ -122,10 +148,14 @@ impl Decoder {
 fn unmarked_utf16(raw: &[u8]) -> Option<&'static Encoding> {
     let head = &raw[..raw.len().min(512)];
     let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    [(UTF_16LE, zeros(1), zeros(0)), (UTF_16BE, zeros(0), zeros(1))]
-        .into_iter()
-        .find(|&(_, high, low)| high > 1 && high * 4 > head.len() && low * 8 < high)
-        .map(|(encoding, ..)| encoding)
+    let are_high_bytes = |high: usize, low: usize| high > 1 && high * 4 > head.len() && low * 8 < high;
+    if are_high_bytes(zeros(1), zeros(0)) {
+        Some(UTF_16LE)
+    } else if are_high_bytes(zeros(0), zeros(1)) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 /// The encoding that an XML declaration names. One that could be read as ASCII is not UTF-16, whatever it says.
@@ -138,7 +168,8 @@ fn declared(raw: &[u8]) -> Option<&'static Encoding> {
 
 /// Whether there is more UTF-8 among the other bytes than a code page gives by chance.
 fn partly_utf8(raw: &[u8]) -> bool {
-    let (mut characters, mut faults) = (0, 0);
+    let mut characters = 0;
+    let mut faults = 0;
     for chunk in raw.utf8_chunks() {
         characters += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
         faults += usize::from(!chunk.invalid().is_empty());

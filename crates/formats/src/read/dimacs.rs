@@ -1,9 +1,14 @@
 //! DIMACS: `c` comments, one `p` line with the size, then `a` arcs or `e` edges.
 
+use betwixt_engine::{Error, Result};
+
 use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, whole};
+use super::head::Head;
 use super::remarks::shown;
 use super::text::Text;
-use betwixt_engine::{Error, Result};
+
+/// What the `p` line calls the problems that hold a graph.
+const PROBLEMS: [&str; 7] = ["sp", "edge", "edges", "col", "max", "min", "tw"];
 
 struct Problem {
     line: u64,
@@ -21,7 +26,14 @@ struct Reader {
     /// Edges so far, and how many of them are arcs.
     found: u64,
     arcs: u64,
-    offered: bool,
+    any_value: bool,
+}
+
+pub(super) fn has_signature(head: &Head) -> bool {
+    let line = head.lines().find(|line| !line.starts_with('c')).unwrap_or_default();
+    let words: Vec<&str> = line.split_whitespace().take(5).collect();
+    let ["p", problem, nodes, edges] = words[..] else { return false };
+    PROBLEMS.contains(&problem) && nodes.parse::<u64>().is_ok() && edges.parse::<u64>().is_ok()
 }
 
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
@@ -66,10 +78,11 @@ impl Reader {
         };
         let ends = [problem.nodes.parse(words.next())?, problem.nodes.parse(words.next())?];
         let written = words.nth(problem.bounds);
-        if written.is_some() && !std::mem::replace(&mut self.offered, true) {
+        if written.is_some() && !self.any_value {
+            self.any_value = true;
             collector.offer_weights("the edges' values");
         }
-        let weight = collector.options.wants_weights().then(|| written.unwrap_or_default().parse()).transpose()?;
+        let weight = if collector.options.wants_weights() { Some(written.unwrap_or_default().parse()?) } else { None };
         self.found += 1;
         self.arcs += u64::from(way == Way::Arc);
         collector.edge(Edge { ends, weight, way, line })

@@ -1,17 +1,17 @@
 //! GEXF 1.0 to 1.3. A dynamic graph is read as all that it ever holds, and a hierarchy is flattened.
 
+use betwixt_engine::{Error, Result};
 use foldhash::HashMap;
 
 use super::attributes::AttributeKind;
 use super::collector::{Collector, Edge, Way};
-use super::declared::{Declared, no_weights};
+use super::declared::{Declared, no_weights, second_graph};
+use super::head::Head;
+use super::options::ReadOptions;
 use super::remarks::shown;
 use super::table::names;
 use super::text::Text;
-use super::xml::{Element, Xml};
-use betwixt_engine::{Error, Result};
-
-const WAYS: [&[&str]; 2] = [&["directed"], &["undirected", "mutual"]];
+use super::xml::{self, Element, Xml};
 
 struct EdgeAttribute {
     id: String,
@@ -19,36 +19,73 @@ struct EdgeAttribute {
     default: Option<String>,
 }
 
-#[derive(Default)]
 struct Reader {
     declared: Declared,
+    /// Of edges with no `type`.
+    default_way: Way,
+    /// By the id of a node attribute: its column, if it is kept.
     node_columns: HashMap<String, Option<usize>>,
     edge_attributes: Vec<EdgeAttribute>,
+    /// Which of `edge_attributes` holds the weights, if one does.
+    weight_attribute: Option<usize>,
     any_weight: bool,
 }
 
+pub(super) fn has_signature(head: &Head) -> bool {
+    xml::root_name(head.text).is_some_and(|root| root == "gexf")
+}
+
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
-    let (mut reader, mut graphs) = (Reader::default(), 0);
+    let mut has_graph = false;
     Xml::document(text, "gexf", |xml, root| {
         xml.children(&root, |xml, child| {
-            graphs += usize::from(child.name == "graph");
-            match child.name.as_str() {
-                "graph" if graphs == 1 => reader.graph(xml, &child, collector),
-                "graph" => Err(Error::invalid("a second graph starts here").hint("save the one you mean by itself")),
-                _ => Ok(()),
+            if child.name != "graph" {
+                return Ok(());
             }
+            if std::mem::replace(&mut has_graph, true) {
+                return Err(second_graph());
+            }
+            read_graph(xml, &child, collector)
         })
-    })?;
+    })
+}
+
+fn read_graph(xml: &mut Xml, graph: &Element, collector: &mut Collector) -> Result<()> {
+    // Old versions of Gephi write `mixed`, and then give arcs their own type.
+    let stated_way = graph.way("defaultedgetype", &["directed"], &["undirected", "mutual", "mixed"])?;
+    if stated_way.is_none() && collector.options.directed == Some(true) {
+        collector
+            .remarks
+            .note("GEXF with no defaultedgetype is undirected; for one-way arcs, set that to \"directed\"");
+    }
+    if graph.get("mode").or(graph.get("type")) == Some("dynamic") {
+        collector.remarks.note("the graph is dynamic; its times are ignored, and every edge counts");
+    }
+    let mut reader = Reader {
+        declared: Declared::default(),
+        default_way: stated_way.unwrap_or(Way::Both),
+        node_columns: HashMap::default(),
+        edge_attributes: Vec::new(),
+        weight_attribute: None,
+        any_weight: false,
+    };
+    xml.children(graph, |xml, child| reader.part(xml, &child, collector))?;
     reader.declared.finish(collector);
     if reader.any_weight {
-        collector.offer_weights(&format!(
-            "the attribute {}",
-            shown(collector.options.weight.as_deref().unwrap_or("weight"))
-        ));
+        collector.offer_weights(&format!("the attribute {}", shown(weight_name(collector.options))));
     } else if collector.options.wants_weights() {
         collector.remarks.note("no edge has a weight, so each weighs 1");
     }
     Ok(())
+}
+
+fn weight_name(options: &ReadOptions) -> &str {
+    options.weight.as_deref().unwrap_or("weight")
+}
+
+/// Whether the weights are GEXF's own, which an edge may have as an XML attribute and which are 1 by default.
+fn uses_builtin_weight(options: &ReadOptions) -> bool {
+    weight_name(options).eq_ignore_ascii_case("weight")
 }
 
 /// The id of the attribute that an `attvalue` is for, and its value. GEXF 1.0 calls the first `id`.
@@ -57,28 +94,23 @@ fn attvalue(element: &Element) -> Option<(&str, &str)> {
 }
 
 impl Reader {
-    fn graph(&mut self, xml: &mut Xml, graph: &Element, collector: &mut Collector) -> Result<()> {
-        let way = graph.way("defaultedgetype", WAYS)?.unwrap_or(Way::Unstated);
-        if graph.get("mode").or(graph.get("type")) == Some("dynamic") {
-            collector.remarks.note("the graph is dynamic; its times are ignored, and every edge counts");
-        }
-        xml.children(graph, |xml, child| self.part(xml, &child, way, collector))
-    }
-
     /// A child of the graph, or of a node that holds others.
-    fn part(&mut self, xml: &mut Xml, part: &Element, way: Way, collector: &mut Collector) -> Result<()> {
+    fn part(&mut self, xml: &mut Xml, part: &Element, collector: &mut Collector) -> Result<()> {
         match part.name.as_str() {
             "attributes" => xml.children(part, |xml, child| self.attribute(xml, &child, part.get("class"), collector)),
-            "nodes" => xml.children(part, |xml, child| self.part(xml, &child, way, collector)),
-            "node" => self.node(xml, part, way, collector),
+            "nodes" => xml.children(part, |xml, child| self.part(xml, &child, collector)),
+            "node" => self.node(xml, part, collector),
             "edges" => {
-                let source = self.weight_attribute(collector)?;
+                self.choose_weight_attribute(collector.options)?;
                 xml.children(part, |xml, child| match child.name.as_str() {
-                    "edge" => self.edge(xml, &child, way, source, collector),
+                    "edge" => self.edge(xml, &child, collector),
                     _ => Ok(()),
                 })
             }
-            "edge" => self.edge(xml, part, way, self.weight_attribute(collector)?, collector),
+            "edge" => {
+                self.choose_weight_attribute(collector.options)?;
+                self.edge(xml, part, collector)
+            }
             _ => Ok(()),
         }
     }
@@ -105,7 +137,7 @@ impl Reader {
         Ok(())
     }
 
-    fn node(&mut self, xml: &mut Xml, element: &Element, way: Way, collector: &mut Collector) -> Result<()> {
+    fn node(&mut self, xml: &mut Xml, element: &Element, collector: &mut Collector) -> Result<()> {
         let node = self.declared.node(element.get("id"), collector)?;
         if let Some(label) = element.get("label") {
             collector.attributes.label(node, label);
@@ -118,62 +150,59 @@ impl Reader {
                 Ok(())
             }),
             "position" => {
-                if let Some(position) = child.get("x").zip(child.get("y")) {
-                    collector.attributes.position(node, position.into());
+                if let Some((x, y)) = child.get("x").zip(child.get("y")) {
+                    collector.attributes.position(node, [x, y]);
                 }
                 Ok(())
             }
-            _ => self.part(xml, &child, way, collector),
+            _ => self.part(xml, &child, collector),
         })
     }
 
-    /// The declared attribute that holds the weights, if one does.
-    fn weight_attribute(&self, collector: &Collector) -> Result<Option<usize>> {
-        let wanted = collector.options.weight.as_deref().unwrap_or("weight");
-        let titles: Vec<&str> = self.edge_attributes.iter().map(|attribute| attribute.title.as_str()).collect();
-        match names::matches(&titles, wanted).first() {
-            None if !wanted.eq_ignore_ascii_case("weight") => {
-                Err(no_weights(wanted, &[&["weight"], &titles[..]].concat()))
-            }
-            found => Ok(found.copied()),
+    fn choose_weight_attribute(&mut self, options: &ReadOptions) -> Result<()> {
+        let mut titles: Vec<&str> = self.edge_attributes.iter().map(|attribute| attribute.title.as_str()).collect();
+        self.weight_attribute = names::matches(&titles, weight_name(options)).first().copied();
+        if self.weight_attribute.is_none() && !uses_builtin_weight(options) {
+            titles.insert(0, "weight");
+            return Err(no_weights(weight_name(options), &titles));
         }
+        Ok(())
     }
 
-    fn edge(
-        &mut self,
-        xml: &mut Xml,
-        element: &Element,
-        default: Way,
-        source: Option<usize>,
-        collector: &mut Collector,
-    ) -> Result<()> {
-        let (line, options) = (element.line, collector.options);
+    fn edge(&mut self, xml: &mut Xml, element: &Element, collector: &mut Collector) -> Result<()> {
+        let options = collector.options;
+        let line = element.line;
         let ends = self.declared.ends([element.get("source"), element.get("target")], line, collector)?;
-        // In GEXF 1.0, `type` is `sim`, `dir` or `dou`.
-        let way =
-            element.way("type", [&["directed", "dir"], &["undirected", "mutual", "sim", "dou"]])?.unwrap_or(default);
-        let attribute = source.map(|index| &self.edge_attributes[index]);
-        let mut value: Option<String> = None;
-        xml.children(element, |xml, child| {
-            xml.children(&child, |_, inner| {
-                let wanted =
-                    |(id, _): &(&str, &str)| attribute.map_or(*id == "weight", |attribute| attribute.id == *id);
-                let Some((_, found)) = attvalue(&inner).filter(wanted) else { return Ok(()) };
-                match value.replace(found.into()) {
-                    Some(earlier) if earlier != found && options.wants_weights() => {
-                        Err(Error::invalid("this edge's weight changes with time")
-                            .hint("export one moment of the graph"))
-                    }
-                    _ => Ok(()),
-                }
-            })
-        })?;
-        let is_builtin = options.weight.as_deref().is_none_or(|name| name.eq_ignore_ascii_case("weight"));
-        let own = element.get("weight").or(element.get("cardinal")).filter(|_| is_builtin);
-        let written = value.as_deref().or(own).or(attribute.and_then(|attribute| attribute.default.as_deref()));
+        // GEXF 1.0 has the types `dir`, `sim` and `dou`, and calls the weight `cardinal`.
+        let way = element.way("type", &["directed", "dir"], &["undirected", "mutual", "sim", "dou"])?;
+        let is_builtin = uses_builtin_weight(options);
+        let builtin = element.get("weight").or(element.get("cardinal")).filter(|_| is_builtin);
+
+        let attribute = self.weight_attribute.map(|index| &self.edge_attributes[index]);
+        let value = weight_value(xml, element, attribute.map_or("weight", |attribute| &attribute.id), options)?;
+        let default = attribute.and_then(|attribute| attribute.default.as_deref());
+        let written = value.as_deref().or(builtin).or(default);
         self.any_weight |= written.is_some_and(|written| options.wants_weights() || !matches!(written, "1" | "1.0"));
         let written = written.unwrap_or(if is_builtin { "1" } else { "" });
-        let weight = options.wants_weights().then(|| written.trim().parse()).transpose()?;
-        collector.edge(Edge { ends, weight, way, line })
+        let weight = if options.wants_weights() { Some(written.trim().parse()?) } else { None };
+        collector.edge(Edge { ends, weight, way: way.unwrap_or(self.default_way), line })
     }
+}
+
+/// The edge's `attvalue` for the attribute of this id.
+fn weight_value(xml: &mut Xml, edge: &Element, id: &str, options: &ReadOptions) -> Result<Option<String>> {
+    let mut value: Option<String> = None;
+    xml.children(edge, |xml, attvalues| {
+        xml.children(&attvalues, |_, child| {
+            let Some((_, found)) = attvalue(&child).filter(|&(of, _)| of == id) else { return Ok(()) };
+            if options.wants_weights() && value.as_deref().is_some_and(|earlier| earlier != found) {
+                return Err(
+                    Error::invalid("this edge's weight changes with time").hint("export one moment of the graph")
+                );
+            }
+            value = Some(found.into());
+            Ok(())
+        })
+    })?;
+    Ok(value)
 }

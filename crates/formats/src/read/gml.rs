@@ -1,20 +1,38 @@
 //! GML: nested lists of keys and values, as Himsolt's report defines them and NetworkX, igraph and yEd write them.
+//!
+//! ```text
+//! graph [ directed 1  node [ id 1 label "a" ]  edge [ source 1 target 2 weight 3 ] ]
+//! ```
+
+use betwixt_engine::{Error, Result};
 
 use super::attributes::AttributeKind;
-use super::collector::{Collector, Edge, Way, no_edges};
-use super::declared::Declared;
-use super::limits;
-use super::remarks::{listed, shown};
+use super::collector::{Collector, Way, no_edges};
+use super::declared::{Declared, second_graph};
+use super::head::{Head, starts_with_any_case};
+use super::limits::{self, too_deep};
+use super::pending::PendingEdges;
+use super::remarks::shown;
 use super::table::names;
 use super::text::Text;
-use betwixt_engine::graph::Weight;
-use betwixt_engine::{Error, Result};
+
+/// The depth of the list of a node or an edge.
+const ELEMENT_DEPTH: usize = 2;
+/// The key of an inner list is repeated before each of its own keys, so it is cut to this many bytes.
+const MAX_PREFIX: usize = 64;
 
 enum Token {
     Open,
     Close,
     Word(String),
     Quoted(String),
+}
+
+/// What ends a run of keys and values.
+#[derive(Clone, Copy, PartialEq)]
+enum Within {
+    File,
+    List,
 }
 
 /// A key and its plain value. Keys in inner lists are joined with points: `graphics.x`.
@@ -24,79 +42,88 @@ struct Entry {
     quoted: bool,
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'o> {
     text: &'a mut Text,
     declared: Declared,
-    /// `directed` may come after the edges, and `weight` may be missing from the first, so edges wait.
-    edges: Vec<Waiting>,
-    /// The names of the attributes that edges have.
-    edge_keys: Vec<String>,
+    edges: PendingEdges<'o>,
+    /// What the graph's `directed` says.
+    way: Option<Way>,
 }
 
-struct Waiting {
-    ends: [u32; 2],
-    line: u64,
-    way: Option<Way>,
-    /// Which of the accepted names its weight has, and the weight.
-    weight: Option<(usize, Result<Weight>)>,
+/// `graph [`, after nothing but comments and keys such as `Creator`.
+pub(super) fn has_signature(head: &Head) -> bool {
+    let Some((before_bracket, _)) = head.text.split_once('[') else { return false };
+    let Some(preamble) = before_bracket.trim_end().strip_suffix("graph") else { return false };
+    let is_usual = |line| ["#", "creator", "version", "comment"].iter().any(|key| starts_with_any_case(line, key));
+    preamble.lines().map(str::trim).all(|line| line.is_empty() || is_usual(line))
 }
 
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
-    let mut reader = Reader { text, declared: Declared::default(), edges: Vec::new(), edge_keys: Vec::new() };
-    let way = reader.document(collector).map_err(|error| error.at_line(reader.text.line()))?;
-    reader.finish(way, collector)
+    let edges = PendingEdges::new(collector.options, &["weight", "value"]);
+    let mut reader = Reader { text, declared: Declared::default(), edges, way: None };
+    reader.document(collector).map_err(|error| error.at_line(reader.text.line()))?;
+    reader.declared.finish(collector);
+    if reader.way.is_none() && collector.options.directed == Some(true) {
+        collector
+            .remarks
+            .note("GML with no \"directed\" is undirected; for one-way arcs, add \"directed 1\" to the file");
+    }
+    reader.edges.hand_over(reader.way.unwrap_or(Way::Both), collector)
 }
 
-fn weight_names<'a>(collector: &Collector<'a>) -> Vec<&'a str> {
-    collector.options.weight.as_deref().map_or(vec!["weight", "value"], |name| vec![name])
+fn find<'a>(entries: &'a [Entry], key: &str) -> Option<&'a str> {
+    entries.iter().find(|entry| entry.key == key).map(|entry| entry.value.as_str())
 }
 
-impl Reader<'_> {
-    fn document(&mut self, collector: &mut Collector) -> Result<Way> {
-        let mut way = None;
-        while let Some((key, value)) = self.pair(false)? {
+impl Reader<'_, '_> {
+    fn document(&mut self, collector: &mut Collector) -> Result<()> {
+        let mut has_graph = false;
+        while let Some((key, value)) = self.pair(Within::File)? {
             match value {
                 Token::Open if key != "graph" => self.entries("", 1, &mut Vec::new())?,
-                Token::Open if way.is_none() => way = Some(self.graph(collector)?),
+                Token::Open if has_graph => return Err(second_graph()),
                 Token::Open => {
-                    return Err(Error::invalid("a second graph starts here").hint("save the one you mean by itself"));
+                    has_graph = true;
+                    self.graph(collector)?;
                 }
                 _ => {}
             }
         }
-        way.ok_or_else(|| no_edges().hint("GML holds: graph [ ... ]; for an edge list, pass `format=edges`"))
+        if !has_graph {
+            return Err(no_edges().hint("GML holds: graph [ ... ]; for an edge list, pass `format=edges`"));
+        }
+        Ok(())
     }
 
-    fn graph(&mut self, collector: &mut Collector) -> Result<Way> {
-        let (mut way, mut entries) = (Way::Unstated, Vec::new());
-        while let Some((key, value)) = self.pair(true)? {
+    fn graph(&mut self, collector: &mut Collector) -> Result<()> {
+        let mut entries = Vec::new();
+        while let Some((key, value)) = self.pair(Within::List)? {
             let line = self.text.line();
             match value {
                 Token::Open => {
                     entries.clear();
-                    self.entries("", 2, &mut entries)?;
-                    match key.as_str() {
+                    self.entries("", ELEMENT_DEPTH, &mut entries)?;
+                    let added = match key.as_str() {
                         "node" => self.node(&entries, collector),
                         "edge" => self.edge(&entries, line, collector),
                         _ => Ok(()),
-                    }
-                    .map_err(|error| error.at_line(line))?;
+                    };
+                    added.map_err(|error| error.at_line(line))?;
                 }
-                Token::Word(flag) | Token::Quoted(flag) if key == "directed" => way = stated_way(&flag)?,
+                Token::Word(flag) | Token::Quoted(flag) if key == "directed" => self.way = Some(stated_way(&flag)?),
                 _ => {}
             }
         }
-        Ok(way)
+        Ok(())
     }
 
     fn node(&mut self, entries: &[Entry], collector: &mut Collector) -> Result<()> {
-        let find = |key: &str| entries.iter().find(|entry| entry.key == key).map(|entry| entry.value.as_str());
-        let node = self.declared.node(find("id"), collector)?;
-        if let Some(label) = find("label").or(find("name")) {
+        let node = self.declared.node(find(entries, "id"), collector)?;
+        if let Some(label) = find(entries, "label").or(find(entries, "name")) {
             collector.attributes.label(node, label);
         }
-        if let Some(position) = find("graphics.x").zip(find("graphics.y")) {
-            collector.attributes.position(node, position.into());
+        if let Some((x, y)) = find(entries, "graphics.x").zip(find(entries, "graphics.y")) {
+            collector.attributes.position(node, [x, y]);
         }
         for entry in entries.iter().filter(|entry| !matches!(&*entry.key, "id" | "label") && !entry.key.contains('.')) {
             let kind = if entry.quoted { AttributeKind::Text } else { AttributeKind::Integer };
@@ -107,54 +134,23 @@ impl Reader<'_> {
     }
 
     fn edge(&mut self, entries: &[Entry], line: u64, collector: &mut Collector) -> Result<()> {
-        let find = |key: &str| entries.iter().find(|entry| entry.key == key).map(|entry| entry.value.as_str());
-        let ends = self.declared.ends([find("source"), find("target")], line, collector)?;
-        for entry in entries.iter().filter(|entry| !matches!(&*entry.key, "source" | "target")) {
-            if self.edge_keys.len() < limits::ATTRIBUTES && !self.edge_keys.contains(&entry.key) {
-                self.edge_keys.push(entry.key.clone());
-            }
-        }
-        let any_case = |key: &str| entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key));
-        let weight = weight_names(collector).into_iter().enumerate().find_map(|(rank, name)| {
-            Some((rank, find(name).or(any_case(name).map(|entry| entry.value.as_str()))?.trim().parse()))
-        });
-        self.edges.push(Waiting { ends, line, way: find("directed").map(stated_way).transpose()?, weight });
-        Ok(())
+        let ends = self.declared.ends([find(entries, "source"), find(entries, "target")], line, collector)?;
+        let attributes = entries.iter().filter(|entry| !matches!(&*entry.key, "source" | "target"));
+        let weight = self.edges.weight_among(attributes.map(|entry| (&*entry.key, &*entry.value)));
+        let way = find(entries, "directed").map(stated_way).transpose()?;
+        self.edges.push(ends, way, weight, line)
     }
 
-    fn finish(self, way: Way, collector: &mut Collector) -> Result<()> {
-        self.declared.finish(collector);
-        let accepted = weight_names(collector);
-        let best = self.edges.iter().filter_map(|edge| Some(edge.weight.as_ref()?.0)).min();
-        let choices = format!("pass `weight=NAME` (the edges have: {})", listed(&self.edge_keys));
-        let weighted = match best {
-            Some(rank) => collector.offer_weights(&format!("the attribute {}", shown(accepted[rank]))),
-            None if collector.options.wants_weights() => {
-                return Err(super::declared::no_weights(accepted[0], &self.edge_keys));
-            }
-            None => false,
-        };
-        for Waiting { ends, line, way: own, weight } in self.edges {
-            let written = weight.filter(|(rank, _)| Some(*rank) == best).map(|(_, weight)| weight);
-            let weight = weighted.then(|| written.unwrap_or_else(|| "".parse())).transpose();
-            let weight =
-                weight.map_err(|error| error.hint(format!("for another attribute, {choices}")).at_line(line))?;
-            collector.edge(Edge { ends, weight, way: own.unwrap_or(way), line })?;
-        }
-        Ok(())
-    }
-
-    /// Reads the rest of a list.
+    /// Reads the rest of a list. Only a node's or an edge's own keys, and those one level in, are kept.
     fn entries(&mut self, prefix: &str, depth: usize, entries: &mut Vec<Entry>) -> Result<()> {
         if depth > limits::NESTING {
-            return Err(super::declared::too_deep("lists"));
+            return Err(too_deep("lists"));
         }
-        while let Some((key, value)) = self.pair(true)? {
-            // Only a node's or an edge's own keys and those one level in can matter.
+        while let Some((key, value)) = self.pair(Within::List)? {
             let key = if prefix.is_empty() { key } else { format!("{prefix}.{key}") };
-            let kept = depth <= 3 && entries.len() < 1 << 16;
+            let kept = depth <= ELEMENT_DEPTH + 1 && entries.len() < limits::FIELDS;
             match value {
-                Token::Open => self.entries(&key[..key.floor_char_boundary(64)], depth + 1, entries)?,
+                Token::Open => self.entries(&key[..key.floor_char_boundary(MAX_PREFIX)], depth + 1, entries)?,
                 Token::Word(value) if kept => entries.push(Entry { key, value, quoted: false }),
                 Token::Quoted(value) if kept => entries.push(Entry { key, value, quoted: true }),
                 _ => {}
@@ -163,20 +159,20 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The next key and the start of its value; none at the end of the list, or of the file if not `in_list`.
-    fn pair(&mut self, in_list: bool) -> Result<Option<(String, Token)>> {
+    /// The next key and the start of its value; none at the end of the list or file.
+    fn pair(&mut self, within: Within) -> Result<Option<(String, Token)>> {
         let cut_short = || Error::invalid("the file ends inside a list").hint("it may be cut short: fetch it again");
-        let misplaced = |what: String| {
+        let misplaced = |what: &str| {
             Error::invalid(format!("found {what} where a GML key should be"))
                 .hint("look for a missing value, quote or bracket; for an edge list, pass `format=edges`")
         };
         let key = match self.token()? {
-            None if in_list => return Err(cut_short()),
+            None if within == Within::List => return Err(cut_short()),
             None => return Ok(None),
-            Some(Token::Close) if in_list => return Ok(None),
+            Some(Token::Close) if within == Within::List => return Ok(None),
             Some(Token::Word(key)) if key.starts_with(|first: char| first.is_alphabetic() || first == '_') => key,
-            Some(Token::Word(text) | Token::Quoted(text)) => return Err(misplaced(shown(&text))),
-            Some(Token::Open | Token::Close) => return Err(misplaced("a bracket".into())),
+            Some(Token::Word(text) | Token::Quoted(text)) => return Err(misplaced(&shown(&text))),
+            Some(Token::Open | Token::Close) => return Err(misplaced("a bracket")),
         };
         match self.token()?.ok_or_else(cut_short)? {
             Token::Close => Err(Error::invalid(format!("the key {} has no value", shown(&key))).hint("give it one")),
@@ -185,50 +181,27 @@ impl Reader<'_> {
     }
 
     fn token(&mut self) -> Result<Option<Token>> {
-        loop {
-            let rest = self.text.rest();
-            let space = rest.len() - rest.trim_start().len();
-            self.text.advance(space);
-            let (token, length) = match self.text.rest().bytes().next() {
-                None if self.text.more()? => continue,
-                None => return Ok(None),
-                Some(b'#') => {
-                    self.text.next_line()?;
-                    continue;
-                }
-                Some(b'[') => (Token::Open, 1),
-                Some(b']') => (Token::Close, 1),
-                Some(b'"') => {
-                    let end = self.find(|byte| byte == b'"')?.ok_or_else(|| {
-                        Error::invalid("a quote opens here and never closes")
-                            .hint("write a quote in a string as &quot;")
-                    })?;
-                    (Token::Quoted(unescape(&self.text.rest()[1..end])), end + 1)
-                }
-                Some(_) => {
-                    let end = self.find(|byte| byte.is_ascii_whitespace() || b"[]\"".contains(&byte))?;
-                    let end = end.unwrap_or(self.text.rest().len());
-                    (Token::Word(self.text.rest()[..end].into()), end)
-                }
-            };
-            self.text.advance(length);
-            return Ok(Some(token));
+        while self.text.skip_space()? == Some(b'#') {
+            self.text.next_line()?;
         }
-    }
-
-    /// The first byte after the first that passes the test, with everything before it at hand.
-    fn find(&mut self, test: impl Fn(u8) -> bool) -> Result<Option<usize>> {
-        let mut searched = 1;
-        loop {
-            let rest = self.text.rest().as_bytes();
-            if let Some(found) = rest[searched..].iter().position(|&byte| test(byte)) {
-                return Ok(Some(searched + found));
+        let (token, length) = match self.text.rest().bytes().next() {
+            None => return Ok(None),
+            Some(b'[') => (Token::Open, 1),
+            Some(b']') => (Token::Close, 1),
+            Some(b'"') => {
+                let end = self.text.find(1, |byte| byte == b'"')?.ok_or_else(|| {
+                    Error::invalid("a quote opens here and never closes").hint("write a quote in a string as &quot;")
+                })?;
+                // GML is ASCII, and spells other characters with HTML's entities. Any other `&` is itself.
+                (Token::Quoted(html_escape::decode_html_entities(&self.text.rest()[1..end]).into()), end + 1)
             }
-            searched = rest.len();
-            if !self.text.more()? {
-                return Ok(None);
+            Some(_) => {
+                let length = self.text.run_length(|byte| !byte.is_ascii_whitespace() && !b"[]\"".contains(&byte))?;
+                (Token::Word(self.text.rest()[..length].into()), length)
             }
-        }
+        };
+        self.text.advance(length);
+        Ok(Some(token))
     }
 }
 
@@ -238,16 +211,4 @@ fn stated_way(flag: &str) -> Result<Way> {
         "0" | "false" => Ok(Way::Both),
         _ => Err(Error::invalid(format!("directed is {}", shown(flag))).hint("it must be 0 or 1")),
     }
-}
-
-/// Replaces character references and XML's five entities. Any other `&` is itself.
-fn unescape(text: &str) -> String {
-    let mut pieces = text.split('&');
-    let mut plain = String::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let end = piece.bytes().take(12).position(|byte| byte == b';').map_or(0, |at| at + 1);
-        let reference = format!("&{}", &piece[..end]);
-        plain.extend([quick_xml::escape::unescape(&reference).as_deref().unwrap_or(&reference), &piece[end..]]);
-    }
-    plain
 }

@@ -2,19 +2,28 @@
 //! refused.
 //!
 //! ```text
-//! source (unwrap) → decode → text → detect → a reader for the format → collector → Input
+//! container, source → decode → text → detect → the format's reader → collector → Input
+//! unwrap the bytes    to UTF-8        by content   a row of            settles direction,
+//!                                     and name     `text_formats`      builds the graph
 //! ```
+//!
+//! `textual` drives the middle of this chain, and is the place to start reading. `dimacs` is the shortest reader.
 
 mod attributes;
+mod cells;
 mod collector;
 pub mod container;
 mod declared;
 mod decode;
 mod detect;
 mod dimacs;
+mod dot;
 mod gexf;
 mod gml;
 mod graphml;
+mod head;
+mod input;
+mod json;
 mod limits;
 mod log;
 mod lookalikes;
@@ -23,12 +32,15 @@ mod mirror;
 mod mtx;
 mod options;
 mod pajek;
+mod pending;
 mod remarks;
 mod results;
 mod side;
 mod source;
 mod table;
 mod text;
+mod text_file;
+mod text_formats;
 mod textual;
 mod time;
 mod tntp;
@@ -39,48 +51,21 @@ use std::path::Path;
 pub use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
 use container::collect;
+pub use input::Input;
 use log::Log;
 pub use log::TimedInput;
 pub use options::{Format, ReadOptions};
 pub use results::{ResultFile, Sheet};
 pub use side::SideTable;
-pub use text::read_text;
+use text_file::display_name;
+pub use text_file::read_text;
 pub use time::{TimeFormat, number};
 
 use betwixt_engine::Result;
-use betwixt_engine::graph::Graph;
 
-/// A graph, and what there is to say about how it was read.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Input {
-    /// The graph.
-    pub graph: Graph,
-    /// Every guess that could change the result, and what was dropped, merged, rounded or ignored.
-    pub notes: Vec<String>,
-    /// What is probably wrong with the file, though it could be read.
-    pub warnings: Vec<String>,
-    /// Every decision, by topic.
-    pub decisions: Vec<(&'static str, String)>,
-    /// One a node, where the file has labels that differ from its ids.
-    pub labels: Option<Vec<String>>,
-    /// Empty without [`ReadOptions::keep_attributes`]. A drawing's positions are the attributes `x` and `y`.
-    pub attributes: Vec<NodeAttribute>,
-    /// One a node, as x and y or longitude and latitude; none without [`ReadOptions::keep_attributes`].
-    pub coordinates: Option<Vec<Option<[f64; 2]>>>,
-}
-
-impl Input {
-    /// A graph that comes from no file of its own.
-    pub fn of(graph: Graph) -> Self {
-        let (notes, warnings, decisions, attributes) = Default::default();
-        Self { graph, notes, warnings, decisions, labels: None, attributes, coordinates: None }
-    }
-}
-
-/// Reads a graph in any [`Format`], plain or inside gzip, zstd, bzip2 or zip.
+/// Reads a graph in any [`Format`], plain or compressed.
 ///
-/// The path `-` is standard input, and a folder is read as the `part-*` files that Spark leaves in it.
+/// The path `-` is standard input, and a folder is read as the parts that a data engine has left in it.
 ///
 /// ```
 /// # use betwixt_formats as betwixt;
@@ -103,7 +88,8 @@ impl Input {
 pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
     let path = path.as_ref();
     let mut collector = Collector::new(options);
-    collect(path, &mut collector).and_then(|()| collector.finish()).map_err(|error| error.in_file(display_name(path)))
+    let input = collect(path, &mut collector).and_then(|()| collector.finish());
+    input.map_err(|error| error.in_file(display_name(path)))
 }
 
 /// Reads an edge list that has times in the given column, by name or by position from 1.
@@ -112,8 +98,4 @@ pub fn read_events(path: &Path, options: &ReadOptions, column: &str, format: Opt
     collector.log = Some(Log::new(column, format));
     let read = collector.refuse_untimed(options.format).and_then(|()| collect(path, &mut collector));
     read.and_then(|()| collector.finish_events()).map_err(|error| error.in_file(display_name(path)))
-}
-
-fn display_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }

@@ -1,11 +1,24 @@
 //! How to read a file, where its content does not say.
 
+use betwixt_engine::graph::{ParallelEdges, WeightAs};
 use serde::{Deserialize, Serialize};
 
-use betwixt_engine::graph::{ParallelEdges, WeightAs};
-
 betwixt_engine::choices! {
-    /// A format that graphs are read from.
+    /// A format that graphs are read from. Name one where the file's content and name do not tell it.
+    ///
+    /// ```
+    /// # use betwixt_formats as betwixt;
+    /// use betwixt::{Format, ReadOptions, read_graph};
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("follows.txt");
+    /// std::fs::write(&path, "ada bo cy\nbo cy\n")?;
+    ///
+    /// let mut options = ReadOptions::default();
+    /// options.format = Some(Format::Adjacency);
+    /// assert_eq!(read_graph(&path, &options)?.graph.edge_count(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
     #[serde(rename_all = "kebab-case")]
     #[non_exhaustive]
@@ -47,7 +60,25 @@ betwixt_engine::choices! {
     }
 }
 
-/// The options of [`read_graph`](super::read_graph). Start from [`ReadOptions::default`] and set fields.
+/// The options of [`read_graph`](crate::read_graph). Start from [`ReadOptions::default`] and set fields.
+///
+/// ```
+/// # use betwixt_formats as betwixt;
+/// use betwixt::{ReadOptions, read_graph};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("payments.jsonl");
+/// std::fs::write(&path, r#"{"euros": 12.5, "payee": "bo", "payer": "ada"}"#)?;
+///
+/// let mut options = ReadOptions::default();
+/// options.columns = Some(["payer".into(), "payee".into()]);
+/// options.weight = Some("euros".into());
+/// options.directed = Some(true);
+/// let graph = read_graph(&path, &options)?.graph;
+/// assert!(graph.is_directed() && graph.is_weighted());
+/// assert_eq!(graph.name(0), "ada");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

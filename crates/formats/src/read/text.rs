@@ -1,14 +1,39 @@
 //! A window onto decoded text, which knows its line number and can be wound back.
 //!
-//! Every line ends in `\n`, perhaps after a `\r` that readers trim as space.
+//! ```text
+//! buffer:  already read │ rest()             │ ← more() appends a chunk, and drops what is read unless it is held
+//!                       at
+//! ```
+//!
+//! Readers take whole lines with [`Text::next_line`], or tokens with [`Text::find`] and [`Text::advance`]. An offset
+//! into [`Text::rest`] stays valid until they advance. Every line ends in `\n`, perhaps after a `\r` that readers trim
+//! as space.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+
+use betwixt_engine::{Error, Result};
 
 use super::decode::Decoder;
-use super::limits;
+use super::limits::{self, too_long};
 use super::remarks::Remarks;
-use super::source::{Content, Source};
-use betwixt_engine::{Error, Result};
+
+/// One file of several that make a text.
+pub(super) struct Part {
+    pub path: PathBuf,
+    pub decoder: Decoder,
+}
+
+struct BegunPart {
+    path: PathBuf,
+    lines_before: u64,
+}
+
+/// A place in the buffer.
+#[derive(Clone, Copy)]
+struct Bookmark {
+    at: usize,
+    line: u64,
+}
 
 pub(super) struct Text {
     decoder: Decoder,
@@ -17,32 +42,35 @@ pub(super) struct Text {
     at: usize,
     line: u64,
     /// Where [`Self::rewind`] goes back to.
-    held: Option<(usize, u64)>,
+    held: Option<Bookmark>,
     /// The last chunk ended in `\r`, and the next may start with its `\n`.
     pending_return: bool,
-    /// The parts of a folder that are still to come, and those begun, each with the lines before it.
-    waiting: std::vec::IntoIter<PathBuf>,
-    begun: Vec<(u64, PathBuf)>,
+    waiting_parts: Box<dyn Iterator<Item = Result<Part>>>,
+    begun_parts: Vec<BegunPart>,
 }
 
 impl Text {
-    pub fn new(source: Source) -> Self {
-        Self::with_decoder(Decoder::new(source.into_reader()))
+    pub fn of_decoder(decoder: Decoder) -> Self {
+        Self {
+            decoder,
+            buffer: String::new(),
+            at: 0,
+            line: 1,
+            held: None,
+            pending_return: false,
+            waiting_parts: Box::new(std::iter::empty()),
+            begun_parts: Vec::new(),
+        }
     }
 
     /// The parts end to end, as one text.
-    pub fn of_parts(parts: Vec<PathBuf>) -> Self {
-        Self { waiting: parts.into_iter(), ..Self::with_decoder(Decoder::new(Box::new(std::io::empty()))) }
+    pub fn of_lazy_parts(parts: Box<dyn Iterator<Item = Result<Part>>>) -> Self {
+        Self { waiting_parts: parts, ..Self::of_decoder(Decoder::empty()) }
     }
 
     /// Text that is at hand already.
     pub fn of_str(text: &str) -> Self {
-        Self { buffer: text.into(), ..Self::of_parts(Vec::new()) }
-    }
-
-    fn with_decoder(decoder: Decoder) -> Self {
-        let (waiting, begun) = Default::default();
-        Self { decoder, buffer: String::new(), at: 0, line: 1, held: None, pending_return: false, waiting, begun }
+        Self { buffer: text.into(), ..Self::of_decoder(Decoder::empty()) }
     }
 
     /// The line that the unread text starts on.
@@ -55,6 +83,7 @@ impl Text {
         &self.buffer[self.at..]
     }
 
+    /// Marks the first `bytes` of [`Self::rest`] as read.
     pub fn advance(&mut self, bytes: usize) {
         self.line += newlines(&self.buffer.as_bytes()[self.at..self.at + bytes]);
         self.at += bytes;
@@ -77,6 +106,7 @@ impl Text {
         if appended == Ok(true) && self.buffer[start..].ends_with('\r') {
             self.pending_return = self.buffer.pop().is_some();
         }
+        // Old Macs end lines with `\r` alone.
         if has_lone_return(&self.buffer.as_bytes()[start..]) {
             let chunk = self.buffer.split_off(start);
             self.buffer.push_str(&chunk.replace("\r\n", "\n").replace('\r', "\n"));
@@ -90,25 +120,67 @@ impl Text {
     }
 
     fn next_part(&mut self) -> Result<bool> {
-        let Some(path) = self.waiting.next() else { return Ok(false) };
+        let Some(part) = self.waiting_parts.next().transpose()? else { return Ok(false) };
         if !self.rest().is_empty() && !self.buffer.ends_with('\n') {
             self.buffer.push('\n');
         }
-        let source = Source::open(&path).map_err(|error| error.in_file(path.display()))?;
-        if source.content != Content::Text {
-            return Err(Error::invalid("this part is not text, as the first is").in_file(path.display()));
-        }
-        self.decoder = Decoder::new(source.into_reader());
-        self.begun.push((self.last_line() - 1, path));
+        self.decoder = part.decoder;
+        self.begun_parts.push(BegunPart { path: part.path, lines_before: self.last_line() - 1 });
         Ok(true)
     }
 
     /// Moves an error from a line of the whole text to the part that holds it.
     pub fn locate(&self, error: Error) -> Error {
-        let part = error.line().and_then(|line| self.begun.iter().rfind(|(before, _)| *before < line));
+        let part = error.line().and_then(|line| self.begun_parts.iter().rfind(|part| part.lines_before < line));
         match part {
-            Some((before, path)) => error.less_lines(*before).in_file(path.display()),
+            Some(part) => error.less_lines(part.lines_before).in_file(part.path.display()),
             None => error,
+        }
+    }
+
+    /// Passes any space, and returns the byte after it; none at the end.
+    pub fn skip_space(&mut self) -> Result<Option<u8>> {
+        loop {
+            let rest = self.rest();
+            let space = rest.len() - rest.trim_start().len();
+            if space > 0 {
+                self.advance(space);
+            }
+            let next = self.rest().bytes().next();
+            if next.is_some() || !self.more()? {
+                return Ok(next);
+            }
+        }
+    }
+
+    /// The offset of the first byte from `start` on that passes the test, with everything up to it at hand.
+    pub fn find(&mut self, start: usize, test: impl Fn(u8) -> bool) -> Result<Option<usize>> {
+        let mut searched = start;
+        loop {
+            let unsearched = self.rest().as_bytes().get(searched..).unwrap_or_default();
+            if let Some(found) = unsearched.iter().position(|&byte| test(byte)) {
+                return Ok(Some(searched + found));
+            }
+            searched += unsearched.len();
+            if !self.more()? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// How many of the next bytes pass the test. They are then at hand.
+    pub fn run_length(&mut self, test: impl Fn(u8) -> bool) -> Result<usize> {
+        Ok(self.find(0, |byte| !test(byte))?.unwrap_or(self.rest().len()))
+    }
+
+    /// The offset of the quote that closes the one which comes next. A backslash hides the byte after it.
+    pub fn closing_quote(&mut self) -> Result<Option<usize>> {
+        let mut start = 1;
+        loop {
+            match self.find(start, |byte| byte == b'"' || byte == b'\\')? {
+                Some(backslash) if self.rest().as_bytes()[backslash] == b'\\' => start = backslash + 2,
+                quote => return Ok(quote),
+            }
         }
     }
 
@@ -122,20 +194,20 @@ impl Text {
     /// The next line and its number, without its end.
     pub fn next_line(&mut self) -> Result<Option<(u64, &str)>> {
         let mut searched = 0;
-        let (length, end) = loop {
+        let (length, line_end) = loop {
             if let Some(found) = memchr::memchr(b'\n', &self.buffer.as_bytes()[self.at + searched..]) {
-                break (searched + found, 1);
+                break (searched + found, "\n");
             }
             searched = self.rest().len();
             if !self.more()? {
                 if searched == 0 {
                     return Ok(None);
                 }
-                break (searched, 0);
+                break (searched, "");
             }
         };
         let line = &self.buffer[self.at..self.at + length];
-        self.at += length + end;
+        self.at += length + line_end.len();
         self.line += 1;
         Ok(Some((self.line - 1, line.strip_suffix('\r').unwrap_or(line))))
     }
@@ -149,6 +221,7 @@ impl Text {
         let mut at = self.at;
         numbers.clear();
         loop {
+            // Eight digits at most, and the byte that ends them. Near the buffer's end the slow path takes over.
             let window: &[u8; 9] = bytes.get(at..)?.first_chunk()?;
             let (length, value) = leading_digits(*window.first_chunk()?);
             if length > 1 && window[0] == b'0' {
@@ -160,11 +233,16 @@ impl Text {
             match window[length] {
                 byte if (byte == separator || byte == blank) && (length > 0 || separator == b' ') => {}
                 b'\n' => break,
-                b'\r' if bytes.get(at) == Some(&b'\n') => break at += 1,
+                b'\r' if bytes.get(at) == Some(&b'\n') => {
+                    at += 1;
+                    break;
+                }
                 _ => return None,
             }
         }
-        numbers.first()?;
+        if numbers.is_empty() {
+            return None;
+        }
         self.at = at;
         self.line += 1;
         Some(self.line - 1)
@@ -172,11 +250,15 @@ impl Text {
 
     /// Keeps the text from here on, until [`Self::release`].
     pub fn hold(&mut self) {
-        self.held = Some((self.at, self.line));
+        self.held = Some(Bookmark { at: self.at, line: self.line });
     }
 
+    /// Goes back to where the text was held.
     pub fn rewind(&mut self) {
-        (self.at, self.line) = self.held.unwrap_or((self.at, self.line));
+        if let Some(held) = self.held {
+            self.at = held.at;
+            self.line = held.line;
+        }
     }
 
     pub fn release(&mut self) {
@@ -192,25 +274,6 @@ impl Text {
             ));
         }
     }
-}
-
-/// Reads a small text file, such as a job file, in any usual encoding. Lines end in `\n`.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
-    let path = path.as_ref();
-    let read = || {
-        let mut text = Text::new(Source::open(path)?);
-        if text.peek(limits::SMALL_TEXT + 4)?.len() > limits::SMALL_TEXT {
-            return Err(Error::invalid(format!("the file is past the limit of {} MiB", limits::SMALL_TEXT >> 20))
-                .hint("check that this is the file you meant"));
-        }
-        Ok(text.rest().replace("\r\n", "\n"))
-    };
-    read().map_err(|error| error.in_file(super::display_name(path)))
-}
-
-pub(super) fn too_long(what: &str) -> Error {
-    Error::invalid(format!("{what} is longer than the limit of {} MiB", limits::LINE >> 20))
-        .hint("check that this is the file you meant, and that it is whole")
 }
 
 fn newlines(bytes: &[u8]) -> u64 {
@@ -229,8 +292,10 @@ fn has_lone_return(bytes: &[u8]) -> bool {
 fn leading_digits(bytes: [u8; 8]) -> (usize, u32) {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let values = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
+    // Each digit is now its value, and any other byte is 10 or more, which adding 0x76 carries into the top bit.
     let above_nine = (values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80);
     let length = above_nine.trailing_zeros() / 8;
+    // The shift drops the bytes after the digits. Then neighbours merge: digits to pairs, to fours, to eight.
     let digits = values.unbounded_shl(64 - 8 * length);
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;

@@ -2,44 +2,58 @@
 
 use betwixt_engine::{Choice, Error, Result};
 
-use super::collector::{self, Collector};
+use super::collector::{Collector, no_edges};
+use super::head::{HEAD_BYTES, Head};
 use super::options::Format;
 use super::text::Text;
-use super::{detect, dimacs, gexf, gml, graphml, metis, mtx, pajek, table, tntp};
+use super::text_formats::{TEXT_FORMATS, TableOption, TextFormat};
+use super::{detect, table};
 
+/// `name` is the file's, in lower case.
 pub(super) fn read_any_text(text: &mut Text, name: &str, collector: &mut Collector) -> Result<()> {
-    let head = text.peek(detect::HEAD)?;
-    if head.len() < detect::HEAD / 2 && head.trim().is_empty() {
-        return Err(collector::no_edges());
+    let start = text.peek(HEAD_BYTES)?;
+    let is_whole_file = start.len() < HEAD_BYTES / 2;
+    if is_whole_file && start.trim().is_empty() {
+        return Err(no_edges());
     }
     let format = match collector.options.format {
         Some(format) => Some(format),
-        None => detect::format(head, name, &mut collector.remarks)?,
+        None => detect::format(&Head::new(start, name), &mut collector.remarks)?,
     };
     collector.refuse_untimed(format)?;
-    let options = collector.options;
-    let is_table = matches!(format, None | Some(Format::Edges | Format::Adjacency | Format::Matrix));
-    let has_columns = matches!(format, None | Some(Format::Edges | Format::Tntp));
-    if let Some(format) = format.filter(|_| options.columns.is_some() && !has_columns) {
-        return Err(Error::invalid(format!("`columns` does not apply to the format {}", format.name()))
-            .hint("leave it out, or pass `format=edges` if the file is an edge list"));
-    } else if options.header.is_some() && !is_table {
-        collector.remarks.note("`header` and `no-header` do not apply to this format");
+    if collector.options.sheet.is_some() {
+        collector.remarks.note("`sheet` is ignored, since the file is text and not a workbook");
     }
     match format {
-        None | Some(Format::Edges | Format::Adjacency | Format::Matrix) => table::read_text(text, format, collector),
-        Some(Format::Metis) => metis::read(text, collector),
-        Some(Format::Mtx) => mtx::read(text, collector),
-        Some(Format::Dimacs) => dimacs::read(text, collector),
-        Some(Format::Tntp) => tntp::read(text, collector),
-        Some(Format::Graphml) => graphml::read(text, collector),
-        Some(Format::Gexf) => gexf::read(text, collector),
-        Some(Format::Gml) => gml::read(text, collector),
-        Some(Format::Pajek) => pajek::read(text, collector),
         Some(format) => {
-            Err(Error::invalid(format!("the file is text, not {}", format.name())).hint("leave out `format`"))
+            let reader = reader_of(format)?;
+            check_options(reader, collector)?;
+            (reader.read)(text, collector)?;
         }
-    }?;
+        None => table::read_text(text, None, collector)?,
+    }
     text.report_encoding(&mut collector.remarks);
+    Ok(())
+}
+
+fn reader_of(format: Format) -> Result<&'static TextFormat> {
+    let reader = TEXT_FORMATS.iter().find(|reader| reader.format == format);
+    reader.ok_or_else(|| Error::invalid(format!("the file is text, not {}", format.name())).hint("leave out `format`"))
+}
+
+/// No option may do nothing in silence.
+fn check_options(reader: &TextFormat, collector: &mut Collector) -> Result<()> {
+    let options = collector.options;
+    let name = reader.format.name();
+    if options.columns.is_some() && !reader.heeds.contains(&TableOption::Columns) {
+        return Err(Error::invalid(format!("`columns` does not apply to the format {name}"))
+            .hint("leave it out, or pass `format=edges` if the file is an edge list"));
+    }
+    if options.header.is_some() && !reader.heeds.contains(&TableOption::Header) {
+        collector.remarks.note("`header` and `no-header` do not apply to this format");
+    }
+    if options.separator.is_some() && !reader.heeds.contains(&TableOption::Separator) {
+        collector.remarks.note(format!("`separator` does not apply to the format {name}"));
+    }
     Ok(())
 }

@@ -1,10 +1,13 @@
 //! TNTP transport networks: `<METADATA>`, a `~` line that names the columns, then one link a line.
 
+use betwixt_engine::{Error, Result};
+
 use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, whole};
+use super::head::{Head, starts_with_any_case};
+use super::limits;
 use super::remarks::{listed, shown};
 use super::table::names;
 use super::text::Text;
-use betwixt_engine::{Error, Result};
 
 /// The format's own order, for a file that does not name its columns.
 const STANDARD: [&str; 10] =
@@ -13,8 +16,10 @@ const STANDARD: [&str; 10] =
 #[derive(Default)]
 struct Metadata {
     nodes: Option<u64>,
-    /// With its line.
-    links: Option<(u64, u64)>,
+    links: Option<u64>,
+    /// Where `links` is declared.
+    links_line: u64,
+    /// Of the columns.
     names: Vec<String>,
 }
 
@@ -24,52 +29,53 @@ struct Columns {
     weight: Option<usize>,
 }
 
+pub(super) fn has_signature(head: &Head) -> bool {
+    ["<NUMBER OF ", "<FIRST THRU NODE>"].iter().any(|start| starts_with_any_case(head.first_line(), start))
+}
+
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
-    let (mut metadata, mut columns, mut found) = (Metadata::default(), None, 0);
-    // Some networks leave gaps in their numbers and declare how many are used, so nodes are settled last.
-    let (mut links, any_number) = (Vec::new(), Numbering { count: u32::MAX });
+    let mut metadata = Metadata::default();
+    // Chosen at the first link, when all the metadata is known.
+    let mut columns = None;
+    let mut links = Vec::new();
     while let Some((line, content)) = text.next_line()? {
         let content = content.trim();
-        let mut read_line = || {
-            if content.is_empty() || content == ";" || (content.starts_with('~') && columns.is_some()) {
-                return Ok(());
-            } else if content.starts_with(['<', '~']) {
-                return metadata.line(line, content, collector);
-            }
-            let columns = match &columns {
-                Some(columns) => columns,
-                None => columns.insert(Columns::choose(&metadata, collector)?),
-            };
-            let fields = fields(content);
-            let [source, target] = columns.ends.map(|end| any_number.parse(fields.get(end).copied()));
-            let weight = columns.weight.map(|column| fields.get(column).unwrap_or(&"").parse()).transpose();
-            let weight = weight.map_err(|error: Error| {
-                error.hint(format!(
-                    "to use another column, pass `weight=NAME` (this file has: {})",
-                    listed(&columns.names)
-                ))
-            })?;
-            links.push(Edge { ends: [source?, target?], weight, way: Way::Arc, line });
-            found += 1;
-            Ok(())
-        };
-        read_line().map_err(|error: Error| error.at_line(line))?;
-    }
-    if let Some((declared, line)) = metadata.links {
-        check_count(declared, found, "links").map_err(|error| error.at_line(line))?;
-    }
-    let highest = links.iter().flat_map(|link| link.ends).max().ok_or_else(no_edges)?;
-    match metadata.nodes {
-        Some(count) if count > highest.into() => _ = collector.declare_nodes(count)?,
-        declared => {
-            links.iter_mut().for_each(|link| link.ends = link.ends.map(|end| collector.numbered_node(end + 1)));
-            if let Some(count) = declared {
-                let note = format!("node numbers pass the declared {count}, so the nodes are those that links use");
-                collector.remarks.note(note);
-            }
+        let at_line = |error: Error| error.at_line(line);
+        if content.is_empty() || content == ";" || (content.starts_with('~') && columns.is_some()) {
+            continue;
         }
+        if content.starts_with(['<', '~']) {
+            metadata.line(line, content, collector).map_err(at_line)?;
+            continue;
+        }
+        let columns = match &columns {
+            Some(columns) => columns,
+            None => columns.insert(Columns::choose(&metadata, collector).map_err(at_line)?),
+        };
+        links.push(columns.link(line, content).map_err(at_line)?);
     }
+    if let Some(declared) = metadata.links {
+        check_count(declared, links.len() as u64, "links").map_err(|error| error.at_line(metadata.links_line))?;
+    }
+    settle_nodes(metadata.nodes, &mut links, collector)?;
     links.into_iter().try_for_each(|link| collector.edge(link))
+}
+
+/// Most networks number their nodes from 1 to the declared count. Some leave gaps, and declare how many are used.
+fn settle_nodes(declared: Option<u64>, links: &mut [Edge], collector: &mut Collector) -> Result<()> {
+    let highest = links.iter().flat_map(|link| link.ends).max().ok_or_else(no_edges)?;
+    if let Some(count) = declared {
+        if count > highest.into() {
+            return collector.declare_nodes(count).map(|_| ());
+        }
+        collector
+            .remarks
+            .note(format!("node numbers pass the declared {count}, so the nodes are those that links use"));
+    }
+    for link in links {
+        link.ends = link.ends.map(|end| collector.numbered_node(end + 1));
+    }
+    Ok(())
 }
 
 /// An empty cell between tabs keeps its place.
@@ -81,25 +87,33 @@ fn fields(content: &str) -> Vec<&str> {
 }
 
 impl Metadata {
+    /// Takes the names of the columns from a comment, if that is what it holds.
+    fn comment(&mut self, comment: &str) {
+        let comment = comment.trim().trim_end_matches(';');
+        let tabs = comment.contains('\t');
+        let cells = comment.split(if tabs { '\t' } else { ' ' }).map(str::trim).filter(|name| !name.is_empty());
+        let names: Vec<String> = cells.take(limits::COLUMNS).map(String::from).collect();
+        let first = names.first().map(|name| names::key(name)).unwrap_or_default();
+        let is_first_end = ["init", "tail", "from", "anode"].iter().any(|start| first.starts_with(start));
+        // Without tabs, `Init node` would pass for two names.
+        if names.len() > 2 && is_first_end && (tabs || !names[1].eq_ignore_ascii_case("node")) {
+            self.names = names;
+        }
+    }
+
     fn line(&mut self, line: u64, content: &str, collector: &mut Collector) -> Result<()> {
         if let Some(comment) = content.strip_prefix('~') {
-            let comment = comment.trim().trim_end_matches(';');
-            let tabs = comment.contains('\t');
-            let cells = comment.split(|letter| letter == '\t' || (!tabs && letter == ' ')).map(str::trim);
-            let names: Vec<String> = cells.filter(|name| !name.is_empty()).take(1000).map(String::from).collect();
-            // Without tabs, `Init node` would pass for two names.
-            let first = names.first().map(|name| names::key(name)).unwrap_or_default();
-            let is_first_end = ["init", "tail", "from", "anode"].iter().any(|start| first.starts_with(start));
-            if names.len() > 2 && is_first_end && (tabs || !names[1].eq_ignore_ascii_case("node")) {
-                self.names = names;
-            }
+            self.comment(comment);
             return Ok(());
         }
         let (tag, value) = content[1..].split_once('>').unwrap_or((content, ""));
         let number = || whole(value.split_whitespace().next(), &format!("the value of {}", shown(tag)));
         match tag.to_uppercase().as_str() {
             "NUMBER OF NODES" => self.nodes = Some(number()?),
-            "NUMBER OF LINKS" => self.links = Some((number()?, line)),
+            "NUMBER OF LINKS" => {
+                self.links = Some(number()?);
+                self.links_line = line;
+            }
             "FIRST THRU NODE" if number().is_ok_and(|first| first > 1) => collector.remarks.note(format!(
                 "FIRST THRU NODE is {}, but the zones below it are read as ordinary nodes that paths may pass",
                 number()?
@@ -137,5 +151,18 @@ impl Columns {
         let name = shown(names.get(weight).map_or("length", String::as_str));
         let weight = collector.offer_weights(&format!("column {} ({name})", weight + 1)).then_some(weight);
         Ok(Self { names, ends, weight })
+    }
+
+    /// Its ends are the file's numbers less one, until the nodes are settled.
+    fn link(&self, line: u64, content: &str) -> Result<Edge> {
+        let fields = fields(content);
+        let mut weight = None;
+        if let Some(column) = self.weight {
+            let hint = || format!("to use another column, pass `weight=NAME` (this file has: {})", listed(&self.names));
+            weight = Some(fields.get(column).unwrap_or(&"").parse().map_err(|error: Error| error.hint(hint()))?);
+        }
+        let any_number = Numbering { count: u32::MAX };
+        let [source, target] = self.ends.map(|end| any_number.parse(fields.get(end).copied()));
+        Ok(Edge { ends: [source?, target?], weight, way: Way::Arc, line })
     }
 }

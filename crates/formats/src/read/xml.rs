@@ -1,21 +1,22 @@
 //! A stream of XML elements with their lines. No entity is fetched, and only XML's own five are expanded.
+//!
+//! A reader descends with [`Xml::children`] and takes what it wants; whatever it leaves unread is skipped.
 
 use std::io::{self, BufRead, Read};
-use std::sync::Arc;
 
+use betwixt_engine::{Error, Result};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::collector::Way;
-use super::declared::too_deep;
-use super::limits;
+use super::limits::{self, too_deep, too_long};
 use super::remarks::shown;
-use super::text::{Text, too_long};
-use betwixt_engine::{Error, Result};
+use super::text::Text;
 
 pub(super) struct Xml<'a> {
     reader: Reader<Feed<'a>>,
     buffer: Vec<u8>,
+    /// How many elements are open.
     depth: usize,
 }
 
@@ -33,19 +34,37 @@ enum Piece {
     End,
 }
 
+/// The name of the first element, in lower case, if the text starts as XML does.
+pub(super) fn root_name(start: &str) -> Option<String> {
+    if !start.starts_with('<') {
+        return None;
+    }
+    let mut reader = Reader::from_str(start);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_lowercase()),
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
+}
+
 impl Element {
     pub fn get(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
     /// The direction that an attribute states, given its words for directed and for undirected.
-    pub fn way(&self, attribute: &str, words: [&[&str]; 2]) -> Result<Option<Way>> {
+    pub fn way(&self, attribute: &str, directed: &[&str], undirected: &[&str]) -> Result<Option<Way>> {
         let Some(value) = self.get(attribute) else { return Ok(None) };
-        match words.map(|words| words.iter().any(|word| value.trim().eq_ignore_ascii_case(word))) {
-            [true, _] => Ok(Some(Way::Arc)),
-            [_, true] => Ok(Some(Way::Both)),
-            _ => Err(Error::invalid(format!("{attribute} is {}", shown(value)))
-                .hint(format!("it must be {} or {}", words[0][0], words[1][0]))),
+        let is_among = |words: &[&str]| words.iter().any(|word| value.trim().eq_ignore_ascii_case(word));
+        if is_among(directed) {
+            Ok(Some(Way::Arc))
+        } else if is_among(undirected) {
+            Ok(Some(Way::Both))
+        } else {
+            Err(Error::invalid(format!("{attribute} is {}", shown(value)))
+                .hint(format!("it must be {} or {}", directed[0], undirected[0])))
         }
     }
 
@@ -95,18 +114,21 @@ impl<'a> Xml<'a> {
     }
 
     /// The text inside an element. Where it has children, only that of the first one named `inner` counts.
-    pub fn text(&mut self, element: &Element, inner: &str) -> Result<Option<String>> {
-        let (mut text, mut found, mut nested) = (String::new(), None, false);
+    pub fn text(&mut self, element: &Element, inner: Option<&str>) -> Result<Option<String>> {
+        let mut text = String::new();
+        let mut inner_text = None;
+        let mut has_children = false;
         while self.depth >= element.depth {
             if let Piece::Open(child) = self.piece(Some(&mut text))? {
-                (nested, text) = (true, String::new());
-                if child.name == inner && found.is_none() {
+                has_children = true;
+                text.clear();
+                if inner == Some(&child.name) && inner_text.is_none() {
                     self.piece(Some(&mut text))?;
-                    found = Some(text.trim().to_owned());
+                    inner_text = Some(text.trim().to_owned());
                 }
             }
         }
-        Ok(if nested { found } else { Some(text) })
+        Ok(if has_children { inner_text } else { Some(text) })
     }
 
     /// The value that a declaration gives in its child `default`, as in GraphML and GEXF.
@@ -114,7 +136,7 @@ impl<'a> Xml<'a> {
         let mut default = None;
         self.children(declaration, |xml, child| {
             if child.name == "default" {
-                default = xml.text(&child, "")?;
+                default = xml.text(&child, None)?;
             }
             Ok(())
         })?;
@@ -132,7 +154,8 @@ impl<'a> Xml<'a> {
             self.buffer.clear();
             let line = self.line();
             let at_line = |error: Error| error.at_line(line);
-            match (self.reader.read_event_into(&mut self.buffer).map_err(malformed).map_err(at_line)?, &mut text) {
+            let event = self.reader.read_event_into(&mut self.buffer).map_err(malformed).map_err(at_line)?;
+            match (event, &mut text) {
                 (Event::Start(_), _) if self.depth == limits::NESTING => return Err(at_line(too_deep("elements"))),
                 (Event::Start(tag), _) => {
                     self.depth += 1;
@@ -169,9 +192,11 @@ fn malformed(cause: quick_xml::Error) -> Error {
         quick_xml::Error::Escape(quick_xml::escape::EscapeError::UnrecognizedEntity(_, name)) => {
             entity(&format!("&{name};"))
         }
-        quick_xml::Error::Io(cause) => {
-            Arc::into_inner(cause).map_or(Error::invalid("unreadable"), super::source::unreadable)
-        }
+        // `Feed` passes its own errors through the parser inside those of I/O.
+        quick_xml::Error::Io(cause) => match cause.get_ref().and_then(|inner| inner.downcast_ref::<Error>()) {
+            Some(ours) => ours.clone(),
+            None => Error::invalid(format!("the file cannot be read: {cause}")),
+        },
         cause => {
             let cause: String = cause.to_string().chars().filter(|letter| !letter.is_control()).take(200).collect();
             Error::invalid(format!("the XML is not well formed: {cause}"))

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
+use betwixt_engine::{Error, Result};
 use serde_json::{Deserializer, Map, Value};
 
-use super::ResultFile;
+use super::file::ResultFile;
 use crate::write::unguarded;
-use betwixt_engine::{Error, Result};
 
 const CUT_SHORT: &str = "if the file is cut short, fetch or write it again";
 
@@ -33,7 +33,8 @@ pub(super) fn delimited(text: &str, raw_names: bool) -> Result<ResultFile> {
 /// An array of objects, or objects end to end. Only one of them is held at a time.
 pub(super) fn json(text: &str) -> Result<ResultFile> {
     let lines_in = |part: &str| memchr::memchr_iter(b'\n', part.as_bytes()).count() as u64;
-    let (body, mut file) = (text.trim_start(), None::<ResultFile>);
+    let body = text.trim_start();
+    let mut file: Option<ResultFile> = None;
     let mut line = 1 + lines_in(&text[..text.len() - body.len()]);
     let mut rest = match body.strip_prefix('[') {
         Some(open) => (open.trim_end().strip_suffix(']'))
@@ -57,6 +58,7 @@ pub(super) fn json(text: &str) -> Result<ResultFile> {
         let cells = file.header.iter().map(cell).collect::<Result<Vec<_>>>()?;
         file.push(line, cells.iter().map(|cell| &**cell));
         let (taken, after) = start.split_at(objects.byte_offset());
-        (line, rest) = (line + lines_in(taken), after);
+        line += lines_in(taken);
+        rest = after;
     }
 }
