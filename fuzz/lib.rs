@@ -9,9 +9,9 @@ thread_local! {
     static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a temporary file");
 }
 
-/// The last byte picks the options, so that any sample file is a seed.
-pub fn read(data: &[u8], format: Option<Format>) {
-    let Some((&choice, content)) = data.split_last() else { return };
+/// The sum of the bytes picks the options, so that any sample file is a seed as it stands, and any change tries others.
+pub fn read(content: &[u8], format: Option<Format>) {
+    let choice = content.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
     let flag = |bits: u8| [None, Some(true), None, Some(false)][usize::from(bits & 3)];
     let mut options = ReadOptions::default();
     options.format = format;
@@ -20,6 +20,7 @@ pub fn read(data: &[u8], format: Option<Format>) {
     options.weighted = choice & 16 != 0;
     options.weight = (choice & 32 != 0).then(|| "length".into());
     options.columns = (choice >> 6 == 3).then(|| ["2".into(), "a".into()]);
+    allow_caught_panics();
     FILE.with(|file| {
         let mut writer = file.as_file();
         writer.rewind().and_then(|()| writer.write_all(content)).expect("room for the input");
@@ -29,6 +30,13 @@ pub fn read(data: &[u8], format: Option<Format>) {
             Err(error) => assert_eq!(error.kind(), ErrorKind::Invalid, "{error}"),
         }
     });
+}
+
+/// libFuzzer's hook aborts at any panic, even one of a library that betwixt catches and reports as a damaged file.
+/// Without the hook, a panic that escapes still aborts, when it reaches the fuzzer.
+fn allow_caught_panics() {
+    static UNHOOK: std::sync::Once = std::sync::Once::new();
+    UNHOOK.call_once(|| drop(std::panic::take_hook()));
 }
 
 fn check(graph: &Graph, options: &ReadOptions) {

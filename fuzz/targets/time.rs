@@ -1,6 +1,6 @@
 #![no_main]
 
-#[path = "../../src/formats/read/time/spelling.rs"]
+#[path = "../../crates/formats/src/read/time/spelling.rs"]
 mod spelling;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
