@@ -1,15 +1,17 @@
 //! The commands that make a cluster: `coordinator`, `worker`, `token` and `health`.
 
+use std::ffi::OsString;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
+use std::process::Command;
 use std::time::Duration;
 
 use clap::Args;
 
 use super::cluster_flags::{ContactFlags, DEFAULT_ADDRESS, seconds};
 use super::{console, interrupt};
-use betwixt_cluster::{Client, Coordinator, Scheduler, Settings, Tls, Token, Worker, host_name};
-use betwixt_engine::{Error, Options, Result, Simd};
+use betwixt_cluster::{ATTEMPT_COMMAND, Client, Coordinator, Scheduler, Settings, Tls, Token, Worker, host_name};
+use betwixt_engine::{Error, Result, Simd};
 use betwixt_formats::write::Destination;
 
 pub(super) const COORDINATOR_EXAMPLES: &str = "\
@@ -76,6 +78,8 @@ pub(super) struct CoordinatorFlags {
     /// Of the jobs that have ended, keep no more than the last so many
     #[arg(long, value_name = "N", default_value = "1000", help_heading = "Limits")]
     keep_jobs: NonZeroUsize,
+    #[arg(skip)]
+    pub launcher: Launcher,
 }
 
 #[derive(Args)]
@@ -94,6 +98,8 @@ pub(super) struct WorkerFlags {
     /// Where other workers reach this one during a job [default: any free port]
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
+    #[arg(skip)]
+    pub launcher: Launcher,
 }
 
 #[derive(Args)]
@@ -115,60 +121,127 @@ pub(super) struct HealthFlags {
     worker: Option<Option<String>>,
 }
 
-pub(super) fn log(text: &str) {
+/// The program and the first arguments that start this command line again, unless that is this process's own program.
+#[derive(Clone, Default)]
+pub(super) struct Launcher(pub Option<Vec<OsString>>);
+
+impl Launcher {
+    /// How a worker starts its process for one attempt.
+    fn attempt_command(&self) -> Command {
+        let mut command = match self.0.as_deref() {
+            Some([program, arguments @ ..]) => {
+                let mut command = Command::new(program);
+                command.args(arguments);
+                command
+            }
+            _ => Command::new(own_program()),
+        };
+        command.arg(ATTEMPT_COMMAND);
+        command
+    }
+}
+
+fn own_program() -> PathBuf {
+    match std::env::current_exe() {
+        Ok(path) if path.exists() => path,
+        // After an upgrade in place, only this link still leads to our own release.
+        _ => "/proc/self/exe".into(),
+    }
+}
+
+fn log(text: &str) {
     console::say(&jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(), text);
 }
 
 pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
+    let token = Token::find(flags.token_file.as_deref())?;
+    let tls = match (&flags.tls_cert, &flags.tls_key) {
+        (Some(chain), Some(key)) => Some(Tls::read(chain, key)?),
+        _ => None,
+    };
     let coordinator = Coordinator::start(Settings {
         listen: flags.listen,
         state: flags.state,
-        token: Token::find(flags.token_file.as_deref())?,
-        tls: flags.tls_cert.zip(flags.tls_key).map(|(chain, key)| Tls::read(&chain, &key)).transpose()?,
+        token,
+        tls,
         timeout: flags.timeout,
-        largest_upload: u64::from(flags.max_upload.get()) * 1_000_000,
-        longest_queue: flags.max_queue.get(),
-        most_connections: flags.max_connections.get(),
-        kept_for: Duration::from_hours(24) * flags.keep_days.get(),
-        kept_jobs: flags.keep_jobs.get(),
+        max_upload_bytes: u64::from(flags.max_upload.get()) * 1_000_000,
+        max_queue: flags.max_queue.get(),
+        max_connections: flags.max_connections.get(),
+        keep_for: Duration::from_hours(24) * flags.keep_days.get(),
+        keep_jobs: flags.keep_jobs.get(),
         log,
     })?;
     if flags.threads.is_some() {
-        let (contact, machine) = (coordinator.contact.clone(), Options::of_machine(flags.threads, Simd::Auto));
-        let worker = Worker { contact, name: None, machine, listen: None, log: |_| {} };
+        let worker = Worker {
+            contact: coordinator.contact(),
+            name: None,
+            threads: flags.threads,
+            simd: Simd::Auto,
+            listen: None,
+            attempt_command: Box::new(move || flags.launcher.attempt_command()),
+            // The coordinator's own log tells of this worker already.
+            log: |_| {},
+        };
         std::thread::spawn(move || worker.serve().inspect_err(console::error));
     }
     if let Some(folder) = flags.jobs {
-        let scheduler = Scheduler::new(folder, coordinator.desk())?;
+        let scheduler = Scheduler::new(folder, &coordinator)?;
         std::thread::spawn(move || scheduler.run());
     }
-    coordinator.supervise()
+    coordinator.run_queue()
 }
 
 pub(super) fn worker(flags: WorkerFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
-    let machine = Options::of_machine(flags.threads, flags.simd);
-    let worker = Worker { contact: flags.contact.contact()?, name: flags.name, machine, listen: flags.listen, log };
-    worker.serve().map(drop)
+    let worker = Worker {
+        contact: flags.contact.contact()?,
+        name: flags.name,
+        threads: flags.threads,
+        simd: flags.simd,
+        listen: flags.listen,
+        attempt_command: Box::new(move || flags.launcher.attempt_command()),
+        log,
+    };
+    let Err(refusal) = worker.serve();
+    Err(refusal)
 }
 
 pub(super) fn token(flags: &TokenFlags) -> Result<()> {
-    let secret = match flags.page.then(|| Token::find(flags.token_file.as_deref())).transpose()? {
-        None => Token::generate(),
-        Some(token) if token.is_set() => token.page_password(),
-        Some(_) => return Err(Error::invalid("there is no token").hint("pass --token-file FILE, or set BETWIXT_TOKEN")),
-    };
+    let secret = if flags.page { page_password(flags)? } else { Token::generate() };
     Destination::Stdout.stage(|out| writeln!(out, "{secret}"))?.commit()
+}
+
+fn page_password(flags: &TokenFlags) -> Result<String> {
+    let token = Token::find(flags.token_file.as_deref())?;
+    if !token.is_set() {
+        return Err(Error::invalid("there is no token").hint("pass --token-file FILE, or set BETWIXT_TOKEN"));
+    }
+    Ok(token.page_password())
 }
 
 pub(super) fn health(flags: HealthFlags) -> Result<()> {
     // Container runtimes know only the statuses 0 and 1.
     let unhealthy = |error: Error| Error::failed(error.to_string());
-    let mut client = flags.contact.contact().and_then(|contact| Client::connect(contact, |_| {})).map_err(unhealthy)?;
-    let Some(name) = flags.worker.map(|name| name.unwrap_or_else(host_name)) else { return Ok(()) };
-    match client.status()?.workers.iter().any(|worker| worker.machine.name == name) {
-        true => Ok(()),
-        false => Err(Error::failed(format!("no worker named {name:?} has joined"))),
+    let contact = flags.contact.contact().map_err(unhealthy)?;
+    let mut client = Client::connect(contact, |_| {}).map_err(unhealthy)?;
+    let Some(name) = flags.worker else { return Ok(()) };
+    let name = name.unwrap_or_else(host_name);
+    if !client.status()?.workers.iter().any(|worker| worker.machine.name == name) {
+        return Err(Error::failed(format!("no worker named {name:?} has joined")));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_launcher_starts_an_attempt_in_place_of_our_own_program() {
+        let command = Launcher(Some(["python", "-m", "betwixt"].map(OsString::from).into())).attempt_command();
+        assert_eq!(command.get_program(), "python");
+        assert_eq!(command.get_args().collect::<Vec<_>>(), ["-m", "betwixt", "attempt"]);
     }
 }

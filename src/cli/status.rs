@@ -7,11 +7,13 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::cluster_flags::ContactFlags;
+use super::console;
 use super::progress::duration;
 use super::submit::connect;
-use betwixt_cluster::{JobId, JobStatus, ScheduleStatus, State, Status, now};
-use betwixt_engine::{Error, Result};
+use betwixt_cluster::{JobId, JobState, JobStatus, ScheduleStatus, Status, WorkerStatus};
+use betwixt_engine::{Error, Result, respell};
 use betwixt_formats::write::{Destination, grouped, printable, shortened};
+use betwixt_job::timetable::now;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -22,8 +24,11 @@ pub(super) const CANCEL_EXAMPLES: &str = "\
 Examples:
   betwixt cancel 3f9c01b27ad4";
 
+// These are round choices, for a terminal.
 /// The table leaves out older jobs that have ended.
-const ENDED_ROWS: usize = 20;
+const MAX_ENDED_ROWS: usize = 20;
+const MAX_NAME_WIDTH: usize = 32;
+const COLUMN_GAP: usize = 2;
 
 #[derive(Args)]
 pub(super) struct StatusFlags {
@@ -47,40 +52,28 @@ pub(super) struct CancelFlags {
 pub(super) fn status(flags: &StatusFlags) -> Result<()> {
     let mut client = connect(flags.contact.contact()?)?;
     match &flags.id {
-        Some(id) => print(&client.job(id)?, flags.json, one_job),
-        None => print(&client.status()?, flags.json, everything),
+        Some(id) => print(&client.job(id)?, flags.json, write_job),
+        None => print(&client.status()?, flags.json, write_cluster),
     }
 }
 
 pub(super) fn cancel(flags: &CancelFlags) -> Result<()> {
     match connect(flags.contact.contact()?)?.cancel(&flags.id)?.state {
-        State::Cancelled => Ok(()),
+        JobState::Cancelled => Ok(()),
         state => Err(Error::failed(format!("job {} has ended already: it is {}", flags.id, state.name()))),
     }
 }
 
-fn print<T: Serialize>(value: &T, json: bool, text: fn(&T, &mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let content = |out: &mut (dyn Write + Send)| match json {
-        true => writeln!(out, "{:#}", serde_json::to_value(value)?),
-        false => text(value, out),
-    };
-    Destination::Stdout.stage(content)?.commit()
+fn print<T: Serialize>(value: &T, as_json: bool, write_text: fn(&T, &mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let staged = Destination::Stdout.stage(|out| {
+        if as_json { writeln!(out, "{:#}", serde_json::to_value(value)?) } else { write_text(value, out) }
+    })?;
+    staged.commit()
 }
 
-fn everything(status: &Status, out: &mut dyn Write) -> io::Result<()> {
-    let workers = status.workers.iter().map(|worker| {
-        let (machine, job) = (&worker.machine, worker.job.as_ref().map_or("idle".into(), JobId::to_string));
-        let simd = format!("{:?}", machine.simd).to_lowercase();
-        [
-            worker.id.to_string(),
-            machine.name.clone(),
-            worker.address.to_string(),
-            machine.threads.to_string(),
-            simd,
-            job,
-        ]
-    });
-    table(["worker", "name", "address", "threads", "simd", "job"], workers, "no worker is connected", out)?;
+fn write_cluster(status: &Status, out: &mut dyn Write) -> io::Result<()> {
+    let header = ["worker", "name", "address", "threads", "simd", "job"];
+    table(header, status.workers.iter().map(worker_row), "no worker is connected", out)?;
     writeln!(out)?;
     if !status.schedules.is_empty() {
         let header = ["schedule", "state", "next run", "last success", ""];
@@ -88,35 +81,48 @@ fn everything(status: &Status, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     let (ended, queue): (Vec<_>, Vec<_>) = status.jobs.iter().partition(|job| job.state.has_ended());
-    let (older, ended) = ended.split_at(ended.len().saturating_sub(ENDED_ROWS));
-    let jobs = ended.iter().chain(&queue).map(|job| {
-        [job.id.to_string(), shortened(&job.submission.name, 32), job.state.name().into(), percent(job), remark(job)]
-    });
-    table(["job", "graph", "state", "done", ""], jobs, "there are no jobs", out)?;
-    if older.is_empty() { Ok(()) } else { writeln!(out, "and {} older ones, which --json lists", older.len()) }
+    let left_out = ended.len().saturating_sub(MAX_ENDED_ROWS);
+    let rows = ended.into_iter().skip(left_out).chain(queue).map(job_row);
+    table(["job", "graph", "state", "done", ""], rows, "there are no jobs", out)?;
+    if left_out > 0 {
+        writeln!(out, "and {left_out} older ones, which --json lists")?;
+    }
+    Ok(())
+}
+
+fn worker_row(worker: &WorkerStatus) -> [String; 6] {
+    let machine = &worker.machine;
+    let simd = format!("{:?}", machine.simd).to_lowercase();
+    let job = worker.job.as_ref().map_or("idle".into(), JobId::to_string);
+    [worker.id.to_string(), machine.name.clone(), worker.address.to_string(), machine.threads.to_string(), simd, job]
 }
 
 fn schedule_row(schedule: &ScheduleStatus) -> [String; 5] {
-    let between = |from: u64, to: u64| duration(to.saturating_sub(from) as f64);
-    let success = schedule.last_success.map_or("never".into(), |then| format!("{} ago", between(then, now())));
-    let retry = schedule.next_retry.map(|retry| format!("tried again in {}", between(now(), retry)));
-    let remarks: Vec<_> =
-        [schedule.waiting.clone(), retry, schedule.error.as_ref().map(on_one_line)].into_iter().flatten().collect();
-    let next = schedule.next_run_local.clone().unwrap_or("-".into());
-    [shortened(&schedule.name, 32), schedule.state.name().into(), next, success, remarks.join("; ")]
+    let name = shortened(&schedule.name, MAX_NAME_WIDTH);
+    let next_run = schedule.next_run_local.clone().unwrap_or("-".into());
+    let success = schedule.last_success.map_or("never".into(), |then| format!("{} ago", time_between(then, now())));
+    let mut remarks = Vec::new();
+    remarks.extend(schedule.waiting.clone());
+    remarks.extend(schedule.next_retry.map(|retry| format!("tried again in {}", time_between(now(), retry))));
+    remarks.extend(schedule.error.as_ref().map(on_one_line));
+    [name, schedule.state.name().into(), next_run, success, remarks.join("; ")]
 }
 
-fn on_one_line(error: &Error) -> String {
-    error.to_string().replace("\n ", ";")
+fn job_row(job: &JobStatus) -> [String; 5] {
+    let name = shortened(&job.submission.name, MAX_NAME_WIDTH);
+    [job.id.to_string(), name, job.state.name().into(), percent(job), remark(job)]
 }
 
-fn one_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
-    let graph = &job.submission;
-    let (name, nodes, edges) = (printable(&graph.name), grouped(graph.nodes), grouped(graph.edges));
+fn write_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
+    let name = printable(&job.submission.name);
+    let nodes = grouped(job.submission.nodes);
+    let edges = grouped(job.submission.edges);
     writeln!(out, "job {}: {name}, {nodes} nodes and {edges} edges", job.id)?;
     writeln!(out, "{}, {}  {}", job.state.name(), percent(job), printable(&remark(job)))?;
     writeln!(out, "attempts: {}; workers: {}", job.attempts, job.workers)?;
-    job.setback.iter().try_for_each(|setback| writeln!(out, "last setback: {}", printable(setback)))?;
+    if let Some(setback) = &job.setback {
+        writeln!(out, "last setback: {}", printable(&respell(setback, console::as_flag)))?;
+    }
     let Some(summary) = &job.summary else { return Ok(()) };
     writeln!(out)?;
     table(["top", &summary.measure], summary.top.iter().cloned().map(Into::into), "there are no scores", out)
@@ -126,29 +132,56 @@ fn percent(job: &JobStatus) -> String {
     format!("{}%", (job.progress * 100.0).floor())
 }
 
+/// The one thing that is most worth knowing of a job.
 fn remark(job: &JobStatus) -> String {
-    let left = job.seconds_left.map(|left| format!(", about {} left", duration(left.max(1.0).round())));
-    let running = job.stage.as_ref().map(|stage| format!("{stage}{}", left.unwrap_or_default()));
-    let took =
-        job.ended.zip(job.started).map(|(end, start)| format!("took {}", duration(end.saturating_sub(start) as f64)));
-    let error = job.error.as_ref().map(on_one_line);
-    error.or(job.waiting.clone()).or(running).or(took).unwrap_or_default()
+    if let Some(error) = &job.error {
+        return on_one_line(error);
+    }
+    if let Some(cause) = &job.waiting {
+        return cause.clone();
+    }
+    if let Some(stage) = &job.stage {
+        return match job.seconds_left {
+            Some(left) => format!("{stage}, about {} left", duration(left.max(1.0).round())),
+            None => stage.clone(),
+        };
+    }
+    match (job.started, job.ended) {
+        (Some(start), Some(end)) => format!("took {}", time_between(start, end)),
+        _ => String::new(),
+    }
 }
 
+/// With its keys spelt as flags.
+fn on_one_line(error: &Error) -> String {
+    respell(&error.to_string(), console::as_flag).replace("\n ", ";")
+}
+
+fn time_between(from: u64, to: u64) -> String {
+    duration(to.saturating_sub(from) as f64)
+}
+
+/// Writes rows in aligned columns under a header, or `if_empty` if there are none.
 pub(super) fn table<const N: usize>(
     header: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
     if_empty: &str,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let rows = [header.map(String::from)].into_iter().chain(rows);
-    let rows: Vec<_> = rows.map(|row| row.map(|cell| printable(&cell).to_string())).collect();
-    if rows.len() == 1 {
+    let mut lines = vec![header.map(printable)];
+    lines.extend(rows.map(|row| row.map(|cell| printable(&cell))));
+    if lines.len() == 1 {
         return writeln!(out, "{if_empty}");
     }
-    let widths: [usize; N] = std::array::from_fn(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0));
-    rows.iter().try_for_each(|row| {
-        let padded = |(cell, width): (&String, usize)| cell.clone() + &" ".repeat(width + 2 - cell.width());
-        writeln!(out, "{}", row.iter().zip(widths).map(padded).collect::<String>().trim_end())
-    })
+    let widths: [usize; N] =
+        std::array::from_fn(|column| lines.iter().map(|cells| cells[column].width()).max().unwrap_or(0));
+    for cells in &lines {
+        let mut line = String::new();
+        for (cell, width) in cells.iter().zip(widths) {
+            line.push_str(cell);
+            line.push_str(&" ".repeat(width + COLUMN_GAP - cell.width()));
+        }
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
 }

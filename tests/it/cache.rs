@@ -63,9 +63,12 @@ fn a_damaged_pack_is_computed_again_and_replaced() {
 fn runs_at_once_keep_to_the_limit_and_leave_other_files_alone() {
     let foreign = [("kept/notes.txt", "mine"), ("kept/betwixt-1.blocks1.bak", "mine"), ("kept/deep/er.csv", "mine")];
     let sandbox = Sandbox::with(&foreign);
-    (0..6).for_each(|run| sandbox.write(&format!("{run}.csv"), rings(7 + 5 * run..27 + 5 * run)));
+    for run in 0..6 {
+        sandbox.write(&format!("{run}.csv"), rings(7 + 5 * run..27 + 5 * run));
+    }
     let start = |run| sandbox.command(&format!("run {run}.csv --cache kept --cache-size 3kB -q -o {run}.out")).spawn();
-    for (run, mut child) in (0..6).map(start).map(Result::unwrap).collect::<Vec<_>>().into_iter().enumerate() {
+    let children: Vec<_> = (0..6).map(|run| start(run).unwrap()).collect();
+    for (run, mut child) in children.into_iter().enumerate() {
         assert!(child.wait().unwrap().success());
         assert_eq!(sandbox.read(&format!("{run}.out")), sandbox.ok(&format!("run {run}.csv")));
     }
@@ -87,15 +90,15 @@ fn a_cache_that_cannot_be_written_costs_a_warning() {
 #[test]
 fn a_checkpoint_outlasts_changes_to_the_cache() {
     let sandbox = Sandbox::with(&[("one.csv", &rings([7])), ("two.csv", &rings([8])), ("all.csv", &rings(7..10))]);
-    let (line, expected) = ("run all.csv --cache kept --checkpoint saved", sandbox.ok("run all.csv"));
+    let line = "run all.csv --cache kept --checkpoint saved";
+    let expected = sandbox.ok("run all.csv");
     cached(&sandbox, "run one.csv");
     let first = packs(&sandbox);
     sandbox.ok(line);
     // As if that run had been killed before it filled the cache, and another had then added to it.
-    packs(&sandbox)
-        .iter()
-        .filter(|pack| !first.contains(pack))
-        .for_each(|pack| fs::remove_file(sandbox.path(pack)).unwrap());
+    for pack in packs(&sandbox).iter().filter(|pack| !first.contains(pack)) {
+        fs::remove_file(sandbox.path(pack)).unwrap();
+    }
     cached(&sandbox, "run two.csv");
     let (scores, said) = sandbox.expect(0, line);
     assert!(scores == expected && said.contains("resuming"), "{said}");

@@ -69,7 +69,7 @@ fn the_others_hear_why_process_0_stopped() {
 }
 
 #[test]
-fn strangers_are_turned_away_and_the_run_goes_on() {
+fn callers_without_the_token_are_turned_away_and_the_run_goes_on() {
     let tokens = [("token", "the right one, of many letters"), ("wrong", "another one, of many letters")];
     let sandbox = Sandbox::with(&[("path.txt", PATH), tokens[0], tokens[1]]);
     let address = list_hosts(&sandbox, 2).remove(0);

@@ -1,166 +1,183 @@
-//! Asks a coordinator, and outlasts its restarts.
+//! A client of a coordinator: it submits, follows, fetches and cancels jobs.
+//!
+//! It outlasts a restart of the coordinator. Every exchange but an upload does no harm if it is repeated, so after a
+//! broken connection the client connects anew and asks again.
 
-use std::io::{self, Write};
+use std::io;
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 
-use super::api::{Hello, JobId, JobStatus, Part, Request, State, Status, Submission};
-use super::net::{Link, Token, is_refusal};
-use super::task::{Task, decode_scores};
-use betwixt_engine::{Error, Options, Result, Scores};
+use crate::contact::Contact;
+use crate::net::link::Link;
+use crate::protocol::client::{JobFile, Request, receive_download};
+use crate::protocol::hello::Hello;
+use crate::protocol::task::{Task, decode_result};
+use crate::status::cluster::Status;
+use crate::status::job::{JobId, JobState, JobStatus, Submission};
+use betwixt_engine::{Error, ErrorKind, Options, Result, Scores};
 use betwixt_formats::Input;
 use betwixt_job::cache::Blocks;
 use betwixt_job::history::short_hash;
 
+// These times are round choices.
 /// How long a coordinator that was never reached may take to answer: it may have been started just now.
-const STARTING: Duration = Duration::from_secs(3);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// How long one that has answered before may be gone.
-const RESTARTING: Duration = Duration::from_secs(600);
-const RETRY: Duration = Duration::from_millis(200);
+const RECONNECT_TIMEOUT: Duration = Duration::from_secs(600);
+const RETRY_DELAY: Duration = Duration::from_millis(200);
 
-/// Where a coordinator is, and the token that it wants.
-#[derive(Clone)]
-pub struct Contact {
-    pub address: String,
-    pub token: Token,
-}
-
-impl Contact {
-    /// The outer error is the connection's, the inner one the coordinator's.
-    pub(super) fn greet(&self, hello: &Hello) -> io::Result<Result<Link>> {
-        let link = Link::dial(&self.address, &self.token)?;
-        link.send(hello)?;
-        Ok(link.receive::<Result<()>>()?.map(|()| link))
-    }
-
-    pub(super) fn unreachable(&self, cause: &io::Error) -> Error {
-        let address = &self.address;
-        if is_refusal(cause) {
-            Error::invalid(format!("the coordinator at {address} refused us: {cause}"))
-                .hint("use its release of betwixt, and give its token with `token-file=FILE` or BETWIXT_TOKEN")
-        } else if cause.kind() == io::ErrorKind::InvalidInput {
-            Error::invalid(format!("the coordinator's address, {address:?}, is not HOST:PORT"))
-        } else {
-            Error::failed(format!("cannot reach the coordinator at {address}: {cause}"))
-                .hint("start `betwixt coordinator`, or name it with `coordinator=ADDR` or BETWIXT_COORDINATOR")
-        }
-    }
-}
-
+/// A connection to a coordinator, which is made anew if it breaks.
 pub struct Client {
     contact: Contact,
     link: Option<Link>,
-    patience: Duration,
+    /// How long it keeps trying to connect.
+    timeout: Duration,
     /// Is told when the coordinator is lost.
     warn: fn(&str),
-    /// The scheduled job, and the time of its run, that it submits for.
-    run: Option<(String, u64)>,
+    run: Option<ScheduledRun>,
+}
+
+/// The run of a scheduled job that a client submits for.
+struct ScheduledRun {
+    schedule: String,
+    due: u64,
 }
 
 impl Client {
+    /// Connects. `warn` is told whenever the coordinator is lost later on.
     pub fn connect(contact: Contact, warn: fn(&str)) -> Result<Self> {
-        let mut client = Self { contact, link: None, patience: STARTING, warn, run: None };
-        client.persist(|_| Ok(Ok(())))?;
-        Ok(Self { patience: RESTARTING, ..client })
+        let mut client = Self { contact, link: None, timeout: CONNECT_TIMEOUT, warn, run: None };
+        client.with_retries(|_| Ok(Ok(())))?;
+        client.timeout = RECONNECT_TIMEOUT;
+        Ok(client)
     }
 
-    pub fn for_run(self, schedule: &str, due: u64) -> Self {
-        Self { run: Some((schedule.into(), due)), ..self }
+    /// Marks what it submits as a run of a scheduled job, which the coordinator queues only once.
+    pub(crate) fn for_run(self, schedule: &str, due: u64) -> Self {
+        Self { run: Some(ScheduledRun { schedule: schedule.into(), due }), ..self }
     }
 
+    /// The workers, jobs and schedules.
     pub fn status(&mut self) -> Result<Status> {
         self.ask(&Request::Status)
     }
 
+    /// One job, with its summary if it is done.
     pub fn job(&mut self, id: &JobId) -> Result<JobStatus> {
         self.ask(&Request::Job { id: id.clone(), wait: false })
     }
 
+    /// Stops a job, unless it has ended, and returns its status.
     pub fn cancel(&mut self, id: &JobId) -> Result<JobStatus> {
         self.ask(&Request::Cancel { id: id.clone() })
     }
 
-    /// Returns once the job is safe on the coordinator's disk. The `cached` blocks are not computed.
-    pub fn submit(&mut self, name: &str, input: &Input, options: &Options, cached: Option<&Blocks>) -> Result<JobId> {
-        let (nodes, edges) = (input.graph.node_count(), input.graph.edge_count());
-        // A run is the same run whatever the cache has come to hold.
-        let same_run = |(name, due): &(String, _)| {
-            (name.clone(), format!("{due}-{}", short_hash(&Task::encode(input, options, None))))
+    /// Queues a job, and returns once it is safe on the coordinator's disk. The `cached` blocks are not computed.
+    pub(crate) fn submit(
+        &mut self,
+        name: &str,
+        input: &Input,
+        options: &Options,
+        cached: Option<&Blocks>,
+    ) -> Result<JobId> {
+        let mut submission = Submission {
+            name: name.into(),
+            nodes: input.graph.node_count(),
+            edges: input.graph.edge_count(),
+            threads: options.threads,
+            simd: options.simd,
+            schedule: None,
+            run: None,
         };
-        let (schedule, run) = self.run.as_ref().map(same_run).unzip();
+        if let Some(ScheduledRun { schedule, due }) = &self.run {
+            // A run is the same run whatever the cache has come to hold.
+            let task_hash = short_hash(&Task::encode(input, options, None));
+            submission.schedule = Some(schedule.clone());
+            submission.run = Some(format!("{due}-{task_hash}"));
+        }
         let task = Task::encode(input, options, cached);
-        let submission =
-            Submission { name: name.into(), nodes, edges, threads: options.threads, simd: options.simd, schedule, run };
         self.ask::<()>(&Request::Submit { submission, bytes: task.len() as u64 })?;
-        // This is not tried again, which could queue the job twice.
-        let mut link = self.link.as_ref().expect("it has just answered");
-        link.write_all(&task).and_then(|()| link.receive()).map_err(|cause| {
+        self.upload(&task)
+    }
+
+    /// This is not tried again, which could queue the job twice.
+    fn upload(&self, task: &[u8]) -> Result<JobId> {
+        let broke_off = |cause| {
             Error::failed(format!("the upload to {} broke off: {cause}", self.contact.address))
                 .hint("submit it again, unless `betwixt status` shows it")
-        })?
+        };
+        let link = self.link.as_ref().expect("the coordinator has just answered");
+        link.send_bytes(task).map_err(broke_off)?;
+        link.receive().map_err(broke_off)?
     }
 
     /// Waits for a job's scores, and hands its status to `watch` a few times a second. If the job came with
     /// cached blocks, the others come with its scores.
-    pub fn scores(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<(Scores, Blocks)> {
+    pub(crate) fn scores(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<(Scores, Blocks)> {
         loop {
             let job: JobStatus = self.ask(&Request::Job { id: id.clone(), wait: true })?;
             match (job.state, &job.error) {
-                (State::Done, _) => return decode_scores(&self.download(id, Part::Scores)?),
-                (State::Cancelled, _) => return Err(Error::cancelled()),
+                (JobState::Done, _) => return decode_result(&self.download(id, JobFile::Scores)?),
+                (JobState::Cancelled, _) => return Err(Error::cancelled()),
                 (_, Some(error)) => return Err(error.clone()),
-                _ => watch(&job),
+                (_, None) => watch(&job),
             }
         }
     }
 
     /// What was submitted.
-    pub fn task(&mut self, id: &JobId) -> Result<Task> {
-        Task::decode(&self.download(id, Part::Task)?)
+    pub(crate) fn task(&mut self, id: &JobId) -> Result<Task> {
+        Task::decode(&self.download(id, JobFile::Task)?)
     }
 
-    fn download(&mut self, id: &JobId, part: Part) -> Result<Vec<u8>> {
-        self.persist(|link| link.send(&Request::Download { id: id.clone(), part }).and_then(|()| receive_part(link)))
+    fn download(&mut self, id: &JobId, part: JobFile) -> Result<Vec<u8>> {
+        self.with_retries(|link| {
+            link.send(&Request::Download { id: id.clone(), part })?;
+            receive_download(link)
+        })
     }
 
     fn ask<T: DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
-        self.persist(|link| link.send(request).and_then(|()| link.receive()))
+        self.with_retries(|link| {
+            link.send(request)?;
+            link.receive()
+        })
     }
 
-    /// Holds an exchange that does no harm if it is repeated, on a new connection if need be.
-    fn persist<T>(&mut self, exchange: impl Fn(&Link) -> io::Result<Result<T>>) -> Result<T> {
-        let mut lost = None;
+    /// Repeats an exchange until the coordinator answers, even if with an error, or has been gone for too long.
+    fn with_retries<T>(&mut self, exchange: impl Fn(&Link) -> io::Result<Result<T>>) -> Result<T> {
+        let mut lost_since = None;
         loop {
             let was_connected = self.link.is_some();
-            let link = self.link.take().map_or_else(|| self.contact.greet(&Hello::Client), |link| Ok(Ok(link)));
-            let cause = match link {
-                Ok(link) => match exchange(self.link.insert(link?)) {
-                    Ok(answer) => return answer,
-                    Err(cause) => cause,
-                },
+            let cause = match self.try_once(&exchange) {
+                Ok(answer) => return answer,
                 Err(cause) => cause,
             };
-            self.link = None;
-            let error = self.contact.unreachable(&cause);
-            if error.kind() == betwixt_engine::ErrorKind::Invalid
-                || lost.get_or_insert_with(Instant::now).elapsed() > self.patience
-            {
+            let error = self.contact.connection_error(&cause);
+            let lost_for = lost_since.get_or_insert_with(Instant::now).elapsed();
+            if error.kind() == ErrorKind::Invalid || lost_for > self.timeout {
                 return Err(error);
-            } else if was_connected {
-                let minutes = self.patience.as_secs() / 60;
+            }
+            if was_connected {
+                let minutes = self.timeout.as_secs() / 60;
                 (self.warn)(&format!("the coordinator is lost ({cause}); trying again for up to {minutes} minutes"));
             }
-            std::thread::sleep(RETRY);
+            std::thread::sleep(RETRY_DELAY);
         }
     }
-}
 
-/// The outer error is the connection's, the inner one the coordinator's.
-pub(super) fn receive_part(link: &Link) -> io::Result<Result<Vec<u8>>> {
-    let mut bytes = Vec::new();
-    match link.receive::<Result<u64>>()? {
-        Ok(length) => link.receive_bytes(length, &mut bytes).map(|()| Ok(bytes)),
-        Err(refusal) => Ok(Err(refusal)),
+    /// Connects if need be, and keeps the connection unless it fails.
+    fn try_once<T>(&mut self, exchange: impl Fn(&Link) -> io::Result<Result<T>>) -> io::Result<Result<T>> {
+        let link = match self.link.take() {
+            Some(link) => link,
+            None => match self.contact.connect_as(&Hello::Client)? {
+                Ok(link) => link,
+                Err(refusal) => return Ok(Err(refusal)),
+            },
+        };
+        let answer = exchange(&link)?;
+        self.link = Some(link);
+        Ok(answer)
     }
 }

@@ -1,40 +1,71 @@
 //! A fixed cluster: a file that lists its processes, and no coordinator.
+//!
+//! Every process reads the same list, listens at its own line, and connects to the others. Nothing restarts a
+//! process that is lost, so that ends the run.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 use std::path::Path;
 use std::time::Duration;
 
 use timely::communication::Allocator;
 
-use super::net::{Door, Mesh, Seat, Token};
+use crate::net::listener::Listener;
+use crate::net::mesh::Mesh;
+use crate::net::rendezvous::Rendezvous;
+use crate::net::token::Token;
+use betwixt_engine::solve::follow;
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read_text;
+use betwixt_job::{Outcome, PreparedJob};
+
+/// Runs a job as one process of the fixed cluster that `hosts_file` lists. Process 0 reads and writes, and has the
+/// outcome. The others only lend their cores.
+pub fn run_among_hosts(prepared: &PreparedJob, hosts_file: &Path, process: usize) -> Result<Option<Outcome>> {
+    let job = prepared.job;
+    let token = Token::find(job.token_file.as_deref())?;
+    // It connects before the graph is read, so that the others hear of a bad file and do not wait for it.
+    let (mesh, allocator) = Hosts::read(hosts_file, process)?.connect(&token, job.wait.0, job.timeout.0)?;
+    let outcome = if process == 0 {
+        prepared.run(|input| prepared.compute_as_leader(&input.graph, allocator, &|| mesh.check())).map(Some)
+    } else {
+        follow(&prepared.options, allocator, || mesh.check()).map(|()| None)
+    };
+    mesh.close(outcome)
+}
 
 /// One process of a fixed cluster.
-pub struct Hosts {
+struct Hosts {
     addresses: Vec<String>,
+    /// Which of them is this process.
     index: usize,
 }
 
 impl Hosts {
-    pub fn read(path: &Path, index: usize) -> Result<Self> {
+    /// Reads a file of one `HOST:PORT` a line, of which this process is number `index`, from 0.
+    fn read(path: &Path, index: usize) -> Result<Self> {
         Self::parse(&read_text(path)?, index).map_err(|error| error.in_file(path.display()))
     }
 
     fn parse(text: &str, index: usize) -> Result<Self> {
         let mut addresses: Vec<String> = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
-            let address = line.split('#').next().unwrap_or_default().trim();
-            let refuse = |cause: &str| {
-                let hint = "write one HOST:PORT a line, as in node1:7701, [::1]:7701 or 127.0.0.1:7702";
-                Err(Error::invalid(format!("{address:?} {cause}")).at_line(number).hint(hint))
-            };
-            match split(address) {
-                _ if address.is_empty() => {}
-                None => return refuse("is not a host and a port"),
-                Some(_) if addresses.iter().any(|earlier| earlier == address) => return refuse("is listed twice"),
-                Some(_) => addresses.push(address.into()),
+            let before_comment = line.split('#').next().unwrap_or_default();
+            let address = before_comment.trim();
+            if address.is_empty() {
+                continue;
             }
+            let refusal = |cause: &str| {
+                Error::invalid(format!("{address:?} {cause}"))
+                    .at_line(number)
+                    .hint("write one HOST:PORT a line, as in node1:7701, [::1]:7701 or 127.0.0.1:7702")
+            };
+            if host_and_port(address).is_none() {
+                return Err(refusal("is not a host and a port"));
+            }
+            if addresses.iter().any(|earlier| earlier == address) {
+                return Err(refusal("is listed twice"));
+            }
+            addresses.push(address.into());
         }
         if index >= addresses.len() {
             return Err(Error::invalid(format!("there is no process {index} among {} hosts", addresses.len()))
@@ -44,31 +75,38 @@ impl Hosts {
     }
 
     /// Waits up to `wait` for all the others. One that is then silent for `timeout` is lost.
-    pub fn connect(&self, token: &Token, wait: Duration, timeout: Duration) -> Result<(Mesh, Allocator)> {
-        let door = Door::open(&self.own_address(), token)?;
-        let session = format!("{} hosts", self.addresses.len());
-        let seat = Seat { session, index: self.index, addresses: &self.addresses, token, wait, timeout };
-        seat.connect(door).map_err(|fault| fault.error)
+    fn connect(&self, token: &Token, wait: Duration, timeout: Duration) -> Result<(Mesh, Allocator)> {
+        let listener = Listener::bind(&self.listen_address(), token)?;
+        let rendezvous = Rendezvous {
+            session: format!("{} hosts", self.addresses.len()),
+            index: self.index,
+            addresses: &self.addresses,
+            token,
+            connect_timeout: wait,
+            silence_timeout: timeout,
+        };
+        Mesh::connect(&rendezvous, listener).map_err(|fault| fault.error)
     }
 
     /// A machine often knows its own name as a loopback address, so a name stands for all its addresses.
-    fn own_address(&self) -> String {
+    fn listen_address(&self) -> String {
         let own = &self.addresses[self.index];
-        match split(own) {
-            Some((host, port)) if host != "localhost" && own.parse::<SocketAddr>().is_err() => {
-                let found = std::net::ToSocketAddrs::to_socket_addrs(own).map(Vec::from_iter).unwrap_or_default();
-                let only_six = !found.is_empty() && found.iter().all(SocketAddr::is_ipv6);
-                SocketAddr::new(if only_six { IpAddr::from([0; 16]) } else { IpAddr::from([0; 4]) }, port).to_string()
-            }
-            _ => own.clone(),
+        let (host, port) = host_and_port(own).expect("the list was checked when it was read");
+        if host == "localhost" || own.parse::<SocketAddr>().is_ok() {
+            return own.clone();
         }
+        let resolved = own.to_socket_addrs().map(Vec::from_iter).unwrap_or_default();
+        let is_ipv6_only = !resolved.is_empty() && resolved.iter().all(SocketAddr::is_ipv6);
+        let any = if is_ipv6_only { Ipv6Addr::UNSPECIFIED.into() } else { Ipv4Addr::UNSPECIFIED.into() };
+        SocketAddr::new(any, port).to_string()
     }
 }
 
-fn split(address: &str) -> Option<(&str, u16)> {
+fn host_and_port(address: &str) -> Option<(&str, u16)> {
     let (host, port) = address.rsplit_once(':')?;
+    let port = port.parse().ok()?;
     let is_host = !host.is_empty() && !host.contains(char::is_whitespace) && !host.contains('/');
-    Some((host, port.parse().ok().filter(|&port| port > 0 && is_host)?))
+    (is_host && port > 0).then_some((host, port))
 }
 
 #[cfg(test)]
@@ -78,7 +116,7 @@ mod tests {
     #[test]
     fn comments_and_blank_lines_are_no_hosts() {
         let hosts = Hosts::parse("# two\r\n\r\n 127.0.0.1:1 # first\r\n[::1]:2\r\n", 1).unwrap();
-        assert_eq!((hosts.addresses.len(), hosts.own_address()), (2, "[::1]:2".into()));
+        assert_eq!((hosts.addresses.len(), hosts.listen_address()), (2, "[::1]:2".into()));
     }
 
     #[test]

@@ -1,32 +1,47 @@
-//! Jobs on several machines, and jobs that outlive a crash. Nothing here knows how scores are computed.
+//! Jobs of [betwixt](https://docs.rs/betwixt) on several machines. Nothing here knows how scores are computed.
+//!
+//! There are two kinds of cluster. A *fixed* one is a list of hosts that each run the same job: see
+//! [`run_among_hosts`]. The other has a [`Coordinator`], which queues the jobs that a [`Client`] submits or a
+//! [`Scheduler`] starts, runs them on whichever [`Worker`]s are there, and survives the loss of any of them.
+//!
+//! Each module uses only those above it. To learn how a job runs, start at `coordinator/mod.rs`.
+//!
+//! | module | has |
+//! | --- | --- |
+//! | `net` | authenticated, encrypted connections, and timely on top of them |
+//! | `hosts` | the fixed cluster |
+//! | `schedule` | when a scheduled job is due, and whom it tells of a failure |
+//! | `status` | what a coordinator tells of its jobs, workers and schedules |
+//! | `protocol`, `contact` | the messages between a coordinator and its callers, and how they call it |
+//! | `client`, `submit` | a client's requests, and running a job through them |
+//! | `worker` | a worker, and the child process that computes |
+//! | `coordinator` | the queue, the attempts at a job, the state folder and HTTP |
+//! | `scheduler` | the thread of a coordinator that runs a folder of job files |
 
-mod api;
-mod attempt;
 mod client;
+mod contact;
 mod coordinator;
-mod fixed;
+mod hex;
 mod hosts;
 mod net;
+mod protocol;
 pub mod schedule;
 mod scheduler;
+mod status;
 mod submit;
-mod task;
+mod sync;
 mod worker;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-pub use api::{JobId, JobStatus, ScheduleState, ScheduleStatus, State, Status, now};
-pub use attempt::{ATTEMPT_COMMAND, attempt};
-pub use client::{Client, Contact};
-pub use coordinator::{Coordinator, Desk, Settings, Tls};
-pub use fixed::run_among_hosts;
-pub use net::Token;
-pub use scheduler::Scheduler;
-pub use worker::{Worker, host_name};
-
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
-
-/// A panic in one connection's thread must not take the others with it.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use client::Client;
+pub use contact::Contact;
+pub use coordinator::settings::Settings;
+pub use coordinator::start::Coordinator;
+pub use coordinator::tls::Tls;
+pub use hosts::run_among_hosts;
+pub use net::token::Token;
+pub use scheduler::ticker::Scheduler;
+pub use status::cluster::{Machine, Status, WorkerId, WorkerStatus};
+pub use status::job::{JobId, JobState, JobStatus, Submission, Summary};
+pub use status::schedule::{Mover, Movers, ScheduleState, ScheduleStatus};
+pub use worker::process::{ATTEMPT_COMMAND, attempt};
+pub use worker::serve::{Worker, host_name};

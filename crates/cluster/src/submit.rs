@@ -6,8 +6,8 @@ use betwixt_formats::Input;
 use betwixt_job::PreparedJob;
 use betwixt_job::cache::{Blocks, Noting};
 
-use crate::api::{JobId, JobStatus};
 use crate::client::Client;
+use crate::status::job::{JobId, JobStatus};
 
 impl Client {
     /// Submits a job's graph, tells `queued` its id, and waits for its scores.
@@ -22,11 +22,11 @@ impl Client {
             {
                 return Ok(scores);
             }
-            let id = self.upload(run, input, cache.as_ref().map(|cache| &cache.found))?;
+            let id = self.submit_prepared(run, input, cache.as_ref().map(|cache| &cache.found))?;
             queued(&id);
-            let (scores, fresh) = self.await_scores(run, &id)?;
+            let (scores, computed) = self.await_scores(run, &id)?;
             if let Some(noting) = cache {
-                fresh.put_in(noting.cache);
+                computed.put_in(noting.cache);
             }
             Ok(scores)
         })
@@ -39,7 +39,7 @@ impl Client {
         }
         // Nobody knows yet in which format the result will be asked for.
         run.read.keep_attributes = true;
-        let id = self.upload(&run, &run.read()?, None)?;
+        let id = self.submit_prepared(&run, &run.read()?, None)?;
         if run.destinations().next().is_some() {
             run.note(&format!("with `detach` no file is written: name the outputs to `betwixt result {id}`"));
         }
@@ -60,15 +60,15 @@ impl Client {
         run.write_outputs(&task.input, &scores)
     }
 
-    fn upload(&mut self, run: &PreparedJob, input: &Input, cached: Option<&Blocks>) -> Result<JobId> {
+    fn submit_prepared(&mut self, run: &PreparedJob, input: &Input, cached: Option<&Blocks>) -> Result<JobId> {
         let name = run.graph_path()?.file_name().unwrap_or_default().to_string_lossy();
         self.submit(&name, input, &run.options, cached)
     }
 
     fn await_scores(&mut self, run: &PreparedJob, id: &JobId) -> Result<(Scores, Blocks)> {
-        let mut news = News::default();
+        let mut announced = Announced::default();
         let scores = self.scores(id, |job| {
-            news.tell(job, run);
+            announced.note_changes(job, run);
             // The job goes on at the coordinator whatever the observer says, so there is nothing to stop here.
             let _ = run.observer.progress(job.stage.as_deref().unwrap_or(job.state.name()), job.progress);
         });
@@ -79,14 +79,15 @@ impl Client {
 
 /// What has been said of a job so far, so that each thing is said once.
 #[derive(Default)]
-struct News {
+struct Announced {
     /// If it waits, whether that is for other jobs. Their count changes all the time, which is no news.
     waits_for_jobs: Option<bool>,
     setback: Option<String>,
 }
 
-impl News {
-    fn tell(&mut self, job: &JobStatus, run: &PreparedJob) {
+impl Announced {
+    fn note_changes(&mut self, job: &JobStatus, run: &PreparedJob) {
+        // Of the reasons to wait, only "N jobs are ahead of it" starts with a digit.
         let waits_for_jobs = job.waiting.as_ref().map(|cause| cause.starts_with(char::is_numeric));
         if let Some(cause) = &job.waiting
             && waits_for_jobs != self.waits_for_jobs

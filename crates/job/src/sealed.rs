@@ -1,108 +1,191 @@
-//! Files that are whole or known not to be: a line that names the format and its version, the content, and the
-//! SHA-256 of both.
+//! Files that are whole, or known not to be. Checkpoints and all of a coordinator's state are kept in them.
+//!
+//! ```text
+//! betwixt state 1\n      the format and its version
+//! ...                    the content
+//! 32 bytes               the SHA-256 of both
+//! ```
+//!
+//! A file is written under a temporary name, synced, and renamed, and then its folder is synced. A write succeeds
+//! only if all four steps do, so what it reports as stored outlasts a power cut. A read checks the whole file before
+//! it hands out a byte.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, Take, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
+const HEADER: &[u8] = b"betwixt state 1\n";
+/// What the header of any version starts with.
+const HEADER_PREFIX: &[u8] = b"betwixt state ";
 const HASH_BYTES: usize = 32;
-const HEAD: &[u8] = b"betwixt state 1\n";
-/// What the head of any version starts with.
-const NAME: &[u8] = b"betwixt state ";
+const LOCK_FILE: &str = "betwixt.lock";
+/// A round choice, large enough that system calls cost little beside hashing.
+const BUFFER_BYTES: usize = 1 << 16;
 
-/// Passes bytes on, and hashes them.
-pub struct Hashing<W>(W, Sha256);
+/// A writer that passes bytes on, and hashes them.
+pub(crate) struct HashingWriter<W> {
+    inner: W,
+    hasher: Sha256,
+}
 
-impl<W: Write> Hashing<W> {
-    pub fn new(to: W) -> Self {
-        Self(to, Sha256::new())
+impl<W: Write> HashingWriter<W> {
+    pub fn new(inner: W) -> Self {
+        Self { inner, hasher: Sha256::new() }
     }
 
+    /// The inner writer, and the SHA-256 of all that it took.
     pub fn finish(self) -> (W, Vec<u8>) {
-        (self.0, self.1.finalize().to_vec())
+        (self.inner, self.hasher.finalize().to_vec())
     }
 }
 
-impl<W: Write> Write for Hashing<W> {
+impl<W: Write> Write for HashingWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+        let count = self.inner.write(bytes)?;
+        self.hasher.update(&bytes[..count]);
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.inner.flush()
     }
 }
 
 /// Replaces the file in one step, and waits for the disk. Only one thread at a time may write a path.
 pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    replace(path, content, || Ok(()))
+    replace(path, content, Earlier::Discard, sync_folder)
 }
 
+/// Like [`write()`], but the file before stays for [`open_last`] to fall back on.
+pub fn write_next(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    replace(path, content, Earlier::KeepAsFallback, sync_folder)
+}
+
+/// What becomes of the file that a write replaces.
+#[derive(PartialEq)]
+enum Earlier {
+    Discard,
+    KeepAsFallback,
+}
+
+fn fallback_path(path: &Path) -> PathBuf {
+    path.with_extension("previous")
+}
+
+/// `sync_folder` is a parameter so that a test can make it fail.
 fn replace(
     path: &Path,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    make_way: impl FnOnce() -> io::Result<()>,
+    earlier: Earlier,
+    sync_folder: fn(&Path) -> io::Result<()>,
 ) -> io::Result<()> {
     let temporary = path.with_extension("tmp");
-    let fill = || {
-        let mut out = BufWriter::with_capacity(1 << 16, Hashing::new(File::create(&temporary)?));
-        out.write_all(HEAD)?;
-        content(&mut out)?;
-        let (mut file, hash) = out.into_inner()?.finish();
-        file.write_all(&hash)?;
-        file.sync_data()?;
-        make_way()?;
-        fs::rename(&temporary, path)
-    };
-    fill().inspect_err(|_| drop(fs::remove_file(&temporary)))?;
-    path.parent().map(sync_folder);
-    Ok(())
+    let outcome = write_and_sync(&temporary, content).and_then(|()| move_into_place(&temporary, path, earlier));
+    if outcome.is_err() {
+        // If it stays, the next write of this path overwrites it.
+        let _ = fs::remove_file(&temporary);
+        return outcome;
+    }
+    sync_folder(folder_of(path))
 }
 
-/// Makes a folder's names last through a power cut, on the systems that can.
-pub fn sync_folder(folder: &Path) {
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+fn write_and_sync(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, HashingWriter::new(File::create(path)?));
+    out.write_all(HEADER)?;
+    content(&mut out)?;
+    let (mut file, hash) = out.into_inner()?.finish();
+    file.write_all(&hash)?;
+    where_supported(file.sync_data())
 }
 
-/// The content, once all of it is checked. Damage is [`ErrorKind::InvalidData`].
-pub fn open(path: &Path) -> io::Result<Take<File>> {
-    let damaged = || io::Error::new(ErrorKind::InvalidData, "the file is damaged");
-    let mut file = File::open(path)?;
-    let length = file.metadata()?.len().checked_sub((HEAD.len() + HASH_BYTES) as u64).ok_or_else(damaged)?;
-    let (mut hashing, mut hash, mut head) = (Hashing::new(io::sink()), Vec::new(), [0; HEAD.len()]);
-    io::copy(&mut (&file).take(HEAD.len() as u64 + length), &mut hashing)?;
-    file.read_to_end(&mut hash)?;
-    file.rewind()?;
-    file.read_exact(&mut head)?;
-    match (hash == hashing.finish().1, head == HEAD) {
-        (true, true) => Ok(file.take(length)),
-        (true, false) if head.starts_with(NAME) => {
-            Err(io::Error::new(ErrorKind::Unsupported, "a later release of betwixt wrote it"))
-        }
-        _ => Err(damaged()),
+fn move_into_place(temporary: &Path, path: &Path, earlier: Earlier) -> io::Result<()> {
+    if earlier == Earlier::KeepAsFallback
+        && let Err(error) = fs::rename(path, fallback_path(path))
+        && error.kind() != ErrorKind::NotFound
+    {
+        return Err(error);
+    }
+    fs::rename(temporary, path)
+}
+
+/// The parent of a bare name is the empty path, which cannot be opened.
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
     }
 }
 
-/// Like [`write`], but the file before stays as the one to fall back on.
-pub fn write_next(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    replace(path, content, || match fs::rename(path, path.with_extension("previous")) {
-        Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
-        _ => Ok(()),
-    })
+/// Makes the names in a folder outlast a power cut.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder) {
+        Ok(folder) => where_supported(folder.sync_all()),
+        // There is no way to sync a folder that may be written but not read, or any folder on Windows.
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
+        Err(error) => Err(error),
+    }
 }
 
-/// The last whole file of [`write_next`]. A torn one is named to `torn` and removed, so that it cannot take the
-/// place of the whole one.
-pub fn open_last(path: &Path, mut torn: impl FnMut(&Path)) -> io::Result<Option<Take<File>>> {
-    for path in [path, &path.with_extension("previous")] {
-        match open(path) {
+/// A file system that cannot sync answers `EINVAL` or `ENOTSUP`. Any other failure may mean that data is lost.
+fn where_supported(synced: io::Result<()>) -> io::Result<()> {
+    match synced {
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        other => other,
+    }
+}
+
+/// Makes a folder and its missing parents, and waits until their names are on the disk: a file is no safer than
+/// the folders that lead to it.
+pub fn create_folder(folder: &Path) -> io::Result<()> {
+    let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+    let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
+    fs::create_dir_all(folder)?;
+    for created in missing {
+        sync_folder(folder_of(created))?;
+    }
+    Ok(())
+}
+
+/// The content, once all of it is checked. Damage is [`ErrorKind::InvalidData`], and a later version of the format
+/// is [`ErrorKind::Unsupported`].
+pub fn open(path: &Path) -> io::Result<Take<File>> {
+    let damaged = || io::Error::new(ErrorKind::InvalidData, "the file is damaged");
+    let mut file = File::open(path)?;
+    let content_bytes = file.metadata()?.len().checked_sub((HEADER.len() + HASH_BYTES) as u64).ok_or_else(damaged)?;
+
+    let mut hashing = HashingWriter::new(io::sink());
+    io::copy(&mut (&file).take(HEADER.len() as u64 + content_bytes), &mut hashing)?;
+    let (_, actual_hash) = hashing.finish();
+    let mut stored_hash = Vec::new();
+    file.read_to_end(&mut stored_hash)?;
+    if stored_hash != actual_hash {
+        return Err(damaged());
+    }
+
+    let mut header = [0; HEADER.len()];
+    file.rewind()?;
+    file.read_exact(&mut header)?;
+    if header == HEADER {
+        Ok(file.take(content_bytes))
+    } else if header.starts_with(HEADER_PREFIX) {
+        Err(io::Error::new(ErrorKind::Unsupported, "a later release of betwixt wrote it"))
+    } else {
+        Err(damaged())
+    }
+}
+
+/// The last whole file of [`write_next`]. A damaged one is named to `on_damage` and removed, so that the next write
+/// cannot make it the fallback in place of the whole one.
+pub fn open_last(path: &Path, mut on_damage: impl FnMut(&Path)) -> io::Result<Option<Take<File>>> {
+    for candidate in [path, &fallback_path(path)] {
+        match open(candidate) {
             Ok(content) => return Ok(Some(content)),
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) if error.kind() == ErrorKind::InvalidData => {
-                torn(path);
-                fs::remove_file(path)?;
+                on_damage(candidate);
+                fs::remove_file(candidate)?;
             }
             Err(error) => return Err(error),
         }
@@ -110,14 +193,21 @@ pub fn open_last(path: &Path, mut torn: impl FnMut(&Path)) -> io::Result<Option<
     Ok(None)
 }
 
-/// Makes a folder if need be, and keeps other processes out of it for as long as the file is open.
-pub fn claim(folder: &Path) -> io::Result<File> {
-    fs::create_dir_all(folder)?;
-    let file = File::options().append(true).create(true).open(folder.join("betwixt.lock"))?;
-    match file.try_lock() {
-        Err(fs::TryLockError::WouldBlock) => Err(io::Error::other("another betwixt is using it")),
-        // Some network file systems have no locks.
-        _ => Ok(file),
+/// Keeps other processes out of a folder, until it is dropped.
+pub struct FolderLock {
+    _file: File,
+}
+
+impl FolderLock {
+    /// Makes the folder if need be. It fails, and does not wait, if another process has the lock.
+    pub fn acquire(folder: &Path) -> io::Result<Self> {
+        create_folder(folder)?;
+        let file = File::options().append(true).create(true).open(folder.join(LOCK_FILE))?;
+        match file.try_lock() {
+            Err(fs::TryLockError::WouldBlock) => Err(io::Error::other("another betwixt is using it")),
+            // Some network file systems have no locks.
+            Ok(()) | Err(fs::TryLockError::Error(_)) => Ok(Self { _file: file }),
+        }
     }
 }
 
@@ -135,8 +225,11 @@ mod tests {
         assert_eq!(last(), "two");
         let whole = fs::read(&path).unwrap();
         for at in 0..whole.len() {
-            for torn in [whole[..at].to_vec(), [&whole[..at], &[whole[at] ^ 3], &whole[at + 1..]].concat()] {
-                fs::write(&path, torn).unwrap();
+            let cut = whole[..at].to_vec();
+            let mut changed = whole.clone();
+            changed[at] ^= 3;
+            for damaged in [cut, changed] {
+                fs::write(&path, damaged).unwrap();
                 assert_eq!(last(), "one");
             }
         }
@@ -150,5 +243,25 @@ mod tests {
         assert!(write_next(&path, |_| Err(ErrorKind::StorageFull.into())).is_err());
         assert_eq!(io::read_to_string(open(&path).unwrap()).unwrap(), "one");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_write_fails_if_its_folder_is_not_synced() {
+        let folder = tempfile::tempdir().unwrap();
+        let full_disk = |_: &Path| where_supported(Err(ErrorKind::StorageFull.into()));
+        let outcome = replace(&folder.path().join("count"), |out| out.write_all(b"one"), Earlier::Discard, full_disk);
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::StorageFull);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn only_a_file_system_that_cannot_sync_is_excused() {
+        const EIO: i32 = 5;
+        const EINVAL: i32 = 22;
+        const ENOSPC: i32 = 28;
+        const ENOTSUP: i32 = 95;
+        const EDQUOT: i32 = 122;
+        let is_excused = |code| where_supported(Err(io::Error::from_raw_os_error(code))).is_ok();
+        assert_eq!([EINVAL, ENOTSUP, EIO, ENOSPC, EDQUOT].map(is_excused), [true, true, false, false, false]);
     }
 }

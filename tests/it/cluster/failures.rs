@@ -9,7 +9,9 @@ fn survives(flags: &str, workers: usize, disturb: impl FnOnce(&mut Cluster)) -> 
     let (sandbox, expected) = slow_job();
     let mut cluster = Cluster::start(sandbox, flags, 0);
     // One at a time, so that the first is process 0.
-    (0..workers).for_each(|_| cluster.add_workers(1));
+    for _ in 0..workers {
+        cluster.add_workers(1);
+    }
     let submitter = cluster.background(&format!("submit {SLOW}"));
     cluster.await_checkpoint();
     disturb(&mut cluster);
@@ -30,10 +32,14 @@ fn any_worker_may_be_killed() {
 fn a_frozen_worker_is_dropped_and_joins_again_when_it_thaws() {
     let job = survives("--timeout 4", 2, |cluster| {
         let frozen = [cluster.workers[1].id(), child_of(&cluster.workers[1])];
-        frozen.iter().for_each(|&process| signal("STOP", process));
+        for process in frozen {
+            signal("STOP", process);
+        }
         cluster.await_job("a new attempt", |job| job["attempts"] != 1);
         cluster.await_workers(1);
-        frozen.iter().rev().for_each(|&process| signal("CONT", process));
+        for process in frozen.into_iter().rev() {
+            signal("CONT", process);
+        }
         cluster.await_workers(2);
     });
     assert!(job["setback"].as_str().unwrap().contains("is lost"), "{job}");
@@ -108,7 +114,8 @@ fn a_job_that_crashes_each_attempt_fails_and_the_queue_goes_on() {
     cluster.sandbox.write("path.txt", PATH);
     // Clustering it takes a process longer than the second that the limit below allows, so nothing is ever saved.
     cluster.sandbox.ok("generate erdos-renyi --nodes 100000 --seed 1 -o large.csv");
-    let (crashing, next) = (cluster.detach("large.csv --method e1c --no-reduce"), cluster.detach("path.txt"));
+    let crashing = cluster.detach("large.csv --method e1c --no-reduce");
+    let next = cluster.detach("path.txt");
     let worker = in_shell(&cluster.sandbox, r#"ulimit -c 0; ulimit -t 1; exec "$0" "$@""#, &cluster.line("worker"));
     cluster.workers.push(Background::of(&cluster.sandbox, worker));
     let (_, said) = cluster.expect(1, &format!("result {crashing}"));

@@ -76,7 +76,8 @@ fn a_cancelled_job_stops_and_the_queue_goes_on() {
     cluster.sandbox.write("path.txt", PATH);
     let submitter = cluster.background(&format!("submit {SLOW} -o scores.csv"));
     let running = cluster.await_job("the job", |_| true)["id"].as_str().unwrap().to_owned();
-    let (queued, last) = (cluster.detach(SLOW), cluster.detach("path.txt"));
+    let queued = cluster.detach(SLOW);
+    let last = cluster.detach("path.txt");
     cluster.ok(&format!("cancel {queued}"));
     cluster.add_workers(1);
     cluster.ok(&format!("cancel {running}"));

@@ -87,7 +87,8 @@ impl Cluster {
 
     /// The status line and the rest of the answer.
     fn http(&self, request: &str) -> (String, String) {
-        let (mut socket, mut answer) = (TcpStream::connect(&self.address).unwrap(), String::new());
+        let mut socket = TcpStream::connect(&self.address).unwrap();
+        let mut answer = String::new();
         socket.write_all(format!("{request}\r\n\r\n").as_bytes()).unwrap();
         socket.read_to_string(&mut answer).unwrap();
         answer.split_once("\r\n").map(|(status, rest)| (status.into(), rest.into())).unwrap()

@@ -39,7 +39,9 @@ impl Cluster {
 fn files_are_run_as_they_come_change_and_go_and_a_broken_one_stops_no_other() {
     let job = "graph = '../g.txt'\noutput = '../out/{date}-{time}.csv'\nkeep = 2\nsettle = 0\n";
     let sandbox = Sandbox::with(&[("g.txt", PATH), ("jobs/bad.toml", "graph = 'g'\nschedule = 'nightly'\n")]);
-    ["jobs/.#a.toml", "jobs/a.toml~", "jobs/a.toml.swp"].iter().for_each(|name| sandbox.write(name, job));
+    for name in ["jobs/.#a.toml", "jobs/a.toml~", "jobs/a.toml.swp"] {
+        sandbox.write(name, job);
+    }
     sandbox.write("jobs/by hand.toml", "graph = '../g.txt'\n");
     let mut cluster = Cluster::idle(sandbox);
     cluster.start_coordinator("--jobs jobs --threads 1");
@@ -101,7 +103,8 @@ fn a_failure_is_retried_and_then_shows_everywhere_and_calls_the_webhook_once() {
     let job = cluster.await_schedule("%22q%22", |job| job["failures"] == 3);
     assert_eq!((&job["state"], &job["next_retry"], &job["error"]["line"]), (&json!("failed"), &json!(null), &json!(2)));
 
-    let (status, metrics) = (cluster.ok("status"), cluster.http("GET /metrics HTTP/1.0").1);
+    let status = cluster.ok("status");
+    let (_, metrics) = cluster.http("GET /metrics HTTP/1.0");
     assert!(status.lines().any(|line| line.contains(" failed ") && line.contains("never") && line.contains("line 2")));
     for sample in [r#"failures{schedule="\"q\""} 3"#, r#"last_success_timestamp_seconds{schedule="\"q\""} 0"#] {
         assert!(metrics.contains(sample), "{metrics}");

@@ -1,4 +1,4 @@
-//! Tokens, strangers and limits.
+//! Tokens, callers without one, and limits.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -9,7 +9,7 @@ use crate::processes::{Background, SLOW, TOKEN, eventually, slow_job};
 use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 
 #[test]
-fn strangers_on_any_port_are_turned_away_and_harm_no_job() {
+fn callers_without_the_token_on_any_port_are_turned_away_and_harm_no_job() {
     let (sandbox, expected) = slow_job();
     sandbox.write("wrong", "a token of some other cluster");
     let mut cluster = Cluster::start(sandbox, "", 1);
@@ -20,7 +20,8 @@ fn strangers_on_any_port_are_turned_away_and_harm_no_job() {
     let mut noise = vec![0; 5000];
     fastrand::Rng::with_seed(1).fill(&mut noise);
     // A refusal starts with the coordinator's own greeting.
-    let (mut refused, mut greeted) = (TcpStream::connect(&cluster.address).unwrap(), Vec::new());
+    let mut refused = TcpStream::connect(&cluster.address).unwrap();
+    let mut greeted = Vec::new();
     refused.write_all(b"betwixt/2 9.9.9\n\0\0").unwrap();
     BufReader::new(refused).read_until(b'\n', &mut greeted).unwrap();
     assert!(greeted.starts_with(concat!("betwixt/1 ", env!("CARGO_PKG_VERSION"), "+").as_bytes()));
@@ -53,8 +54,10 @@ fn another_version_is_named() {
 
 /// Passes one connection on, and records both its directions.
 fn recording_relay(to: &str) -> (String, Arc<Mutex<Vec<u8>>>) {
-    let (listener, to) = (TcpListener::bind("127.0.0.1:0").unwrap(), TcpStream::connect(to).unwrap());
-    let (address, record) = (listener.local_addr().unwrap().to_string(), Arc::<Mutex<Vec<u8>>>::default());
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let to = TcpStream::connect(to).unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    let record = Arc::<Mutex<Vec<u8>>>::default();
     let shared = Arc::clone(&record);
     std::thread::spawn(move || {
         let (from, _) = listener.accept().unwrap();

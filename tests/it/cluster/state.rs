@@ -31,6 +31,10 @@ fn a_full_disk_fails_a_job_clearly_and_leaves_earlier_results_whole() {
         let (_, said) = cluster.expect(1, &line);
         assert!(said.contains("the coordinator cannot save") && said.contains("make room"), "{said}");
     }
+    // The status names the key, and the command line spells it as a flag.
+    let hint = &cluster.json(&format!("status {queued}"))["error"]["hint"];
+    assert!(hint.as_str().unwrap().contains("its `state` folder"), "{hint}");
+    assert!(cluster.ok("status").contains("its --state folder"));
     assert!(cluster.ok(&format!("result {earlier}")) == expected);
     assert_eq!(cluster.ok("submit path.txt"), PATH_SCORES);
     assert_eq!(cluster.sandbox.list("state/jobs").len(), 3);

@@ -1,209 +1,175 @@
 //! A link between every two processes of a dataflow, handed to timely in place of its own sockets.
 //!
-//! Timely panics if a connection breaks, and waits for ever if one falls silent. It sees neither here: its thread is
-//! parked, and the fault stops the job at the next tick. A process is meant to exit after a fault.
+//! Timely panics if a connection breaks, and waits for ever if one falls silent. It sees neither here. When a link
+//! fails, the fault is recorded and timely's thread is parked for good. The job polls [`Mesh::check`] at each tick,
+//! and stops. The parked threads never end, so a process is meant to exit after a fault.
+//!
+//! A job uses a mesh in three steps: it connects, runs the dataflow on the allocator while it polls `check`, and hands
+//! the outcome to [`Mesh::close`].
 
 use std::io::{self, Read, Write};
+use std::mem::ManuallyDrop;
 use std::net::Shutdown;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::{CommsGuard, initialize_networking_from_sockets};
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::{Allocator, Hooks};
 
-use super::handshake::is_refusal;
 use super::link::Link;
-use super::{Door, Token};
-use betwixt_engine::{Error, Result};
+use super::listener::Listener;
+use super::rendezvous::{Fault, Rendezvous};
+use betwixt_engine::{Error, ErrorKind, Result};
 
-const RETRY: Duration = Duration::from_millis(100);
+/// Timely needs the same number in every process. The searches run on a pool beside it, so machines may differ.
+const TIMELY_THREADS: usize = 1;
+/// How often a process that waits for the others to finish looks for a fault. A round choice.
+const FAULT_POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// This process's place among the others.
-pub(crate) struct Seat<'a> {
-    /// The same in all of them, and in no other dataflow.
-    pub session: String,
-    pub index: usize,
-    pub addresses: &'a [String],
-    pub token: &'a Token,
-    /// How long the others may take to appear.
-    pub wait: Duration,
-    /// How long one may be silent.
-    pub timeout: Duration,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Introduction {
-    session: String,
-    from: usize,
-    to: usize,
-}
-
-/// What went wrong with another process.
-#[derive(Clone, Debug)]
-pub(crate) struct Fault {
-    pub process: usize,
-    pub error: Error,
-}
-
-pub struct Mesh {
+/// This process's links to the others of its dataflow.
+pub(crate) struct Mesh {
     links: Vec<Link>,
-    shared: Arc<Shared>,
-    /// Dropping it waits for timely's threads, which never end after a fault.
-    threads: std::mem::ManuallyDrop<CommsGuard>,
+    state: Arc<MeshState>,
+    /// Dropping it waits for timely's network threads, which never end after a fault.
+    network_threads: ManuallyDrop<CommsGuard>,
 }
 
+/// What the job shares with timely's network threads.
 #[derive(Default)]
-struct Shared {
+struct MeshState {
+    /// The first link that failed.
     fault: OnceLock<Fault>,
+    /// Is set when this process has done its part.
     succeeded: OnceLock<()>,
-    sent: AtomicU64,
-    received: AtomicU64,
+    bytes_sent: AtomicU64,
+    bytes_received: AtomicU64,
 }
 
-impl Seat<'_> {
-    /// Calls every process before this one, and waits for those after it to call.
-    pub fn connect(&self, door: Door) -> Result<(Mesh, Allocator), Fault> {
-        let deadline = Instant::now() + self.wait;
-        let (arrive, arrivals) = mpsc::channel();
-        let (token, timeout, session, index) = (self.token.clone(), self.timeout, self.session.clone(), self.index);
-        let _answering = door.answer(move |socket, _stranger| {
-            let Ok(link) = Link::accept(socket, &token, timeout) else { return };
-            match link.receive::<Introduction>() {
-                Ok(caller) if caller.session == session && caller.to == index => drop(arrive.send((caller.from, link))),
-                _ => link.abort("it belongs to another job, or has another list of hosts"),
-            }
-        });
-
-        let mut links = vec![None; self.addresses.len()];
-        for (process, link) in links.iter_mut().enumerate().take(self.index) {
-            *link = Some(self.call(process, deadline)?);
-        }
-        while let Some(missing) = (self.index + 1..links.len()).find(|&process| links[process].is_none()) {
-            let (caller, link) = (arrivals.recv_timeout(deadline.saturating_duration_since(Instant::now())))
-                .map_err(|_| self.missing(missing, "it has not called"))?;
-            match links.get_mut(caller).filter(|_| caller > self.index) {
-                Some(place @ None) => *place = Some(link),
-                _ => link.abort(&format!("it has a process {caller} already")),
-            }
-        }
-        self.hand_over(links).map_err(|cause| Fault {
-            process: self.index,
+impl Mesh {
+    /// Links this process to all the others, and returns the allocator on which timely reaches them.
+    pub fn connect(rendezvous: &Rendezvous, listener: Listener) -> Result<(Self, Allocator), Fault> {
+        let links = rendezvous.link_all(listener)?;
+        Self::start_timely(rendezvous, links).map_err(|cause| Fault {
+            process: rendezvous.index,
             error: Error::failed(format!("cannot start the threads of the network: {cause}")),
         })
     }
 
-    fn call(&self, process: usize, deadline: Instant) -> Result<Link, Fault> {
-        let introduction = Introduction { session: self.session.clone(), from: self.index, to: process };
-        loop {
-            let link = Link::dial(&self.addresses[process], self.token);
-            match link.and_then(|link| link.send(&introduction).map(|()| link)) {
-                Ok(link) => return Ok(link),
-                Err(cause) if is_refusal(&cause) => {
-                    let error = Error::invalid(format!("{} refused us: {cause}", self.name(process)));
-                    return Err(Fault { process, error: error.hint("give every machine the same token and release") });
+    fn start_timely(rendezvous: &Rendezvous, links: Vec<Option<Link>>) -> io::Result<(Self, Allocator)> {
+        let state = Arc::<MeshState>::default();
+        let mut streams = Vec::new();
+        for (process, link) in links.iter().enumerate() {
+            let name = rendezvous.name_of(process);
+            streams.push(link.clone().map(|link| PeerStream { process, name, link, state: Arc::clone(&state) }));
+        }
+        let hooks = Hooks::default();
+        let local = ProcessBuilder::new_typed_vector(TIMELY_THREADS, hooks.refill.clone(), None);
+        let (mut builders, network_threads) =
+            initialize_networking_from_sockets(local, streams, rendezvous.index, TIMELY_THREADS, hooks)?;
+        let links = links.into_iter().flatten().collect();
+        let mesh = Self { links, state, network_threads: ManuallyDrop::new(network_threads) };
+        Ok((mesh, Allocator::Tcp(builders.remove(0).build())))
+    }
+
+    /// For the job's tick: it must stop once another process is lost.
+    pub fn check(&self) -> ControlFlow<()> {
+        if self.state.fault.get().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The index of the first process whose link failed.
+    pub fn lost_process(&self) -> Option<usize> {
+        self.state.fault.get().map(|fault| fault.process)
+    }
+
+    pub fn bytes_sent(&self) -> u64 {
+        self.state.bytes_sent.load(Ordering::Relaxed)
+    }
+
+    pub fn bytes_received(&self) -> u64 {
+        self.state.bytes_received.load(Ordering::Relaxed)
+    }
+
+    /// A job that [`Self::check`] stopped knows only that it was cancelled. This puts the cause in place of that.
+    pub fn explain(&self, error: Error) -> Error {
+        match self.state.fault.get() {
+            Some(fault) if error.kind() == ErrorKind::Cancelled => fault.error.clone(),
+            _ => error,
+        }
+    }
+
+    /// Ends this process's part, and passes its outcome on. After a failure it tells the others why. After a success
+    /// it waits until they have all that it sent.
+    pub fn close<T>(self, outcome: Result<T>) -> Result<T> {
+        match outcome {
+            Ok(value) => {
+                self.finish();
+                Ok(value)
+            }
+            Err(error) => {
+                let error = self.explain(error);
+                let reason = format!("it stopped: {error}");
+                for link in &self.links {
+                    link.abort(&reason);
                 }
-                Err(cause) if Instant::now() >= deadline => return Err(self.missing(process, &cause.to_string())),
-                Err(_) => std::thread::sleep(RETRY),
+                Err(error)
             }
         }
     }
 
-    fn name(&self, process: usize) -> String {
-        format!("process {process} at {}", self.addresses[process])
-    }
-
-    fn missing(&self, process: usize, cause: &str) -> Fault {
-        let cause = format!("{} is missing after {} s: {cause}", self.name(process), self.wait.as_secs_f64());
-        let hint = "check that it runs, with the same token, and that no firewall is between the two";
-        Fault { process, error: Error::failed(cause).hint(hint) }
-    }
-
-    fn hand_over(&self, links: Vec<Option<Link>>) -> io::Result<(Mesh, Allocator)> {
-        let shared = Arc::<Shared>::default();
-        let peer = |process, link| Peer { process, name: self.name(process), link, shared: Arc::clone(&shared) };
-        let peers = links.iter().enumerate().map(|(process, link)| Some(peer(process, link.clone()?))).collect();
-        let hooks = Hooks::default();
-        let own = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
-        let (mut builders, threads) = initialize_networking_from_sockets(own, peers, self.index, 1, hooks)?;
-        let (links, threads) = (links.into_iter().flatten().collect(), std::mem::ManuallyDrop::new(threads));
-        Ok((Mesh { links, shared, threads }, Allocator::Tcp(builders.remove(0).build())))
-    }
-}
-
-impl Mesh {
-    /// For the job's tick: it must stop once another process is lost.
-    pub fn check(&self) -> ControlFlow<()> {
-        if self.shared.fault.get().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-
-    pub(crate) fn lost_process(&self) -> Option<usize> {
-        self.shared.fault.get().map(|fault| fault.process)
-    }
-
-    /// The bytes that timely has sent and received.
-    pub(crate) fn traffic(&self) -> (u64, u64) {
-        (self.shared.sent.load(Ordering::Relaxed), self.shared.received.load(Ordering::Relaxed))
-    }
-
-    /// Tells a job that [`Self::check`] stopped why it did.
-    pub fn explain(&self, error: Error) -> Error {
-        let fault = self.shared.fault.get().filter(|_| error.kind() == betwixt_engine::ErrorKind::Cancelled);
-        fault.map_or(error, |fault| fault.error.clone())
-    }
-
-    /// Ends this process's part. After a success it waits until the others have all that it sent.
-    pub fn close<T>(self, outcome: Result<T>) -> Result<T> {
-        let outcome = outcome.map_err(|error| self.explain(error));
-        if let Err(error) = &outcome {
-            let reason = format!("it stopped: {error}");
-            self.links.iter().for_each(|link| link.abort(&reason));
-            return outcome;
+    /// Lets timely end its streams, and waits for that, unless a fault means that it never will.
+    pub fn finish(self) {
+        self.state.succeeded.get_or_init(|| ());
+        let network_threads = self.network_threads;
+        let (joining, joined) = mpsc::channel::<()>();
+        std::thread::spawn(move || {
+            drop(ManuallyDrop::into_inner(network_threads));
+            drop(joining);
+        });
+        while joined.recv_timeout(FAULT_POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if self.state.fault.get().is_some() {
+                return;
+            }
         }
-        self.shared.succeeded.get_or_init(|| ());
-        let (threads, (running, ended)) = (self.threads, mpsc::channel::<()>());
-        std::thread::spawn(move || drop((std::mem::ManuallyDrop::into_inner(threads), running)));
-        while ended.recv_timeout(RETRY) == Err(mpsc::RecvTimeoutError::Timeout) && self.shared.fault.get().is_none() {}
-        outcome
     }
 }
 
-/// A link as timely sees it.
+/// A link as timely sees it: one that never fails.
 #[derive(Clone)]
-struct Peer {
+struct PeerStream {
     process: usize,
     name: String,
     link: Link,
-    shared: Arc<Shared>,
+    state: Arc<MeshState>,
 }
 
-impl Peer {
-    fn lost(&self, cause: &io::Error) -> ! {
-        let error = || Error::failed(format!("{} is lost: {cause}", self.name));
-        self.shared.fault.get_or_init(|| Fault { process: self.process, error: error() });
+impl PeerStream {
+    fn record_fault_and_park(&self, cause: &io::Error) -> ! {
+        let error = Error::failed(format!("{} is lost: {cause}", self.name));
+        self.state.fault.get_or_init(|| Fault { process: self.process, error });
         loop {
             std::thread::park();
         }
     }
 }
 
-impl Read for Peer {
+impl Read for PeerStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = (&self.link).read(buffer).unwrap_or_else(|cause| self.lost(&cause));
-        self.shared.received.fetch_add(count as u64, Ordering::Relaxed);
+        let count = (&self.link).read(buffer).unwrap_or_else(|cause| self.record_fault_and_park(&cause));
+        self.state.bytes_received.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }
 
-/// Failures are left to the thread that reads, which meets them too, and knows the other side's last words.
-impl Write for Peer {
+impl Write for PeerStream {
+    /// A failure is left to the thread that reads. That meets it too, and may get the reason from the other side.
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         let count = (&self.link).write(data).unwrap_or(data.len());
-        self.shared.sent.fetch_add(count as u64, Ordering::Relaxed);
+        self.state.bytes_sent.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 
@@ -212,7 +178,7 @@ impl Write for Peer {
     }
 }
 
-impl Stream for Peer {
+impl Stream for PeerStream {
     fn try_clone(&self) -> io::Result<Self> {
         Ok(self.clone())
     }
@@ -221,9 +187,10 @@ impl Stream for Peer {
         Ok(())
     }
 
-    /// Timely says goodbye after a failed job too, which would leave the others waiting for its share.
+    /// Timely ends its streams after a failed job too, which would leave the others waiting for this process's share.
+    /// So the end is held back until the job is known to have succeeded.
     fn shutdown(&self, _: Shutdown) -> io::Result<()> {
-        self.shared.succeeded.wait();
-        self.link.end().or_else(|cause| self.lost(&cause))
+        self.state.succeeded.wait();
+        self.link.end().or_else(|cause| self.record_fault_and_park(&cause))
     }
 }

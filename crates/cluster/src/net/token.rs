@@ -1,44 +1,55 @@
-//! The secret that a cluster's machines share.
+//! The secret that a cluster's machines share. It is never sent: each use has a key of its own, derived from it.
 
 use std::path::Path;
 
-use ring::rand::{SecureRandom, SystemRandom};
 use ring::{hkdf, hmac};
 
+use crate::hex::{hex, random_hex};
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read_text;
 
 const VARIABLE: &str = "BETWIXT_TOKEN";
 /// Whoever records a handshake can try guesses against it at leisure.
-const SHORTEST: usize = 16;
+const MIN_CHARACTERS: usize = 16;
+const KEY_BYTES: usize = 32;
+const PASSWORD_BYTES: usize = 16;
 
-/// Empty if there is none, which only loopback allows. It has no `Debug`, so that it cannot reach a log.
+/// The cluster's secret. It is empty if there is none, which only loopback allows. It has no `Debug`, so that it
+/// cannot reach a log.
 #[derive(Clone, Default)]
 pub struct Token(String);
 
 impl Token {
-    /// From the file if one is named, else from the environment.
+    /// Reads it from the file if one is named, else from the variable `BETWIXT_TOKEN`. With neither, it is not set.
     pub fn find(file: Option<&Path>) -> Result<Self> {
-        match (file, std::env::var_os(VARIABLE)) {
-            (Some(file), _) => Self::parse(&read_text(file)?).map_err(|error| error.in_file(file.display())),
-            (None, Some(text)) if !text.is_empty() => {
+        if let Some(file) = file {
+            return Self::parse(&read_text(file)?).map_err(|error| error.in_file(file.display()));
+        }
+        match std::env::var_os(VARIABLE) {
+            Some(text) if !text.is_empty() => {
                 Self::parse(&text.to_string_lossy()).map_err(|error| error.in_file(VARIABLE))
             }
-            (None, _) => Ok(Self::default()),
+            _ => Ok(Self::default()),
         }
     }
 
     fn parse(text: &str) -> Result<Self> {
-        match text.trim() {
-            text if text.chars().count() >= SHORTEST => Ok(Self(text.into())),
-            _ => Err(Error::invalid(format!("a token needs at least {SHORTEST} characters"))
-                .hint("`betwixt token` makes a good one")),
+        let text = text.trim();
+        if text.chars().count() < MIN_CHARACTERS {
+            return Err(Error::invalid(format!("a token needs at least {MIN_CHARACTERS} characters"))
+                .hint("`betwixt token` makes a good one"));
         }
+        Ok(Self(text.into()))
     }
 
-    /// The text of a new one.
+    /// The text of a new one, with 256 random bits.
     pub fn generate() -> String {
-        random_hex(32)
+        random_hex(KEY_BYTES)
+    }
+
+    /// Whether there is a token.
+    pub fn is_set(&self) -> bool {
+        !self.0.is_empty()
     }
 
     /// For handing it to a child process, and nothing else.
@@ -52,41 +63,27 @@ impl Token {
 
     /// Browsers send a password as it is, so the page has one of its own, which can only read.
     pub fn page_password(&self) -> String {
-        hex(&self.derive("page")[..16])
+        hex(&self.derive("page")[..PASSWORD_BYTES])
     }
 
-    /// Compares in constant time.
-    pub(crate) fn opens_page(&self, password: &[u8]) -> bool {
+    /// Compares in constant time, which `ring` offers for the HMACs of two texts.
+    pub(crate) fn is_page_password(&self, given: &[u8]) -> bool {
         let key = hmac::Key::new(hmac::HMAC_SHA256, &self.derive("comparison"));
-        self.is_set()
-            && hmac::verify(&key, password, hmac::sign(&key, self.page_password().as_bytes()).as_ref()).is_ok()
-    }
-
-    pub fn is_set(&self) -> bool {
-        !self.0.is_empty()
+        let expected = hmac::sign(&key, self.page_password().as_bytes());
+        self.is_set() && hmac::verify(&key, given, expected.as_ref()).is_ok()
     }
 
     /// The pre-shared key of the handshake.
-    pub(super) fn key(&self) -> [u8; 32] {
+    pub(super) fn handshake_key(&self) -> [u8; KEY_BYTES] {
         self.derive("link")
     }
 
     /// HKDF (RFC 5869): a key for one purpose tells nothing of the token, or of the key for another.
-    fn derive(&self, purpose: &str) -> [u8; 32] {
-        let mut key = [0; 32];
+    fn derive(&self, purpose: &str) -> [u8; KEY_BYTES] {
+        let mut key = [0; KEY_BYTES];
         let secret = hkdf::Salt::new(hkdf::HKDF_SHA256, b"betwixt").extract(self.0.as_bytes());
         let filled = secret.expand(&[purpose.as_bytes()], hkdf::HKDF_SHA256).and_then(|bytes| bytes.fill(&mut key));
         filled.expect("SHA-256 gives 32 bytes");
         key
     }
-}
-
-pub(crate) fn random_hex(bytes: usize) -> String {
-    let mut random = vec![0; bytes];
-    SystemRandom::new().fill(&mut random).expect("the system has random numbers");
-    hex(&random)
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

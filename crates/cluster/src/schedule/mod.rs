@@ -1,9 +1,11 @@
-//! When a job runs, and whom it tells of a failure. Nothing here reads a clock: times are seconds since 1970, handed in.
+//! When a job runs, and whom it tells of a failure.
+//!
+//! Nothing here reads a clock: times are seconds since 1970, handed in, so that tests can play any night through.
 
-mod agenda;
+pub(crate) mod agenda;
 #[cfg(test)]
 mod tests;
-mod webhook;
+pub(crate) mod webhook;
 
-pub use agenda::{Agenda, Retries, Run, RunState};
+pub use agenda::{Run, RunState};
 pub use webhook::Webhook;

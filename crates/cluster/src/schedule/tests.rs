@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::*;
+use super::agenda::{Agenda, Retries, Run, RunState};
 use betwixt_engine::{Error, Result};
 use betwixt_job::timetable::{Timetable, local_time};
 use betwixt_job::{Job, Published};
@@ -28,7 +28,8 @@ struct Simulation {
 impl Simulation {
     fn new(expression: &str, zone: &str, start: &str) -> Self {
         let timetable = Timetable::new(expression, TimeZone::get(zone).unwrap()).unwrap();
-        let (agenda, outcome) = (Agenda::default(), Ok(Published::default()));
+        let agenda = Agenda::default();
+        let outcome = Ok(Published::default());
         Self { timetable, agenda, now: at(start), takes: 60, outcome, ends: None, tries: Vec::new() }
     }
 
@@ -45,7 +46,7 @@ impl Simulation {
             self.agenda.finish(self.outcome.clone(), Retries::of(&Job::default()), self.now);
         }
         self.agenda.follow(Some(&self.timetable), self.now);
-        if let Some(run) = self.agenda.start(&self.timetable, self.now) {
+        if let Some(run) = self.agenda.start_due_run(&self.timetable, self.now) {
             assert_eq!(self.ends.replace(self.now + self.takes), None, "the job overlaps itself");
             self.tries.push((self.now, run.due));
         }
@@ -67,9 +68,8 @@ impl Simulation {
     /// Each try's day, time and offset; and the same of its run's time, where that differs.
     fn log(&self) -> Vec<String> {
         let shown = |time| local_time(time, &self.timetable.zone).strftime("%d %H:%M%z").to_string();
-        let line = |&(start, due): &(u64, u64)| match start == due {
-            true => shown(start),
-            false => format!("{} for {}", shown(start), shown(due)),
+        let line = |&(start, due): &(u64, u64)| {
+            if start == due { shown(start) } else { format!("{} for {}", shown(start), shown(due)) }
         };
         self.tries.iter().map(line).collect()
     }

@@ -5,21 +5,24 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use betwixt_job::Job;
 use serde_json::json;
 use ureq::Agent;
-use ureq::http::Uri;
+use ureq::http::{StatusCode, Uri};
 use ureq::tls::TlsConfig;
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read_text;
+use betwixt_job::Job;
 
+// These are round choices.
 const TIMEOUT: Duration = Duration::from_secs(10);
-/// Before each try.
+/// The pause before each try.
 const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(500), Duration::from_secs(2)];
 
+/// Where a job's failures are posted. Its `Debug` hides the URL.
 #[derive(Clone)]
 pub enum Webhook {
+    /// The URL itself.
     Url(String),
     /// A file that holds the URL.
     File(PathBuf),
@@ -39,7 +42,7 @@ impl Webhook {
     }
 
     /// Reads the file, if there is one, so that a changed secret takes no restart.
-    pub fn url(&self) -> Result<Uri> {
+    pub(crate) fn url(&self) -> Result<Uri> {
         match self {
             Self::Url(url) => parse(url),
             Self::File(path) => parse(&read_text(path)?).map_err(|error| error.in_file(path.display())),
@@ -55,33 +58,41 @@ impl Webhook {
             "text": text, "job": job, "state": "failed", "due": due, "tries": tries, "error": error.to_string(),
         });
         let url = self.url()?;
-        let (agent, mut cause) = (agent(&url), String::new());
+        let agent = agent(&url);
+        let mut cause = String::new();
         for pause in PAUSES {
             std::thread::sleep(pause);
             match agent.post(&url).content_type("application/json").send(body.to_string()) {
                 Ok(answer) if answer.status().is_success() => return Ok(()),
                 Ok(answer) => {
-                    cause = format!("it answered {}", answer.status());
-                    if !answer.status().is_server_error() && answer.status() != 429 {
+                    let status = answer.status();
+                    cause = format!("it answered {status}");
+                    let may_pass = status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS;
+                    if !may_pass {
                         break;
                     }
                 }
-                Err(ureq::Error::Io(fault)) => cause = fault.to_string(),
-                Err(fault @ (ureq::Error::Timeout(_) | ureq::Error::HostNotFound | ureq::Error::Rustls(_))) => {
-                    cause = fault.to_string();
-                }
-                // Some of the others quote the URL.
-                Err(_) => cause = "it cannot be reached".into(),
+                Err(fault) => cause = without_url(&fault),
             }
         }
         Err(Error::failed(format!("the webhook was not told: {cause}")))
     }
 }
 
-fn parse(url: &str) -> Result<Uri> {
-    let is_web = |url: &Uri| matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some();
-    (url.trim().parse().ok().filter(is_web))
-        .ok_or_else(|| Error::invalid("the webhook is not a URL").hint("it starts with https:// or http://"))
+/// Only the errors that are known not to quote the URL are put in their own words.
+fn without_url(fault: &ureq::Error) -> String {
+    match fault {
+        ureq::Error::Io(cause) => cause.to_string(),
+        ureq::Error::Timeout(_) | ureq::Error::HostNotFound | ureq::Error::Rustls(_) => fault.to_string(),
+        _ => "it cannot be reached".into(),
+    }
+}
+
+fn parse(text: &str) -> Result<Uri> {
+    match text.trim().parse::<Uri>() {
+        Ok(url) if matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some() => Ok(url),
+        _ => Err(Error::invalid("the webhook is not a URL").hint("it starts with https:// or http://")),
+    }
 }
 
 /// It follows no redirect, and uses the proxy of the environment for any host but this one.

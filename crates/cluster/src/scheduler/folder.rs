@@ -1,27 +1,43 @@
 //! The job files in a folder.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use betwixt_engine::{Error, Result};
 use betwixt_job::{Job, Purpose, is_job_file};
 
-/// By the names of their jobs. What editors and deployments leave beside them is hidden, or has another extension.
+/// The files, by the names of their jobs.
 pub(super) fn job_files(folder: &Path) -> Result<BTreeMap<String, PathBuf>> {
-    let listed = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> = listed.map_err(|cause| {
+    let files = sorted_paths(folder).map_err(|cause| {
         Error::invalid(format!("the folder of jobs cannot be listed: {cause}"))
             .in_file(folder.display())
             .hint("`jobs` takes a folder that holds job files")
     })?;
-    files.sort();
-    let named = |file: PathBuf| Some((file.file_stem()?.to_string_lossy().into_owned(), file));
-    let jobs = files.into_iter().filter(|file| is_job_file(file) && file.is_file()).filter_map(named);
-    Ok(jobs.filter(|(name, _)| !name.starts_with(['.', '#', '~'])).collect())
+    let mut jobs = BTreeMap::new();
+    for file in files {
+        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        // What editors and deployments leave beside a job file has such a name, or another extension.
+        let is_leftover = name.starts_with(['.', '#', '~']);
+        if is_job_file(&file) && file.is_file() && !is_leftover {
+            jobs.insert(name, file);
+        }
+    }
+    Ok(jobs)
 }
 
-/// Also refuses a schedule that no run could serve.
-pub(super) fn read(file: &Path) -> Result<Job> {
+/// Sorted, so that of two files whose extensions differ only in case, the same one counts each time.
+fn sorted_paths(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in folder.read_dir()? {
+        paths.push(entry?.path());
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+/// Reads a job file, and refuses a schedule that no run could serve.
+pub(super) fn read_job(file: &Path) -> Result<Job> {
     let job = Job::from_file(file)?;
     if job.schedule.is_some() {
         job.validate_for(Purpose::Schedule).map_err(|error| error.respelled(Job::as_line).in_file(file.display()))?;

@@ -10,64 +10,82 @@ use betwixt_formats::write::Results;
 use betwixt_job::keys::CacheSetting;
 use betwixt_job::{Job, Observer, Outcome, Published, Purpose};
 
-use super::{Event, folder};
+use super::folder::read_job;
 use crate::client::Client;
-use crate::coordinator::Desk;
-use crate::schedule::Run;
+use crate::coordinator::handle::CoordinatorHandle;
+use crate::schedule::agenda::Run;
+use crate::status::job::JobId;
 
-/// A run may itself be what stops the coordinator, as by taking all its memory.
-const MOST_RESTARTS: u32 = 10;
+/// A run may itself be what stops the coordinator, as by taking all its memory. A round choice.
+const MAX_RESTARTS: u32 = 10;
+
+/// What the thread of a try tells the scheduler's.
+pub(super) struct RunEvent {
+    pub schedule: String,
+    pub update: RunUpdate,
+}
+
+pub(super) enum RunUpdate {
+    /// What the try waits for, or `None` when it goes on.
+    Waiting(Option<String>),
+    /// Its job is in the cluster's queue.
+    Queued(JobId),
+    /// This is the last update.
+    Ended(Result<Published>),
+}
 
 #[derive(Clone)]
 pub(super) struct Runner {
-    pub name: String,
+    /// The name of the scheduled job.
+    pub schedule: String,
     pub file: PathBuf,
     pub run: Run,
-    pub desk: Desk,
-    pub events: Sender<(String, Event)>,
+    pub coordinator: CoordinatorHandle,
+    pub events: Sender<RunEvent>,
 }
 
 impl Runner {
-    /// Whatever happens, the scheduler hears of an end.
+    /// Starts the try on a thread of its own. Whatever happens, the scheduler hears of an end.
     pub fn start(self) {
         let runner = self.clone();
-        let work = move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| runner.carry_out()));
+        let started = std::thread::Builder::new().spawn(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| runner.try_run()));
             let crashed = |_| Err(Error::failed("the run crashed").hint("the coordinator's log says where"));
-            runner.tell(Event::Ended(outcome.unwrap_or_else(crashed)));
-        };
-        if let Err(cause) = std::thread::Builder::new().spawn(work) {
-            self.tell(Event::Ended(Err(Error::failed(format!("no thread could be started for the run: {cause}")))));
+            runner.send(RunUpdate::Ended(outcome.unwrap_or_else(crashed)));
+        });
+        if let Err(cause) = started {
+            let error = Error::failed(format!("no thread could be started for the run: {cause}"));
+            self.send(RunUpdate::Ended(Err(error)));
         }
     }
 
-    fn tell(&self, event: Event) {
-        let _ = self.events.send((self.name.clone(), event));
+    fn send(&self, update: RunUpdate) {
+        let _ = self.events.send(RunEvent { schedule: self.schedule.clone(), update });
     }
 
-    fn carry_out(&self) -> Result<Published> {
-        if self.run.restarts >= MOST_RESTARTS {
-            return Err(Error::failed(format!("the coordinator stopped {MOST_RESTARTS} times during this run"))
+    fn try_run(&self) -> Result<Published> {
+        if self.run.restarts >= MAX_RESTARTS {
+            return Err(Error::failed(format!("the coordinator stopped {MAX_RESTARTS} times during this run"))
                 .hint("it reads the graph itself, so it may lack memory"));
         }
-        let job = folder::read(&self.file)?;
-        let mut run = job.prepare_at(self.run.due, Purpose::Schedule, self)?;
+        let job = read_job(&self.file)?;
+        let mut prepared = job.prepare_at(self.run.due, Purpose::Schedule, self)?;
         if let CacheSetting::Unset = job.cache {
-            run.cache = Some(self.desk.cache_folder());
+            prepared.cache = Some(self.coordinator.cache_folder());
         }
 
-        let waiting = |cause: &str| self.tell(Event::Waiting(Some(cause.into())));
-        let (Outcome { input, scores, .. }, published) = run.publish(&waiting, |input| {
-            self.tell(Event::Waiting(None));
-            let mut client = Client::connect(self.desk.contact(), |_| {})?.for_run(&self.name, self.run.due);
-            client.compute(&run, input, |id| self.tell(Event::Queued(id.clone())))
+        let on_wait = |cause: &str| self.send(RunUpdate::Waiting(Some(cause.into())));
+        let (Outcome { input, scores, .. }, published) = prepared.publish(&on_wait, |input| {
+            self.send(RunUpdate::Waiting(None));
+            let mut client = Client::connect(self.coordinator.contact(), |_| {})?.for_run(&self.schedule, self.run.due);
+            client.compute(&prepared, input, |id| self.send(RunUpdate::Queued(id.clone())))
         })?;
-        let sheet = Sheet::of(&Results { input: &input, edges: run.options.edges, columns: scores.columns() });
-        // The result is out, so this costs the page a point and no more.
-        let _ = self
-            .desk
-            .add_scores(&self.name, self.run.due, &sheet)
-            .inspect_err(|error| self.desk.log(&self.name, &error.to_string()));
+
+        let sheet = Sheet::of(&Results { input: &input, edges: prepared.options.edges, columns: scores.columns() });
+        if let Err(error) = self.coordinator.add_scores(&self.schedule, self.run.due, &sheet) {
+            // The result is out, so this costs the page a point and no more.
+            self.coordinator.log(&self.schedule, &error.to_string());
+        }
         Ok(published)
     }
 }
@@ -77,7 +95,7 @@ impl Observer for Runner {
     fn note(&self, _: &str) {}
 
     fn warning(&self, text: &str) {
-        self.desk.log(&self.name, &format!("warning: {text}"));
+        self.coordinator.log(&self.schedule, &format!("warning: {text}"));
     }
 
     fn spell(&self, setting: Setting) -> String {

@@ -1,69 +1,97 @@
-//! Metrics, in the text format of Prometheus.
+//! Metrics, in the text format of Prometheus. `docs/operations.md` lists them.
 
-use crate::RELEASE;
-use crate::api::{ScheduleState, ScheduleStatus, State};
-use crate::coordinator::board::Board;
+use crate::coordinator::state::{ClusterState, RELEASE};
+use crate::status::job::JobState;
+use crate::status::schedule::{ScheduleState, ScheduleStatus};
 
-#[derive(Default)]
-struct Metrics(String);
-
-impl Metrics {
-    /// Each sample is its labels, in braces, and its value. A name that ends in `_total` is a counter's.
-    fn family(&mut self, name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) {
-        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-        self.0 += &format!("# HELP betwixt_{name} {help}\n# TYPE betwixt_{name} {kind}\n");
-        self.0.extend(samples.into_iter().map(|(labels, value)| format!("betwixt_{name}{labels} {value}\n")));
-    }
-
-    fn single(&mut self, name: &str, help: &str, value: Option<f64>) {
-        self.family(name, help, value.map(|value| (String::new(), value)));
-    }
+pub(super) fn text(state: &ClusterState) -> String {
+    let mut metrics = Metrics::default();
+    metrics.labelled("build_info", "The coordinator's release.", "version", [(RELEASE, 1.0)]);
+    add_workers(&mut metrics, state);
+    add_jobs(&mut metrics, state);
+    add_connections(&mut metrics, state);
+    add_schedules(&mut metrics, state);
+    metrics.text
 }
 
-pub(super) fn text(board: &Board) -> String {
-    let (mut metrics, counts) = (Metrics::default(), &board.counts);
-    let label = |state: State| format!("{{state=\"{}\"}}", state.name());
-    let jobs =
-        State::ALL.map(|state| (label(state), board.jobs.iter().filter(|job| job.state == state).count() as f64));
-    let ended = State::ALL.into_iter().filter(|state| state.has_ended());
-    let ended = ended.map(|state| (label(state), counts.ended[state as usize] as f64));
-    let threads = board.workers.values().map(|worker| worker.status.machine.threads as f64).fold(0.0, |a, b| a + b);
-    let running = board.queue().find(|job| job.state == State::Running);
+fn add_workers(metrics: &mut Metrics, state: &ClusterState) {
+    // `sum` would give -0 for no workers.
+    let threads = state.workers.values().fold(0.0, |sum, worker| sum + worker.status.machine.threads as f64);
+    metrics.plain("workers", "Workers that are connected.", state.workers.len() as f64);
+    metrics.plain("worker_threads", "Threads that they lend.", threads);
+}
 
-    metrics.family("build_info", "The coordinator's release.", [(format!("{{version=\"{RELEASE}\"}}"), 1.0)]);
-    metrics.single("workers", "Workers that are connected.", Some(board.workers.len() as f64));
-    metrics.single("worker_threads", "Threads that they lend.", Some(threads));
-    metrics.family("jobs", "Jobs that are kept, by state.", jobs);
-    metrics.family("jobs_ended_total", "Jobs that have ended, by state.", ended);
-    metrics.single("job_progress_ratio", "The finished share of the running job.", running.map(|job| job.progress));
-    metrics.single("job_left_seconds", "The time that it has left.", running.and_then(|job| job.seconds_left));
-    metrics.single("attempts_total", "Attempts at jobs.", Some(counts.attempts as f64));
-    metrics.single(
-        "failed_attempts_total",
-        "Attempts that crashed or lost a worker.",
-        Some(counts.failed_attempts as f64),
-    );
-    metrics.single("connections", "Clients and workers that are connected.", Some(board.connections as f64));
-    let refused = Some(counts.refused_connections as f64);
-    metrics.single("refused_connections_total", "Connections refused for their token, version or number.", refused);
+fn add_jobs(metrics: &mut Metrics, state: &ClusterState) {
+    let counters = &state.counters;
+    let kept = JobState::ALL.map(|job_state| {
+        let count = state.jobs.iter().filter(|job| job.state == job_state).count();
+        (job_state.name(), count as f64)
+    });
+    metrics.labelled("jobs", "Jobs that are kept, by state.", "state", kept);
 
-    let mut of_schedules = |name, help, value: fn(&ScheduleStatus) -> Option<u64>| {
-        let sample = |schedule: &ScheduleStatus| {
-            let name = schedule.name.replace('\\', r"\\").replace('"', r#"\""#).replace('\n', r"\n");
-            Some((format!("{{schedule=\"{name}\"}}"), value(schedule)? as f64))
-        };
-        let scheduled = board.schedules.iter().filter(|schedule| schedule.state != ScheduleState::Unscheduled);
-        metrics.family(name, help, scheduled.filter_map(sample));
+    let ended = JobState::ALL.into_iter().filter(|job_state| job_state.has_ended()).map(|job_state| {
+        let count = counters.ended_jobs.get(&job_state).copied().unwrap_or(0);
+        (job_state.name(), count as f64)
+    });
+    metrics.labelled("jobs_ended_total", "Jobs that have ended, by state.", "state", ended);
+
+    let running = state.queue().find(|job| job.state == JobState::Running);
+    metrics.plain("job_progress_ratio", "The finished share of the running job.", running.map(|job| job.progress));
+    metrics.plain("job_left_seconds", "The time that it has left.", running.and_then(|job| job.seconds_left));
+    metrics.plain("attempts_total", "Attempts at jobs.", counters.attempts as f64);
+    metrics.plain("failed_attempts_total", "Attempts that crashed or lost a worker.", counters.failed_attempts as f64);
+}
+
+fn add_connections(metrics: &mut Metrics, state: &ClusterState) {
+    let refused = state.counters.refused_connections as f64;
+    metrics.plain("connections", "Clients and workers that are connected.", state.connections as f64);
+    metrics.plain("refused_connections_total", "Connections refused for their token, version or number.", refused);
+}
+
+fn add_schedules(metrics: &mut Metrics, state: &ClusterState) {
+    let mut add = |name, help, value: fn(&ScheduleStatus) -> Option<u64>| {
+        let scheduled = state.schedules.iter().filter(|schedule| schedule.state != ScheduleState::Unscheduled);
+        let samples = scheduled.filter_map(|schedule| Some((schedule.name.as_str(), value(schedule)? as f64)));
+        metrics.labelled(name, help, "schedule", samples);
     };
-    of_schedules("schedule_last_success_timestamp_seconds", "When a run last succeeded; 0 if none has.", |schedule| {
+    add("schedule_last_success_timestamp_seconds", "When a run last succeeded; 0 if none has.", |schedule| {
         Some(schedule.last_success.unwrap_or(0))
     });
-    of_schedules("schedule_next_run_timestamp_seconds", "When the next run is due.", |schedule| schedule.next_run);
-    of_schedules("schedule_failures", "Tries that have failed since the last success.", |schedule| {
+    add("schedule_next_run_timestamp_seconds", "When the next run is due.", |schedule| schedule.next_run);
+    add("schedule_failures", "Tries that have failed since the last success.", |schedule| {
         Some(schedule.failures.into())
     });
-    of_schedules("schedule_broken", "1 if the job file is broken.", |schedule| {
+    add("schedule_broken", "1 if the job file is broken.", |schedule| {
         Some((schedule.state == ScheduleState::Broken).into())
     });
-    metrics.0
+}
+
+/// Each name gets the prefix `betwixt_`. One that ends in `_total` is a counter's, and any other a gauge's.
+#[derive(Default)]
+struct Metrics {
+    text: String,
+}
+
+impl Metrics {
+    /// A metric with no label. With `None` it is described, and has no sample.
+    fn plain(&mut self, name: &str, help: &str, value: impl Into<Option<f64>>) {
+        self.describe(name, help);
+        if let Some(value) = value.into() {
+            self.text += &format!("betwixt_{name} {value}\n");
+        }
+    }
+
+    /// A metric with a sample for each value of one label.
+    fn labelled<'a>(&mut self, name: &str, help: &str, label: &str, samples: impl IntoIterator<Item = (&'a str, f64)>) {
+        self.describe(name, help);
+        for (label_value, value) in samples {
+            let escaped = label_value.replace('\\', r"\\").replace('"', r#"\""#).replace('\n', r"\n");
+            self.text += &format!("betwixt_{name}{{{label}=\"{escaped}\"}} {value}\n");
+        }
+    }
+
+    fn describe(&mut self, name: &str, help: &str) {
+        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+        self.text += &format!("# HELP betwixt_{name} {help}\n# TYPE betwixt_{name} {kind}\n");
+    }
 }

@@ -1,7 +1,9 @@
 "use strict";
-// Names come from users' files, so they enter the page only as text nodes.
+// The status page: it fetches the status once a second, and shows the jobs and the workers. schedules.js shows the rest.
+// Names and messages come from users' files, so they enter the page only as text nodes.
 
-const MOST_ROWS = 50;
+// Of the queue, and of the jobs that have ended.
+const MAX_ROWS = 50;
 const find = selector => document.querySelector(selector);
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 const time = seconds => new Date(seconds * 1000).toLocaleString();
@@ -19,7 +21,7 @@ function duration(seconds) {
 }
 
 // Rows that have not changed stay, and with them the focus and any selected text.
-function fill(selector, header, rows, ifEmpty = "") {
+function fillTable(selector, header, rows, ifEmpty = "") {
   const row = (tag, cells) => element("tr", {}, ...cells.map(cell => element(tag, {}, ...[cell ?? ""].flat())));
   const fresh = rows.length ? [row("th", header), ...rows.map(cells => row("td", cells))] : [row("th", [ifEmpty])];
   const table = find(selector);
@@ -31,11 +33,32 @@ function fill(selector, header, rows, ifEmpty = "") {
   [...table.children].slice(fresh.length).forEach(old => old.remove());
 }
 
-function say(selector, text) {
+function setText(selector, text) {
   if (find(selector).textContent !== text) find(selector).textContent = text;
 }
 
-function explain(error) {
+// A message names keys and commands in backticks, which become code. Users' own text is in double quotes, and stays.
+function withCode(message) {
+  const parts = [];
+  let shownUpTo = 0;
+  for (const match of message.matchAll(/"(?:\\.|[^"\\\n])*"|`([^`\n]+)`/g)) {
+    const code = match[1];
+    if (code === undefined) continue;
+    parts.push(message.slice(shownUpTo, match.index), element("code", {}, code));
+    shownUpTo = match.index + match[0].length;
+  }
+  return [...parts, message.slice(shownUpTo)];
+}
+
+// A message that has not changed stays, and with it any selected text.
+function showMessage(selector, message) {
+  const place = find(selector);
+  if (place.dataset.message === message) return;
+  place.dataset.message = message;
+  place.replaceChildren(...withCode(message));
+}
+
+function errorText(error) {
   if (!error) return "";
   const place = [error.file, error.line && `line ${error.line}`].filter(Boolean).join(", ");
   return [[place, error.cause].filter(Boolean).join(": "), error.hint].filter(Boolean).join("\n");
@@ -56,12 +79,12 @@ function jobRow(job) {
 function showJob(job) {
   find("#job").hidden = !job;
   if (!job) return;
-  say("#job h2", `${job.name}: ${job.state}`);
+  setText("#job h2", `${job.name}: ${job.state}`);
   const size = `${count(job.nodes, "node")}, ${count(job.edges, "edge")}`;
-  say("#facts", `Job ${job.id} · ${size} · ${count(job.attempts, "attempt")} · ${count(job.workers, "worker")}`);
-  say("#trouble", explain(job.error) || (job.setback ? `Last setback: ${job.setback}` : ""));
-  fill("#top", ["Top scores", job.summary?.measure], job.summary?.top ?? []);
-  fill("#stages", ["Stage", "Seconds"], (job.summary?.seconds ?? []).map(([stage, took]) => [stage, took.toFixed(3)]));
+  setText("#facts", `Job ${job.id} · ${size} · ${count(job.attempts, "attempt")} · ${count(job.workers, "worker")}`);
+  showMessage("#trouble", errorText(job.error) || (job.setback ? `Last setback: ${job.setback}` : ""));
+  fillTable("#top", ["Top scores", job.summary?.measure], job.summary?.top ?? []);
+  fillTable("#stages", ["Stage", "Seconds"], (job.summary?.seconds ?? []).map(([stage, took]) => [stage, took.toFixed(3)]));
 }
 
 async function get(path) {
@@ -78,13 +101,13 @@ async function refresh() {
   const ended = jobs.filter(job => job.ended !== null).reverse();
   const threads = workers.reduce((sum, worker) => sum + worker.threads, 0);
   const load = `${count(queue.length, "job")} to do, ${ended.length} ended`;
-  say("#overview", `${count(workers.length, "worker")}, ${count(threads, "thread")} · ${load} · version ${version}`);
-  const rows = [...queue.slice(0, MOST_ROWS), ...ended.slice(0, MOST_ROWS)].map(jobRow);
-  fill("#jobs", ["Job", "Graph", "State", "Progress", "Stage", "Time left", "Submitted"], rows, "No jobs yet.");
+  setText("#overview", `${count(workers.length, "worker")}, ${count(threads, "thread")} · ${load} · version ${version}`);
+  const rows = [...queue.slice(0, MAX_ROWS), ...ended.slice(0, MAX_ROWS)].map(jobRow);
+  fillTable("#jobs", ["Job", "Graph", "State", "Progress", "Stage", "Time left", "Submitted"], rows, "No jobs yet.");
   const workerRow = ({ name, address, threads, simd, memory, job, joined }) =>
     [name, address, threads, simd, `${(memory / 1e9).toFixed(1)} GB`, job ?? "idle", time(joined)];
   const header = ["Name", "Address", "Threads", "Instructions", "Memory", "Job", "Joined"];
-  fill("#workers", header, workers.map(workerRow), "No worker is connected.");
+  fillTable("#workers", header, workers.map(workerRow), "No worker is connected.");
   const chosen = jobs.find(job => `#${job.id}` === location.hash) ?? (schedules.length ? null : ended[0]);
   await showSchedules(schedules);
   showJob(chosen && await get(`jobs/${chosen.id}`));
@@ -93,7 +116,7 @@ async function refresh() {
 async function update() {
   const failure = await refresh().catch(error => error);
   find("#overview").className = failure ? "stale" : "";
-  if (failure) say("#overview", `The coordinator does not answer (${failure.message}), so this may be out of date.`);
+  if (failure) setText("#overview", `The coordinator does not answer (${failure.message}), so this may be out of date.`);
 }
 
 addEventListener("hashchange", async () => {

@@ -2,6 +2,8 @@
 // The schedules, and the history of one. The address says which, and whose score is drawn: #schedule=NAME&name=NODE.
 
 const SHOWN_MOVERS = { rose: 5, fell: 5, new: 3, gone: 3 };
+// The edges of the plot, in the chart's viewBox.
+const PLOT = { left: 70, right: 512, top: 10, bottom: 226 };
 // What the chart shows, so that it is fetched again only after a run or another choice.
 let drawn = null;
 
@@ -36,13 +38,13 @@ function runRow({ due, state, started, ended, tries, error, result }) {
     tries,
     result?.edges.toLocaleString("en"),
     result && element("span", { title: result.input_sha256 }, result.input_sha256.slice(0, 8)),
-    result?.output ?? error?.cause,
+    result?.output ?? withCode(error?.cause ?? ""),
   ];
 }
 
 function showMovers(name, movers) {
   const counts = Object.keys(SHOWN_MOVERS).map(kind => `${movers?.counts[kind]?.toLocaleString("en")} ${kind}`);
-  say("#moves", movers?.since ? `Since ${time(movers.since)}: ${counts.join(", ")}.` : "There are no two results yet.");
+  setText("#moves", movers?.since ? `Since ${time(movers.since)}: ${counts.join(", ")}.` : "There are no two results yet.");
   const row = mover => [
     element("a", { href: address(name, mover.name) }, mover.name.join(" – ")),
     element("span", { className: mover.status }, mover.status),
@@ -50,8 +52,8 @@ function showMovers(name, movers) {
     figure(mover.change, "exceptZero"),
     `${mover.old_rank ?? "–"} → ${mover.new_rank ?? "–"}`,
   ];
-  const ofKind = ([kind, most]) => movers?.rows.filter(mover => mover.status === kind).slice(0, most) ?? [];
-  fill("#movers", ["Name", "", movers?.measure, "Change", "Rank"], Object.entries(SHOWN_MOVERS).flatMap(ofKind).map(row));
+  const ofKind = ([kind, limit]) => movers?.rows.filter(mover => mover.status === kind).slice(0, limit) ?? [];
+  fillTable("#movers", ["Name", "", movers?.measure, "Change", "Rank"], Object.entries(SHOWN_MOVERS).flatMap(ofKind).map(row));
 }
 
 function shape(tag, attributes, ...children) {
@@ -65,8 +67,9 @@ function shape(tag, attributes, ...children) {
 function draw(points) {
   const known = points.filter(point => point.score !== null);
   if (!known.length) return find("#chart").replaceChildren();
-  const [left, right, top, bottom] = [70, 512, 10, 226];
-  const [first, last] = [points[0].due, points.at(-1).due];
+  const { left, right, top, bottom } = PLOT;
+  const first = points[0].due;
+  const last = points.at(-1).due;
   const highest = Math.max(...known.map(point => point.score)) || 1;
   const power = 10 ** Math.floor(Math.log10(highest));
   const step = [0.2, 0.5, 1, 2].map(times => times * power).find(step => highest / step <= 5) ?? highest;
@@ -91,7 +94,7 @@ function draw(points) {
 }
 
 // One field for a node, or two for an edge. They are left alone while somebody types in them.
-function ask(schedule, fields, name) {
+function showSearchFields(schedule, fields, name) {
   const box = find("#ask");
   if (box.contains(document.activeElement) && box.dataset.schedule === schedule) return;
   const onchange = () => (location.hash = address(schedule, [...box.children].map(input => input.value)));
@@ -109,31 +112,32 @@ async function showTrend({ name: schedule, movers, last_success }) {
   const fields = !movers?.top ? [] : movers.top.length === 2 ? ["source", "target"] : ["node"];
   const query = new URLSearchParams(fields.map((field, at) => [field, name[at] ?? ""]));
   const points = fields.length ? await get(`schedules/${encodeURIComponent(schedule)}/scores?${query}`) : [];
-  const [title, known] = [name.join(" – "), points.filter(point => point.score !== null)];
+  const title = name.join(" – ");
+  const known = points.filter(point => point.score !== null);
   const now = points.at(-1)?.rank ? `now at rank ${points.at(-1).rank}` : "now gone";
   const found = `The ${movers?.measure} of ${title} in ${count(known.length, "run")}, ${now}.`;
-  say("#trend", known.length ? found : points.length ? `${title} is in none of the last runs.` : "There is no result yet.");
-  ask(schedule, fields, name);
+  setText("#trend", known.length ? found : points.length ? `${title} is in none of the last runs.` : "There is no result yet.");
+  showSearchFields(schedule, fields, name);
   draw(points);
   drawn = wanted;
 }
 
 async function showSchedules(schedules) {
   find("#schedules").hidden = !schedules.length;
-  fill("#schedules table", ["Job", "State", "Schedule", "Next run", "Last success"], schedules.map(scheduleRow));
+  fillTable("#schedules table", ["Job", "State", "Schedule", "Next run", "Last success"], schedules.map(scheduleRow));
   const chosen = schedules.find(({ name }) => name === choice().get("schedule")) ?? schedules.find(each => each.schedule);
   find("#history").hidden = !chosen;
   if (!chosen) return;
   const job = await get(`schedules/${encodeURIComponent(chosen.name)}`);
-  say("#history h2", `${job.name}: ${job.state}`);
+  setText("#history h2", `${job.name}: ${job.state}`);
   const plan = [
     job.next_run_local && `Next run: ${job.next_run_local}`,
     job.next_retry && `Next retry: ${time(job.next_retry)}`,
     job.waiting && `Waiting: ${job.waiting}`,
   ];
-  say("#plan", plan.filter(Boolean).join(" · "));
-  say("#fault", explain(job.error));
+  setText("#plan", plan.filter(Boolean).join(" · "));
+  showMessage("#fault", errorText(job.error));
   showMovers(job.name, job.movers);
-  fill("#runs", ["Due", "State", "Took", "Tries", "Edges", "Input", "Result"], job.runs.map(runRow), "No runs yet.");
+  fillTable("#runs", ["Due", "State", "Took", "Tries", "Edges", "Input", "Result"], job.runs.map(runRow), "No runs yet.");
   await showTrend(job);
 }

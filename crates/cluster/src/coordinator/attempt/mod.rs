@@ -1,0 +1,74 @@
+//! One attempt at a job: a process on each worker of a team, which together run one timely dataflow.
+//!
+//! Three kinds of program take part. The *coordinator* gives commands and stores what is sent. A *worker* only starts
+//! and kills a child. That child, a *process*, computes. The process with index 0 is the *leader*: it alone fetches the
+//! task, sums the scores and sends checkpoints. The others are *followers*, and get the graph from the leader. Each
+//! worker and each process has a connection of its own to the coordinator.
+//!
+//! # Messages and phases
+//!
+//! ```text
+//!              coordinator                each worker             its process
+//!                   │                          │                       .
+//! Gathering         ├── Start(assignment) ────►├── starts a child ────►┐
+//!                   │                          │                       │ opens a port for its peers
+//!                   │◄───────────── Hello::Process(index, address) ────┤
+//!                   │      ... until all have registered ...           │
+//!                   │                          │                       │
+//! Computing         ├── Begin(all addresses) ─────────────────────────►│ connects to its peers
+//!                   │◄───────────────────── Hello::Fetch (leader) ─────┤ on a second connection
+//!                   ├── the task, the last checkpoint ────────────────►│ the dataflow runs
+//!                   │◄─────────── Progress, Checkpoint, ... (leader) ──┤
+//!                   │◄───────────── Done and the scores (leader) ──────┤ or Failed, from any; then waits
+//!                   │                          │                       │
+//! Stopping          ├── Halt (to the leader, if work would be lost) ──►│
+//!                   │◄─────────────── a last Checkpoint, Failed ───────┤
+//!                   ├── Stop ─────────────────►├── kills the child ───►┴
+//!                   │                          │
+//! Settling          │◄──────── ProcessExit ────┤ is idle again
+//!                   │      ... until all are idle or gone ...
+//! ```
+//!
+//! Each phase is a type in [`phases`]. Gathering goes straight to Stopping if something fails before all have
+//! registered. Every attempt goes through Stopping and Settling, even one that succeeds, since no process exits by
+//! itself. Only the first reason to stop counts: timely recovers from nothing, so one failure stops all.
+//!
+//! # How it ends
+//!
+//! | what happens | how the coordinator learns of it | outcome |
+//! | --- | --- | --- |
+//! | the job is done | the leader sends `Done`, and the scores are stored | `JobEnded` |
+//! | the job is cancelled | it polls the job's state | `JobEnded` |
+//! | the state disk is full | a checkpoint or the scores cannot be stored, which fails the job | `JobEnded` |
+//! | the leader refuses the job, as for memory | `Failed`, of the kind `Invalid`, which fails the job | `JobEnded` |
+//! | a follower refuses it | the same from a follower | `Declined` |
+//! | a process fails, or loses a peer | any other `Failed`, which names a suspect | `Crashed` |
+//! | a process dies | its connection closes, or its worker sends `ProcessExit` | `Crashed` |
+//! | a process freezes | its connection is silent for the timeout | `Crashed` |
+//! | a process never registers | three timeouts pass | `Crashed` |
+//! | a worker dies, freezes or is cut off | its connection closes, or is silent for the timeout | `WorkerLost` |
+//! | more workers are worth a new start | it polls the idle workers: see [`rescale`] | `Rescale` |
+//!
+//! A lost worker often shows first as a crash, of its process or to that one's peers. Settling corrects this: if a
+//! worker of the team is gone by then, `Crashed` becomes `WorkerLost`, and nobody is blamed.
+//!
+//! After any outcome but `JobEnded`, [`queue`](super::queue) starts another attempt from the last stored checkpoint.
+//! [`retry`](super::retry) leaves out a worker that has declined or is suspected of two crashes, and fails the job after
+//! 5 crashes or 20 losses with no work saved in between.
+//!
+//! If the coordinator itself dies, each process exits as its connection closes, and the workers keep trying to join.
+//! The restarted coordinator finds the job in its store, and starts a new attempt.
+//!
+//! # Threads
+//!
+//! The phases run on the queue's thread, and take [`event`]s from a channel. The threads that serve connections send
+//! those of workers and of new processes. Each process that has registered gets a thread that reads its [`reports`].
+//! That thread stores checkpoints and scores itself, so a slow upload never delays the news of a failure.
+
+mod context;
+pub(super) mod event;
+pub(super) mod outcome;
+pub(super) mod phases;
+mod reports;
+mod rescale;
+pub(super) mod team;

@@ -1,0 +1,69 @@
+//! The status of a whole cluster, and of its workers.
+
+use std::fmt;
+use std::net::IpAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::job::{JobId, JobStatus};
+use super::schedule::ScheduleStatus;
+use betwixt_engine::Simd;
+
+/// All that a coordinator has.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Status {
+    /// The coordinator's release.
+    pub version: String,
+    /// The workers that are connected, in the order in which they joined.
+    pub workers: Vec<WorkerStatus>,
+    /// The jobs that are not yet cleared, in the order in which they were submitted.
+    pub jobs: Vec<JobStatus>,
+    /// The scheduled jobs, each with only its last few runs.
+    pub schedules: Vec<ScheduleStatus>,
+}
+
+/// Counts a coordinator's workers from 1. It names a connection: a worker that joins again gets another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct WorkerId(pub(crate) u64);
+
+impl fmt::Display for WorkerId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// What a worker says of itself as it joins.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Machine {
+    /// By default its host's name.
+    pub name: String,
+    /// How many threads it lends.
+    pub threads: usize,
+    /// The vector instructions that it uses for a job that names none.
+    pub simd: Simd,
+    /// In bytes.
+    pub memory: u64,
+}
+
+/// A worker that is connected. It is displayed as `worker 2 (node7)`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WorkerStatus {
+    /// How logs and errors name it.
+    pub id: WorkerId,
+    /// What it lends.
+    #[serde(flatten)]
+    pub machine: Machine,
+    /// Where its connection comes from.
+    pub address: IpAddr,
+    /// When it joined.
+    pub joined: u64,
+    /// The job that it has a process for. With none, it is idle.
+    pub job: Option<JobId>,
+}
+
+impl fmt::Display for WorkerStatus {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "worker {} ({})", self.id, self.machine.name)
+    }
+}

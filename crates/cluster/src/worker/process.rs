@@ -1,0 +1,168 @@
+//! The main function of a worker's child: one process of one attempt at a job. It opens no file.
+//!
+//! 1. It reads its [`ChildConfig`], and opens a port for its peers.
+//! 2. It registers with the coordinator, and waits for `Begin`, which has the addresses of all.
+//! 3. It connects to its peers, and computes as the leader or as a follower. A failure is reported.
+//! 4. It waits to be ended, even after a success: to the coordinator, an exit of its own is a crash.
+//!
+//! It exits at once, in any step, if its worker or its connection to the coordinator is gone.
+
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::time::Duration;
+
+use super::child::ChildConfig;
+use super::leader::Leader;
+use super::reporter::Reporter;
+use crate::contact::Contact;
+use crate::net::handshake;
+use crate::net::link::Link;
+use crate::net::listener::Listener;
+use crate::net::mesh::Mesh;
+use crate::net::rendezvous::Rendezvous;
+use crate::net::token::Token;
+use crate::protocol::hello::Hello;
+use crate::protocol::worker::{ProcessCommand, ProcessFailure, ProcessIndex, Report};
+use betwixt_engine::solve::follow;
+use betwixt_engine::{Error, Options, Result};
+
+/// The hidden subcommand under which the `betwixt` command calls [`attempt`].
+pub const ATTEMPT_COMMAND: &str = "attempt";
+
+/// The main function of the child process that [`Worker::attempt_command`](crate::Worker::attempt_command) starts.
+/// It takes over standard input, and exits the process when the attempt is over.
+pub fn attempt() -> Result<()> {
+    let config = read_config()?;
+    std::thread::spawn(exit_with_worker);
+
+    let contact = Contact { address: config.coordinator.to_string(), token: Token::from_secret(&config.token) };
+    let lost = |cause| contact.connection_error(&cause);
+    let link = handshake::dial(&contact.address, &contact.token).map_err(lost)?;
+    let own_ip = link.local_address().map_err(lost)?.ip();
+    let listener = Listener::bind(&listen_address(&config, own_ip), &contact.token)?;
+    if !register(&link, &config, advertised_address(&listener, own_ip)) {
+        // An attempt that is over already turns us away, which is nobody's fault.
+        return Ok(());
+    }
+
+    let process = Process {
+        config,
+        contact,
+        timeout: link.timeout(),
+        reporter: Arc::new(Reporter::new(link.clone())),
+        is_halted: Arc::default(),
+    };
+    let (begin_sender, begin) = mpsc::channel();
+    let is_halted = Arc::clone(&process.is_halted);
+    let command_reader = std::thread::spawn(move || read_commands(&link, &begin_sender, &is_halted));
+
+    if let Ok(addresses) = begin.recv()
+        && let Err(failure) = process.compute(listener, &addresses)
+    {
+        // If the coordinator is lost, the reader finds that too.
+        let _ = process.reporter.send(&Report::Failed(failure), &[]);
+    }
+    command_reader.join().map_err(|_| Error::failed("listening to the coordinator failed"))
+}
+
+fn read_config() -> Result<ChildConfig> {
+    let line = io::stdin().lines().next().and_then(io::Result::ok).unwrap_or_default();
+    serde_json::from_str(&line).map_err(|_| Error::invalid("only `betwixt worker` runs this"))
+}
+
+/// The worker holds our standard input open for as long as it lives.
+fn exit_with_worker() {
+    let _ = io::copy(&mut io::stdin(), &mut io::sink());
+    std::process::exit(0);
+}
+
+/// By default a free port on `own_ip`, the address from which we reach the coordinator.
+fn listen_address(config: &ChildConfig, own_ip: IpAddr) -> String {
+    if let Some(address) = &config.listen {
+        return address.clone();
+    }
+    // On the coordinator's own machine, we must be reachable from wherever it is.
+    let ip = if own_ip.is_loopback() { config.assignment.coordinator_ip } else { own_ip };
+    SocketAddr::new(ip, 0).to_string()
+}
+
+/// Where peers are to dial us. On the coordinator's machine it may stay unspecified: see [`Process::dial_address`].
+fn advertised_address(listener: &Listener, own_ip: IpAddr) -> SocketAddr {
+    let mut address = listener.address;
+    if address.ip().is_unspecified() && !own_ip.is_loopback() {
+        address.set_ip(own_ip);
+    }
+    address
+}
+
+/// Whether the coordinator takes this process into the attempt.
+fn register(link: &Link, config: &ChildConfig, address: SocketAddr) -> bool {
+    let hello = Hello::Process { attempt: config.assignment.attempt.clone(), index: config.assignment.index, address };
+    link.send(&hello).is_ok() && matches!(link.receive::<Result<()>>(), Ok(Ok(())))
+}
+
+/// Passes the coordinator's commands on, and exits the process when the connection closes.
+fn read_commands(link: &Link, begin: &Sender<Vec<SocketAddr>>, is_halted: &AtomicBool) {
+    while let Ok(command) = link.receive() {
+        match command {
+            ProcessCommand::Begin(addresses) => {
+                let _ = begin.send(addresses);
+            }
+            ProcessCommand::Halt => is_halted.store(true, Ordering::Relaxed),
+        }
+    }
+    std::process::exit(0);
+}
+
+/// A process that has registered.
+struct Process {
+    config: ChildConfig,
+    contact: Contact,
+    /// The coordinator's, which holds between peers too.
+    timeout: Duration,
+    reporter: Arc<Reporter>,
+    is_halted: Arc<AtomicBool>,
+}
+
+impl Process {
+    fn compute(&self, listener: Listener, addresses: &[SocketAddr]) -> Result<(), ProcessFailure> {
+        let assignment = &self.config.assignment;
+        let addresses: Vec<String> = addresses.iter().map(|&address| self.dial_address(address)).collect();
+        let rendezvous = Rendezvous {
+            session: assignment.attempt.0.clone(),
+            index: assignment.index.0,
+            addresses: &addresses,
+            token: &self.contact.token,
+            connect_timeout: self.timeout,
+            silence_timeout: self.timeout,
+        };
+        let (mesh, allocator) = Mesh::connect(&rendezvous, listener)
+            .map_err(|fault| ProcessFailure { error: fault.error, suspect: ProcessIndex(fault.process) })?;
+
+        let outcome = if assignment.index == ProcessIndex::LEADER {
+            let Self { contact, reporter, is_halted, .. } = self;
+            Leader { assignment, contact, reporter, is_halted, mesh: &mesh }.run(allocator)
+        } else {
+            follow(&Options::of_machine(assignment.threads, assignment.simd), allocator, || mesh.check())
+        };
+        if let Err(error) = outcome {
+            // The links to our peers are not aborted: the coordinator must hear the cause from us, before it hears
+            // from them that we are gone.
+            let suspect = mesh.lost_process().map_or(assignment.index, ProcessIndex);
+            return Err(ProcessFailure { error: mesh.explain(error), suspect });
+        }
+        mesh.finish();
+        Ok(())
+    }
+
+    /// A peer with an unspecified address is on the coordinator's machine, so we reach it as we reach that.
+    fn dial_address(&self, mut peer: SocketAddr) -> String {
+        if peer.ip().is_unspecified() {
+            peer.set_ip(self.config.coordinator.ip());
+        }
+        peer.to_string()
+    }
+}
