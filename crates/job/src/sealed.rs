@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
+use betwixt_formats::write::{create_folder, sync_and_close, sync_folder};
+
 const HEADER: &[u8] = b"betwixt state 1\n";
 /// What the header of any version starts with.
 const HEADER_PREFIX: &[u8] = b"betwixt state ";
@@ -97,7 +99,7 @@ fn write_and_sync(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Resul
     content(&mut out)?;
     let (mut file, hash) = out.into_inner()?.finish();
     file.write_all(&hash)?;
-    where_supported(file.sync_data())
+    sync_and_close(file)
 }
 
 fn move_into_place(temporary: &Path, path: &Path, earlier: Earlier) -> io::Result<()> {
@@ -116,36 +118,6 @@ fn folder_of(path: &Path) -> &Path {
         Some(folder) if !folder.as_os_str().is_empty() => folder,
         _ => Path::new("."),
     }
-}
-
-/// Makes the names in a folder outlast a power cut.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder) {
-        Ok(folder) => where_supported(folder.sync_all()),
-        // There is no way to sync a folder that may be written but not read, or any folder on Windows.
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
-        Err(error) => Err(error),
-    }
-}
-
-/// A file system that cannot sync answers `EINVAL` or `ENOTSUP`. Any other failure may mean that data is lost.
-fn where_supported(synced: io::Result<()>) -> io::Result<()> {
-    match synced {
-        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-        other => other,
-    }
-}
-
-/// Makes a folder and its missing parents, and waits until their names are on the disk: a file is no safer than
-/// the folders that lead to it.
-pub fn create_folder(folder: &Path) -> io::Result<()> {
-    let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
-    let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
-    fs::create_dir_all(folder)?;
-    for created in missing {
-        sync_folder(folder_of(created))?;
-    }
-    Ok(())
 }
 
 /// The content, once all of it is checked. Damage is [`ErrorKind::InvalidData`], and a later version of the format
@@ -248,20 +220,8 @@ mod tests {
     #[test]
     fn a_write_fails_if_its_folder_is_not_synced() {
         let folder = tempfile::tempdir().unwrap();
-        let full_disk = |_: &Path| where_supported(Err(ErrorKind::StorageFull.into()));
+        let full_disk = |_: &Path| Err(ErrorKind::StorageFull.into());
         let outcome = replace(&folder.path().join("count"), |out| out.write_all(b"one"), Earlier::Discard, full_disk);
         assert_eq!(outcome.unwrap_err().kind(), ErrorKind::StorageFull);
-    }
-
-    #[test]
-    #[cfg(target_os = "linux")]
-    fn only_a_file_system_that_cannot_sync_is_excused() {
-        const EIO: i32 = 5;
-        const EINVAL: i32 = 22;
-        const ENOSPC: i32 = 28;
-        const ENOTSUP: i32 = 95;
-        const EDQUOT: i32 = 122;
-        let is_excused = |code| where_supported(Err(io::Error::from_raw_os_error(code))).is_ok();
-        assert_eq!([EINVAL, ENOTSUP, EIO, ENOSPC, EDQUOT].map(is_excused), [true, true, false, false, false]);
     }
 }

@@ -18,6 +18,7 @@ use crate::net::link::Link;
 use crate::protocol::client::JobFile;
 use crate::status::job::{JobId, JobState, JobStatus};
 use betwixt_engine::{Error, Result};
+use betwixt_formats::write::create_folder;
 use betwixt_job::sealed::{self, FolderLock};
 use betwixt_job::timetable::now;
 
@@ -45,7 +46,7 @@ impl JobStore {
     }
 
     fn load_all(&self) -> io::Result<Vec<JobStatus>> {
-        sealed::create_folder(&self.jobs_folder)?;
+        create_folder(&self.jobs_folder)?;
         let mut jobs = Vec::new();
         for entry in fs::read_dir(&self.jobs_folder)? {
             // What is not named as a job is not ours.
@@ -75,7 +76,7 @@ impl JobStore {
 
     pub fn write_record(&self, job: &JobStatus) -> Result<()> {
         let folder = self.folder(&job.id);
-        sealed::create_folder(&folder)
+        create_folder(&folder)
             .and_then(|()| sealed::write(&folder.join(RECORD), |out| Ok(serde_json::to_writer(out, job)?)))
             .map_err(|cause| cannot_save(RECORD, &cause))
     }
@@ -90,7 +91,7 @@ impl JobStore {
             if copied == bytes { Ok(()) } else { Err(ErrorKind::UnexpectedEof.into()) }
         };
         let saved = match file {
-            JobFile::Task => sealed::create_folder(&self.folder(id)).and_then(|()| sealed::write(&path, copy_all)),
+            JobFile::Task => create_folder(&self.folder(id)).and_then(|()| sealed::write(&path, copy_all)),
             JobFile::Checkpoint => sealed::write_next(&path, copy_all),
             JobFile::Scores => sealed::write(&path, copy_all),
         };

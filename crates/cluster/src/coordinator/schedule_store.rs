@@ -20,6 +20,7 @@ use serde::de::DeserializeOwned;
 use crate::schedule::agenda::Agenda;
 use crate::status::schedule::{Mover, Movers, TrendPoint};
 use betwixt_formats::Sheet;
+use betwixt_formats::write::create_folder;
 use betwixt_job::diff::{Change, Index, Move, compare};
 use betwixt_job::sealed;
 
@@ -119,7 +120,7 @@ impl ScheduleStore {
     }
 
     fn write(&self, file: &str, value: &impl Serialize) -> io::Result<()> {
-        sealed::create_folder(&self.folder)?;
+        create_folder(&self.folder)?;
         sealed::write(&self.folder.join(file), |mut out| {
             rmp_serde::encode::write_named(&mut out, value).map_err(io::Error::other)
         })

@@ -82,7 +82,7 @@ impl Leader<'_> {
         let mut top = Vec::new();
         for &row in table.order.iter().take(TOP_ROWS) {
             let row = row as usize;
-            let names: Vec<String> = name_columns.iter().map(|column| short_name(&(column.cell)(row))).collect();
+            let names: Vec<String> = name_columns.iter().map(|column| short_name((column.cell)(row))).collect();
             let mut score = Vec::new();
             Score::new(values[row]).write(&mut score);
             top.push((names.join(between_ends), String::from_utf8_lossy(&score).into_owned()));
