@@ -1,16 +1,22 @@
 //! Records of a few words, kept as one array a field so that vector instructions can append many at once.
+//!
+//! An append always writes eight words to each array, the wanted ones first, and then advances by as many as were
+//! wanted. So the arrays are longer than the records, and what lies past the last record means nothing.
 
 use std::ops::Range;
 
 use super::buffer::grow;
-use super::simd::{Vector, WORDS, Words};
+use super::simd::ops::{Vector, WORDS, Words};
 
 /// How far past the last record the arrays go, for whole vectors to be written and for loops to look ahead.
 const SLACK: usize = 2 * WORDS;
 
+/// A list of records of `N` words.
 #[derive(Debug)]
 pub(super) struct Columns<const N: usize> {
+    /// The number of records. Whoever writes more through [`Self::fields_mut`] sets it.
     pub len: usize,
+    /// All of one length, which is at least `len` + [`SLACK`].
     fields: [Vec<u32>; N],
 }
 
@@ -32,7 +38,9 @@ impl<const N: usize> Columns<N> {
 
     #[cold]
     fn lengthen(&mut self, len: usize) {
-        self.fields.iter_mut().for_each(|field| grow(field, len, 0));
+        for field in &mut self.fields {
+            grow(field, len, 0);
+        }
     }
 
     /// The fields of some records. The range may go up to [`SLACK`] past the last.
@@ -45,12 +53,13 @@ impl<const N: usize> Columns<N> {
         slices
     }
 
+    /// The fields of every record.
     #[inline(always)]
     pub fn all(&self) -> [&[u32]; N] {
         self.slices(0..self.len)
     }
 
-    /// The whole arrays, as slices of one length.
+    /// The whole arrays, slack included. They are cut to one length so that one bounds check serves all.
     #[inline(always)]
     pub fn fields_mut(&mut self) -> [&mut [u32]; N] {
         let len = self.fields[0].len();
@@ -63,7 +72,9 @@ impl<const N: usize> Columns<N> {
     #[inline(always)]
     pub fn push(&mut self, record: [u32; N]) {
         self.reserve(1);
-        self.fields.iter_mut().zip(record).for_each(|(field, word)| field[self.len] = word);
+        for (field, word) in self.fields.iter_mut().zip(record) {
+            field[self.len] = word;
+        }
         self.len += 1;
     }
 
@@ -82,8 +93,10 @@ impl<const N: usize> Columns<N> {
     /// Drops the records that have 0 in the field `key`.
     #[inline(always)]
     pub fn drop_zeros<V: Vector>(&mut self, vector: V, key: usize) {
+        // The records are appended over themselves. Writing never overtakes reading.
         let len = std::mem::take(&mut self.len);
         let mut kept = self.appender(len);
+        // The last eight may run past the end, where nothing is to be kept.
         kept.fields[key][len..len + WORDS].fill(0);
         for at in (0..len).step_by(WORDS) {
             let mut records = [[0; WORDS]; N];
@@ -95,7 +108,7 @@ impl<const N: usize> Columns<N> {
     }
 }
 
-/// Keeps its place in a register, and hands it back when dropped.
+/// Appends to [`Columns`]. It keeps the length in a register, and stores it when dropped.
 pub(super) struct Appender<'a, const N: usize> {
     fields: [&'a mut [u32]; N],
     at: usize,

@@ -1,44 +1,67 @@
-//! Distances in lanes by a label-correcting search, for weighted graphs and large diameters.
+//! The labels kernel: distances in lanes by a label-correcting search, for lengths and large diameters.
 //!
-//! Nearby sources reach most nodes in about the same order, so one scan of a node settles nearly all
-//! its lanes (Yanagisawa, "A multi-source label-correcting algorithm for the all-pairs shortest paths
-//! problem", 2010).
+//! Dijkstra's algorithm settles nodes in the order of their distance, and each lane has another. But nearby sources
+//! reach most nodes in *about* the same order. So all lanes share one queue, and a *scan* of a node relaxes its arcs in
+//! every lane at once. A node that improves in any lane is queued again, so the order affects the time and never the
+//! distances (Yanagisawa, "A multi-source label-correcting algorithm for the all-pairs shortest paths problem", 2010).
+//!
+//! ```text
+//!  s ─1─┐                 scan    improves, as (A, B)
+//!       u ─1─ v           s       u (1, ∞)
+//!  t ─3─┘                 t       u (1, 3)
+//!                         u       s (0, 4)   t (4, 0)   v (2, 4)     one scan serves both lanes
+//!  lane A starts at s     s, t    nothing                            second scans, as they improved
+//!  lane B starts at t     v       nothing
+//! ```
+//!
+//! Paths cannot be counted while distances may still fall. So a second pass marks the lanes in which each arc is
+//! *tight*, that is, on a shortest path: here s→u and u→t in A, t→u and u→s in B, and u→v in both. The schedule then
+//! puts those arcs in order on the tape.
+//!
+//! Distances are whole numbers, so ties are exact. A search stores ∞ as `far`, the least distance that it does not go
+//! to, and so a row can be of the narrowest type that holds twice `far`.
 
 use super::buffer::{Buffer, grow};
 use super::lanes::{Distance, LANES, Mask, with_distance};
 use super::queue::BucketQueue;
-use super::schedule::Schedule;
-use super::simd::Vector;
+use super::schedule::TightArcs;
+use super::simd::ops::Vector;
 use crate::graph::Adjacency;
 
 /// The distance to a node that a lane does not reach.
 pub(crate) const UNREACHED: u64 = u64::MAX;
+/// The bucket of a node that waits in none. It is above every other.
+const NOT_QUEUED: u64 = u64::MAX;
 
+/// Where a node stands in the queue.
 #[derive(Clone, Copy, Debug)]
 struct Label {
-    /// The distance from the nearest source, which orders the scans.
+    /// The distance from the nearest source, which orders the scans. While it is [`UNREACHED`], the node's row may be
+    /// that of an earlier search.
     nearest: u64,
-    /// The bucket in which the node waits for a scan.
+    /// The bucket in which the node waits for a scan. Its entries in other buckets are stale.
     bucket: u64,
 }
 
-const UNTOUCHED: Label = Label { nearest: UNREACHED, bucket: UNREACHED };
+const UNTOUCHED: Label = Label { nearest: UNREACHED, bucket: NOT_QUEUED };
 
 /// Scratch memory, and the distances of the last search.
 #[derive(Debug, Default)]
 pub(super) struct Labels {
-    /// A row for each node, and one more that holds `far` in every lane.
+    /// A row for each node, and a spare one that holds `far` in every lane.
     distances: Buffer,
-    /// The first distance that the search did not go to.
+    /// The least distance that the search did not go to. It also decides the type of the rows.
     far: u64,
+    /// By node. Only those in `reached` differ from [`UNTOUCHED`].
     labels: Vec<Label>,
     reached: Vec<u32>,
     queue: BucketQueue,
+    /// The nodes of the bucket that is being scanned.
     bucket: Vec<u32>,
 }
 
 impl Labels {
-    /// Finds every distance below `far`, and tells `schedule` which arcs are tight in which lanes.
+    /// Finds every distance below `far`, and records in `tight` which arcs are tight in which lanes.
     #[inline(always)]
     pub fn search<V: Vector, D: Distance>(
         &mut self,
@@ -46,26 +69,33 @@ impl Labels {
         graph: &Adjacency,
         sources: &[u32],
         far: u64,
-        schedule: &mut Schedule,
+        tight: &mut TightArcs,
     ) {
         self.far = far;
-        self.reached.drain(..).for_each(|node| self.labels[node as usize] = UNTOUCHED);
+        for node in self.reached.drain(..) {
+            self.labels[node as usize] = UNTOUCHED;
+        }
         grow(&mut self.labels, graph.nodes(), UNTOUCHED);
         self.find_distances::<V, D>(vector, graph, sources);
         if self.reached.len() * 2 > graph.nodes() {
+            // Most nodes were reached. Listed by number, they let the next pass read memory in order.
             self.reached.clear();
-            self.reached.extend((0..graph.nodes() as u32).filter(|&v| self.labels[v as usize].nearest != UNREACHED));
+            let is_reached = |&node: &u32| self.labels[node as usize].nearest != UNREACHED;
+            self.reached.extend((0..graph.nodes() as u32).filter(is_reached));
         }
-        self.mark_tight_arcs::<V, D>(vector, graph, schedule);
+        self.mark_tight_arcs::<V, D>(vector, graph, tight);
     }
 
     #[inline(always)]
     fn find_distances<V: Vector, D: Distance>(&mut self, vector: V, graph: &Adjacency, sources: &[u32]) {
         let Self { labels, reached, queue, bucket, .. } = self;
-        let (far, spare) = (self.far, graph.nodes());
+        let far = self.far;
+        let spare = graph.nodes();
         let labels = &mut labels[..spare];
         let rows = self.distances.rows_mut::<[D; LANES]>(spare + 1);
-        let width = graph.shape().typical_length.ilog2().saturating_sub(1);
+        // A bucket spans a quarter to a half of a typical arc, so that a scan seldom improves a node of its own bucket.
+        let bucket_shift = graph.shape().typical_length.ilog2().saturating_sub(1);
+
         rows[spare] = [D::narrow(far); LANES];
         for (lane, &source) in sources.iter().enumerate() {
             rows[source as usize] = rows[spare];
@@ -74,6 +104,7 @@ impl Labels {
             reached.push(source);
             queue.push(0, source);
         }
+
         while queue.take(bucket) {
             let current = queue.current();
             for &node in bucket.iter() {
@@ -81,8 +112,9 @@ impl Labels {
                 if label.bucket != current {
                     continue;
                 }
-                label.bucket = UNREACHED;
-                let (nearest, here) = (label.nearest, rows[node as usize]);
+                label.bucket = NOT_QUEUED;
+                let nearest = label.nearest;
+                let here = rows[node as usize];
                 for (arc, &head) in graph.arcs(node).zip(graph.neighbours(node)) {
                     let length = graph.length(arc).min(far);
                     let label = &mut labels[head as usize];
@@ -96,7 +128,8 @@ impl Labels {
                             reached.push(head);
                         }
                         label.nearest = label.nearest.min(nearest + length);
-                        let due = (label.nearest >> width).max(current);
+                        // A node whose bucket has passed is scanned again at once, before its old row spreads farther.
+                        let due = (label.nearest >> bucket_shift).max(current);
                         if due < label.bucket {
                             label.bucket = due;
                             queue.push(due, head);
@@ -107,22 +140,24 @@ impl Labels {
         }
     }
 
+    /// Every head of a reached node has a row of this search, since a scan writes it even if nothing improves.
     #[inline(always)]
-    fn mark_tight_arcs<V: Vector, D: Distance>(&self, vector: V, graph: &Adjacency, schedule: &mut Schedule) {
+    fn mark_tight_arcs<V: Vector, D: Distance>(&self, vector: V, graph: &Adjacency, tight: &mut TightArcs) {
         let rows = self.distances.rows::<[D; LANES]>();
         let nowhere = [D::narrow(self.far); LANES];
         let is_cut_off = self.far <= graph.shape().longest;
-        schedule.prepare(graph);
         for &node in &self.reached {
             let here = rows[node as usize];
-            schedule.reach(node, !vector.tight(&here, D::narrow(0), &nowhere));
+            let unreached = vector.tight(&here, D::narrow(0), &nowhere);
+            tight.add_node(node, !unreached);
             for (arc, &head) in graph.arcs(node).zip(graph.neighbours(node)) {
                 let length = D::narrow(graph.length(arc).min(self.far));
                 let mut lanes: Mask = vector.tight(&here, length, &rows[head as usize]);
                 if is_cut_off {
+                    // An arc that ends exactly at `far` looks tight, but leads beyond the limit.
                     lanes &= !vector.tight(&here, length, &nowhere);
                 }
-                schedule.tighten(arc, head, lanes);
+                tight.add_arc(arc, head, lanes);
             }
         }
     }

@@ -1,4 +1,16 @@
-//! A batch searches from 32 sources at once. Each has a lane, and a node's lanes lie side by side.
+//! The data of a batch: 32 sources, each with a *lane*.
+//!
+//! Where a search from one source keeps a number for each node, a batch keeps a *row* of 32, side by side in memory, so
+//! that one vector instruction serves many sources. Where it keeps a yes or no, a batch keeps a [`Mask`].
+//!
+//! ```text
+//! lane          0 ..... 7   8 .... 15   16 ... 23   24 ... 31
+//! Row<Part>   [  part 0   |  part 1   |  part 2   |  part 3   ]    a cache line each
+//! Mask          bits(m, 0)  bits(m, 1)  bits(m, 2)  bits(m, 3)     a byte each
+//! ```
+//!
+//! So `parts!(|at| vector.keep(bits(mask, at), row[at]))`, a form that fills the kernels, reads "`row` in the lanes of
+//! `mask`, and 0 in the others".
 
 use std::ops::{Add, Index, IndexMut};
 
@@ -11,7 +23,7 @@ pub(crate) const LANES: usize = 32;
 pub(crate) type Mask = u32;
 
 /// The first `count` lanes.
-pub(crate) fn first_lanes(count: usize) -> Mask {
+pub(super) fn first_lanes(count: usize) -> Mask {
     ((1u64 << count) - 1) as Mask
 }
 
@@ -23,6 +35,7 @@ pub(crate) struct Lanes(pub [f64; LANES]);
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
 
+    /// The same numbers, as the vector operations take them.
     #[inline(always)]
     pub(super) fn parts(&self) -> &Row<Part> {
         bytemuck::cast_ref(self)
@@ -31,7 +44,9 @@ impl Lanes {
     /// These values in the first lanes, and 0 in the rest.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let mut lanes = Self::ZERO;
-        lanes.0.iter_mut().zip(values).for_each(|(lane, value)| *lane = value);
+        for (lane, value) in lanes.0.iter_mut().zip(values) {
+            *lane = value;
+        }
         lanes
     }
 }
@@ -50,20 +65,23 @@ impl IndexMut<usize> for Lanes {
     }
 }
 
-/// Arithmetic goes through a row a cache line at a time, so that its terms fit in the registers.
+/// Eight lanes. Arithmetic goes through a row a cache line at a time, so that its terms fit in the registers.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Part(pub [f64; 8]);
 
+/// All 32 lanes, as four parts.
 pub(super) type Row<P> = [P; LANES / 8];
 
-/// The bits of a mask for the part at this place.
+/// The bits of a mask for part number `at`.
 #[inline(always)]
 pub(super) fn bits(mask: Mask, at: usize) -> u8 {
     (mask >> (8 * at)) as u8
 }
 
-/// Makes a [`Row`] part by part. It is no closure, since one that is not inlined would lose the instruction set.
+/// Makes a [`Row`] by evaluating `$body` for `$at` = 0, 1, 2 and 3, in that order.
+///
+/// It looks like a closure but is none: a closure that the compiler did not inline would lose the instruction set.
 macro_rules! parts {
     (|$at:ident| $body:expr) => {
         parts!($at, $body, 0, 1, 2, 3)
@@ -74,21 +92,30 @@ macro_rules! parts {
 }
 pub(super) use parts;
 
-/// Path counts that are small enough to be exact in half the space.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(super) struct Narrow(pub [f32; LANES]);
+/// Like [`parts`], for a body that is run for its effects.
+macro_rules! for_each_part {
+    (|$at:ident| $body:expr) => {
+        let _: $crate::kernel::lanes::Row<()> = $crate::kernel::lanes::parts!(|$at| $body);
+    };
+}
+pub(super) use for_each_part;
 
-/// Path counts in a quarter of the space, which holds those of most small worlds.
+/// A row of path counts in two cache lines. They are exact below 2^24.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Short(pub [u16; LANES]);
+pub(super) struct F32Row(pub [f32; LANES]);
+
+/// A row of path counts in one cache line, which is enough for most small worlds.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct U16Row(pub [u16; LANES]);
 
 /// A whole distance. The narrowest type that fits puts the most lanes in a register.
-pub(crate) trait Distance: Pod + Ord + Add<Output = Self> {
+pub(super) trait Distance: Pod + Ord + Add<Output = Self> {
     /// Two distances up to this can be added.
     const LIMIT: u64;
 
+    /// The distance is at most [`Self::LIMIT`].
     fn narrow(distance: u64) -> Self;
     fn widen(self) -> u64;
 }

@@ -1,16 +1,42 @@
-//! Searches from a batch of sources at once, one vector lane each.
+//! The kernels: shortest paths from a batch of 32 sources at once, one vector lane each.
 //!
-//! Either of two kernels, [`levels`] or [`labels`], writes the batch's shortest paths to a tape
-//! ([`dag`]), which [`counting`] replays forwards and [`brandes`] backwards.
-//! A [`hierarchy`] needs no tape, as all its searches take the nodes in one order.
-//! Nothing here knows of timely or of files.
+//! A kernel takes a graph, some sources and a weight for each target, and adds to a [`Credit`] the flow that the
+//! pairs send through each node or arc. Nothing here knows of timely, of clusters or of files. There are three:
+//!
+//! | kernel | for | finds the paths by | then runs Brandes' two passes |
+//! | --- | --- | --- | --- |
+//! | [`levels`] | unweighted small worlds | breadth-first search on bit masks | on a [`tape`] |
+//! | [`labels`] | lengths, or a large diameter | label-correcting search | on a [`tape`] |
+//! | [`hierarchy`] | graphs that come apart at small cuts | sweeps of a contraction hierarchy | during the sweep |
+//!
+//! The planner decides whether a block gets a hierarchy. For every other search, [`search`] picks levels or labels.
+//!
+//! ```text
+//!          ┌─► levels ─────────────┐
+//! search ──┤                       ├─► tape ─► counting ─► dependency ─┐
+//!          └─► labels ─► schedule ─┘                                   ├─► credit
+//! hierarchy: climb ─► sweep ─► unpacking ──────────────────────────────┘
+//! ```
+//!
+//! Read [`lanes`] first, then [`search`], and then along the arrows. [`hierarchy`] needs only [`lanes`] and the
+//! notation of [`dependency`].
+//!
+//! # Before you change anything
+//!
+//! - **The order of float operations is part of the result.** The same job gives the same bytes on every CPU, and caches
+//!   outlive a release. A change to the order of visits, links or sums must raise [`crate::REVISION`].
+//! - **`#[inline(always)]` is what makes vector code.** See [`simd`].
+//! - **Scratch memory is not cleared between batches**, so that a small search of a large graph stays cheap. Each type
+//!   says what state it is left in.
+//! - **Some loops always write, and then advance by 0 or 1.** That stands in for an `if` that no CPU could predict.
 
-mod brandes;
 mod buffer;
 mod columns;
+mod counter;
 mod counting;
 mod credit;
-mod dag;
+mod demand;
+mod dependency;
 mod hierarchy;
 mod labels;
 mod lanes;
@@ -20,16 +46,19 @@ mod reach;
 mod schedule;
 mod search;
 mod simd;
+mod tape;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
-pub(crate) use brandes::Demand;
 pub(crate) use buffer::zeros;
-pub(crate) use counting::MOST_PATHS;
+pub(crate) use counter::MAX_PATHS as MOST_PATHS;
 pub(crate) use credit::Credit;
-pub(crate) use hierarchy::Hierarchy;
+pub(crate) use demand::Demand;
+pub(crate) use hierarchy::contraction::Hierarchy;
 pub(crate) use labels::UNREACHED;
 pub(crate) use lanes::{LANES, Lanes, Mask};
-pub(crate) use reach::{Reach, Ruler};
+pub(crate) use reach::{DistanceScale as Ruler, Reach};
 pub(crate) use search::Search;
-pub use simd::Isa;
+pub use simd::isa::Isa;
 pub(crate) use workspace::Workspace;

@@ -1,8 +1,13 @@
 //! A bucket queue for a label-correcting search, which needs its order only roughly.
+//!
+//! Buckets are taken lowest first, and nothing is pushed below the one taken last. Most pushes go only a few buckets
+//! ahead, so those are a ring of plain lists, with one word that tells which hold anything. A very long arc costs a
+//! push on a heap, and no walk over empty buckets.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// The buckets in the ring: one for each bit of [`BucketQueue::occupied`].
 const RING: u64 = u64::BITS as u64;
 
 /// Nodes by bucket number: the next 64 buckets in a ring, and any beyond in a heap.
@@ -42,13 +47,17 @@ impl BucketQueue {
     /// Replaces `nodes` with the lowest bucket, or returns false if there is none.
     pub fn take(&mut self, nodes: &mut Vec<u32>) -> bool {
         if self.occupied == 0 {
+            // Going back to 0 when nothing is left readies the queue for the next search.
             self.current = self.beyond.peek().map_or(0, |&Reverse((bucket, _))| bucket);
         } else {
             let empty = self.occupied.trailing_zeros();
             self.current += u64::from(empty);
             self.occupied >>= empty;
         }
-        while let Some(&Reverse((bucket, node))) = self.beyond.peek().filter(|next| next.0.0 - self.current < RING) {
+        // The ring has moved on, and may now cover some of the heap.
+        while let Some(&Reverse((bucket, node))) = self.beyond.peek()
+            && bucket - self.current < RING
+        {
             self.beyond.pop();
             self.push(bucket, node);
         }
@@ -66,8 +75,11 @@ mod tests {
     #[test]
     fn buckets_come_out_lowest_first_however_far_apart() {
         let mut queue = BucketQueue::default();
-        [(1 << 50, 4), (63, 2), (0, 1), (64, 3), (1 << 50, 5)].into_iter().for_each(|(at, node)| queue.push(at, node));
-        let (mut nodes, mut taken) = (Vec::new(), Vec::new());
+        for (bucket, node) in [(1 << 50, 4), (63, 2), (0, 1), (64, 3), (1 << 50, 5)] {
+            queue.push(bucket, node);
+        }
+        let mut nodes = Vec::new();
+        let mut taken = Vec::new();
         while queue.take(&mut nodes) {
             taken.push((queue.current(), nodes.clone()));
         }

@@ -1,179 +1,264 @@
-//! One batch of sources, from their distances to their credit.
+//! One batch of sources, from their shortest paths to their credit.
+//!
+//! Each step returns what the next one needs, and borrows the scratch memory until the batch is done:
+//!
+//! ```text
+//! Search ── find_paths ──────► Paths ── count ──► CountedPaths ── accumulate ──► Credit
+//!        └─ find_distances ──► Paths, and Distances
+//! ```
+//!
+//! # Which kernel runs
+//!
+//! [`Search::find_paths`] asks [`Search::goes_by_levels`], which reads the graph alone. The kernels add in different
+//! orders, so a choice by clock or by CPU would change the last bits of scores.
+//!
+//! | graph | kernel | why |
+//! | --- | --- | --- |
+//! | no lengths, and a small world | [`Levels`] | The lanes find a node at few different levels, so it has few visits. |
+//! | no lengths, and marked `by_levels` | [`Levels`] | Its maker knows better, as the method of virtual nodes does. |
+//! | no lengths, and deep | [`Labels`] | Each lane may find a node at another level, but in about the same order. |
+//! | lengths | [`Labels`] | Breadth-first search does not apply. |
+//!
+//! [`Search::find_distances`] always runs the labels kernel, since the other stores no distances. The later steps tell
+//! from the tape's [`Layout`] which kernel wrote it, and take their own type of row from the counts that they meet.
 
-use super::brandes::{Demand, Return};
 use super::buffer::Buffer;
-use super::counting::{Counter, Counts, Full, Half, Quarter, Width};
+use super::counter::{Counter, F32Counter, FloatCounter, U16Counter, Width};
+use super::counting::Counts;
 use super::credit::Credit;
-use super::dag::Dag;
+use super::demand::Demand;
+use super::dependency::Accumulation;
 use super::labels::Labels;
 use super::lanes::{LANES, Lanes, Mask, with_distance};
 use super::levels::Levels;
-use super::reach::{Reach, Ruler};
+use super::reach::{DistanceScale, Reach};
 use super::schedule::Schedule;
-use super::simd::{Isa, Wide, vectorize};
+use super::simd::isa::{Isa, vectorize};
+use super::simd::wide::Wide;
+use super::tape::{Layout, Tape};
 use crate::graph::Adjacency;
 
-/// A search and its scratch memory, which is reused from batch to batch and graph to graph.
-///
-/// Call [`Self::explore`] or [`Self::measure`], then [`Self::count_paths`], then [`Self::accumulate`].
+/// The bytes of a node beside its rows: its masks, its label and a few visits. A round allowance.
+const BYTES_PER_NODE: usize = 64;
+/// The bytes of an arc in the levels kernel, where lanes meet it at different levels: four links, with their positions.
+const LEVELS_BYTES_PER_ARC: usize = 4 * 24;
+/// The bytes of an arc in the labels kernel: two links, and as many masks.
+const LABELS_BYTES_PER_ARC: usize = 2 * 20;
+
+/// The scratch memory of searches, which is reused from batch to batch and graph to graph.
 #[derive(Debug)]
 pub(crate) struct Search {
-    isa: Isa,
     levels: Levels,
     labels: Labels,
     schedule: Schedule,
-    dag: Dag,
+    replay: Replay,
+}
+
+/// The tape, and all that the passes over it need.
+#[derive(Debug)]
+struct Replay {
+    isa: Isa,
+    tape: Tape,
     counts: Counts,
+    /// Rows that last for one pass.
     scratch: Buffer,
     absorbed: Vec<(u32, Lanes)>,
 }
 
 impl Search {
     pub fn new(isa: Isa) -> Self {
-        let (levels, labels, schedule, dag, counts, scratch, absorbed) = Default::default();
-        Self { isa, levels, labels, schedule, dag, counts, scratch, absorbed }
+        let replay = Replay {
+            isa,
+            tape: Tape::default(),
+            counts: Counts::default(),
+            scratch: Buffer::default(),
+            absorbed: Vec::new(),
+        };
+        Self { levels: Levels::default(), labels: Labels::default(), schedule: Schedule::default(), replay }
     }
 
-    /// Whether a graph is searched by levels, which costs a visit for each level that holds a node.
+    /// Whether [`Self::find_paths`] runs the levels kernel on this graph, and not the labels kernel.
     pub fn goes_by_levels(graph: &Adjacency) -> bool {
         graph.lengths.is_empty() && (graph.by_levels || graph.is_small_world())
     }
 
-    /// About the memory that a search of this graph takes. The tape is allowed a few visits a node, and two links an
-    /// arc, or four where lanes meet an arc at different levels.
+    /// About the memory that a search of this graph takes.
     pub fn bytes(graph: &Adjacency) -> u64 {
-        let far = graph.shape().longest + 1;
-        let (row, links) = match Self::goes_by_levels(graph) {
-            true => (3 * size_of::<Lanes>(), 4 * 24),
-            false => (2 * size_of::<Lanes>() + with_distance!(far, D => size_of::<[D; LANES]>()), 2 * 20),
-        };
-        ((row + 64) * graph.nodes() + links * graph.arc_count()) as u64
-    }
-
-    /// Finds the shortest paths from up to 32 distinct sources.
-    pub fn explore(&mut self, graph: &Adjacency, sources: &[u32]) {
-        self.explore_within(graph, sources, u64::MAX);
-    }
-
-    /// Like [`Self::explore`], but goes no farther than `limit`, and touches nothing beyond it.
-    pub fn explore_within(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
-        if Self::goes_by_levels(graph) {
-            let Self { levels, dag, .. } = self;
-            vectorize!(self.isa, vector => levels.search(vector, graph, sources, limit, dag));
+        let (rows, per_arc) = if Self::goes_by_levels(graph) {
+            // Path counts, and the coefficients of two levels.
+            (3 * size_of::<Lanes>(), LEVELS_BYTES_PER_ARC)
         } else {
-            self.measure(graph, sources, limit);
+            // Path counts, coefficients and distances.
+            let distances = with_distance!(graph.shape().longest + 1, D => size_of::<[D; LANES]>());
+            (2 * size_of::<Lanes>() + distances, LABELS_BYTES_PER_ARC)
+        };
+        ((rows + BYTES_PER_NODE) * graph.nodes() + per_arc * graph.arc_count()) as u64
+    }
+
+    /// Finds the shortest paths from up to 32 distinct sources, `sources[i]` in lane `i`. It goes no farther than
+    /// `limit`, and costs only what lies within that.
+    pub fn find_paths(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) -> Paths<'_> {
+        if !Self::goes_by_levels(graph) {
+            return self.find_distances(graph, sources, limit).0;
+        }
+        let Self { levels, labels, replay, .. } = self;
+        vectorize!(replay.isa, vector => levels.search(vector, graph, sources, limit, &mut replay.tape));
+        Paths { replay, labels }
+    }
+
+    /// Like [`Self::find_paths`], and keeps the distances.
+    pub fn find_distances(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) -> (Paths<'_>, Distances<'_>) {
+        let Self { labels, schedule, replay, .. } = self;
+        let far = limit.min(graph.shape().longest) + 1;
+        let mut tight = schedule.start(graph);
+        with_distance!(far, D => {
+            vectorize!(replay.isa, vector => labels.search::<_, D>(vector, graph, sources, far, &mut tight))
+        });
+        tight.write_tape(graph, sources, &mut replay.tape);
+        (Paths { replay, labels }, Distances(labels))
+    }
+
+    /// The tail, head and lanes of the arcs on the last batch's paths, in an order that is topological in each lane.
+    pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
+        self.replay.tape.links()
+    }
+}
+
+/// The distances from the sources of a batch.
+pub(crate) struct Distances<'a>(&'a Labels);
+
+impl Distances<'_> {
+    /// A node's distance in each lane, or [`UNREACHED`](super::labels::UNREACHED).
+    #[inline]
+    pub fn to(&self, node: u32) -> [u64; LANES] {
+        self.0.distances(node)
+    }
+}
+
+/// The shortest paths of a batch, found and not yet counted.
+pub(crate) struct Paths<'a> {
+    replay: &'a mut Replay,
+    /// They belong to this batch only if the tape is not in levels.
+    labels: &'a Labels,
+}
+
+impl<'a> Paths<'a> {
+    /// Sums each lane's distances to the nodes that have a mass.
+    pub fn reach(&self, masses: &[f64], scale: DistanceScale) -> Reach {
+        let Replay { isa, tape, .. } = &*self.replay;
+        match tape.layout() {
+            Layout::Topological => vectorize!(isa, _vector => Reach::by_labels(self.labels, masses, scale)),
+            Layout::Levels => vectorize!(isa, vector => Reach::by_levels(vector, tape, masses, scale)),
         }
     }
 
-    /// Like [`Self::explore_within`], and keeps the [`Self::distances`].
-    pub fn measure(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
-        let Self { labels, schedule, .. } = self;
-        let far = limit.min(graph.shape().longest) + 1;
-        with_distance!(far, D => {
-            vectorize!(self.isa, vector => labels.search::<_, D>(vector, graph, sources, far, schedule))
-        });
-        schedule.order(graph, sources, &mut self.dag);
+    /// Counts the paths. One that enters a node counts `ways[node]` times.
+    ///
+    /// With the weights of `targets`, it first drops the paths that lead to no node with a weight, so that neither pass
+    /// spends time on them. That pays if many weights are 0.
+    pub fn count(self, ways: &'a [f64], targets: Option<&[f64]>) -> CountedPaths<'a> {
+        let replay = self.replay;
+        if let Some(weights) = targets {
+            replay.keep_paths_to(weights);
+        }
+        replay.counts.count(replay.isa, &mut replay.tape, ways, &mut replay.scratch);
+        CountedPaths { replay, ways }
+    }
+}
+
+/// The shortest paths of a batch with their counts, ready to carry any number of demands.
+pub(crate) struct CountedPaths<'a> {
+    replay: &'a mut Replay,
+    ways: &'a [f64],
+}
+
+impl CountedPaths<'_> {
+    /// The type of row that the counts needed.
+    #[cfg(test)]
+    pub(super) fn width(&self) -> Width {
+        self.replay.counts.width()
     }
 
-    /// A node's distance in each lane of the last [`Self::measure`], or [`super::UNREACHED`].
+    /// Credits the nodes or arcs that the demand passes, and returns what absorbing nodes took in.
+    pub fn accumulate(&mut self, demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
+        let ways = self.ways;
+        let replay = &mut *self.replay;
+        let isa = replay.isa;
+        replay.absorbed.clear();
+        match replay.counts.width() {
+            Width::U16 => vectorize!(isa, vector => replay.accumulate(U16Counter(vector), ways, demand, credit)),
+            Width::F32 => vectorize!(isa, vector => replay.accumulate(F32Counter(vector), ways, demand, credit)),
+            Width::F64 => vectorize!(isa, vector => replay.accumulate(FloatCounter(vector), ways, demand, credit)),
+            Width::Wide => replay.accumulate(FloatCounter(Wide), ways, demand, credit),
+        }
+        &replay.absorbed
+    }
+}
+
+impl Replay {
+    fn keep_paths_to(&mut self, weights: &[f64]) {
+        vectorize!(self.isa, vector => self.tape.keep_paths_to(vector, weights));
+    }
+
+    #[inline(always)]
+    fn accumulate<C: Counter>(&mut self, counter: C, ways: &[f64], demand: Demand, credit: &mut Credit) {
+        let Self { tape, counts, scratch, absorbed, .. } = self;
+        Accumulation { counter, tape, ways, counts: counts.rows::<C>(), demand, credit, absorbed }.run(scratch);
+    }
+}
+
+/// The same steps for a caller that keeps no value between them. It must call them in the order that they stand here.
+impl Search {
+    /// [`Self::find_paths`] with no limit.
+    pub fn explore(&mut self, graph: &Adjacency, sources: &[u32]) {
+        self.find_paths(graph, sources, u64::MAX);
+    }
+
+    /// See [`Self::find_paths`].
+    pub fn explore_within(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
+        self.find_paths(graph, sources, limit);
+    }
+
+    /// See [`Self::find_distances`].
+    pub fn measure(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
+        self.find_distances(graph, sources, limit);
+    }
+
+    /// See [`Distances::to`]. The last search was [`Self::measure`].
     #[inline]
     pub fn distances(&self, node: u32) -> [u64; LANES] {
-        self.labels.distances(node)
+        Distances(&self.labels).to(node)
     }
 
-    /// Sums each lane's distances to the nodes that have a mass. It comes before [`Self::keep_paths_to`].
-    pub fn reach(&self, masses: &[f64], ruler: Ruler) -> Reach {
-        if self.dag.levels.is_empty() {
-            vectorize!(self.isa, _vector => Reach::by_labels(&self.labels, masses, ruler))
-        } else {
-            vectorize!(self.isa, vector => Reach::by_levels(vector, &self.dag, masses, ruler))
-        }
+    /// See [`Paths::reach`].
+    pub fn reach(&mut self, masses: &[f64], scale: DistanceScale) -> Reach {
+        Paths { replay: &mut self.replay, labels: &self.labels }.reach(masses, scale)
     }
 
-    /// Forgets the paths that lead to no node with a weight, so that neither pass spends time on them.
+    /// See the `targets` of [`Paths::count`].
     pub fn keep_paths_to(&mut self, weights: &[f64]) {
-        vectorize!(self.isa, vector => self.dag.keep_paths_to(vector, weights));
+        self.replay.keep_paths_to(weights);
     }
 
-    /// The tail, head and lanes of the arcs on shortest paths, in an order that is topological in each lane.
-    pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
-        self.dag.links()
-    }
-
-    /// Counts shortest paths. One that enters a node counts `ways[node]` times.
+    /// See [`Paths::count`].
     pub fn count_paths(&mut self, ways: &[f64]) {
-        if !self.dag.levels.is_empty() {
-            self.dag.place_links(ways.len());
-        }
-        self.counts.count(self.isa, &self.dag, ways, &mut self.scratch);
+        Paths { replay: &mut self.replay, labels: &self.labels }.count(ways, None);
     }
 
     /// Whether the last path counts outgrew `f64`.
     pub fn has_too_many_paths(&self) -> bool {
-        self.counts.width == Width::Wide
+        self.replay.counts.width() == Width::Wide
     }
 
     /// The last path count of a node that was reached, unless it [`Self::has_too_many_paths`].
     #[inline]
     pub fn paths(&self, node: u32, lane: usize) -> f64 {
-        self.counts.get(node, lane)
+        self.replay.counts.get(node, lane)
     }
 
-    /// Credits the nodes or arcs that the demand passes, and returns what absorbing nodes took in.
-    /// It needs the `ways` that the paths were counted with.
+    /// See [`CountedPaths::accumulate`]. It needs the `ways` that the paths were counted with.
     pub fn accumulate(&mut self, ways: &[f64], demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
-        self.absorbed.clear();
-        match self.counts.width {
-            Width::Quarter => vectorize!(self.isa, vector => self.accumulate_in(Quarter(vector), ways, demand, credit)),
-            Width::Half => vectorize!(self.isa, vector => self.accumulate_in(Half(vector), ways, demand, credit)),
-            Width::Full => vectorize!(self.isa, vector => self.accumulate_in(Full(vector), ways, demand, credit)),
-            Width::Wide => self.accumulate_in(Full(Wide), ways, demand, credit),
-        }
-        &self.absorbed
-    }
-
-    #[inline(always)]
-    fn accumulate_in<C: Counter>(&mut self, counter: C, ways: &[f64], demand: Demand, credit: &mut Credit) {
-        let (dag, counts, absorbed) = (&self.dag, self.counts.rows.rows(), &mut self.absorbed);
-        Return { counter, dag, ways, demand, counts, credit, absorbed }.run(&mut self.scratch);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn credit(isa: Isa, graph: &Adjacency, sources: &[u32], weights: &[f64]) -> Vec<f64> {
-        let (mut search, mut credit) = (Search::new(isa), Credit::none(graph, false));
-        search.explore(graph, sources);
-        search.count_paths(&graph.ways);
-        search.accumulate(&graph.ways, Demand::product(&Lanes([1.0; LANES]), weights), &mut credit);
-        credit.scores
-    }
-
-    //   1 - 2
-    // 0       5     with a × b ways above, and c below
-    //   3 - 4
-    #[test]
-    fn counts_at_the_edge_of_each_width_stay_exact() {
-        let edges = [[0, 1], [1, 2], [2, 5], [0, 3], [3, 4], [4, 5]];
-        let products = [[2, 32_766], [255, 257], [256, 256], [1, 70_000], [60_000, 60_000], [4096, 4096], [4097, 4097]];
-        for (isa, lengths) in Isa::available().into_iter().flat_map(|isa| [(isa, &[][..]), (isa, &[2; 6])]) {
-            for [a, b, c] in products.iter().flat_map(|&[a, b]| [1, 2, 3, 4].map(|c| [a, b, c].map(f64::from))) {
-                let mut graph = Adjacency::from_edges(6, true, &edges, lengths);
-                graph.ways = vec![1.0, a, b, c, 1.0, 1.0];
-                let below = credit(isa, &graph, &[0], &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0])[4];
-                assert!((below * (a * b + c) / c - 1.0).abs() < 1e-15, "{isa:?}: {a} × {b} + {c}");
-            }
-        }
-    }
-
-    #[test]
-    fn a_node_that_each_lane_reaches_at_another_level_is_credited_in_all() {
-        let edges: Vec<[u32; 2]> = (1..32).map(|node| [node - 1, node]).collect();
-        let mut path = Adjacency::from_edges(32, false, &edges, &[]);
-        path.by_levels = true;
-        let expected: Vec<f64> = (0..32).map(|node| f64::from(2 * node * (31 - node))).collect();
-        assert_eq!(credit(Isa::available()[0], &path, &Vec::from_iter(0..32), &[1.0; 32]), expected);
+        CountedPaths { replay: &mut self.replay, ways }.accumulate(demand, credit);
+        &self.replay.absorbed
     }
 }

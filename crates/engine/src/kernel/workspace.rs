@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Isa, Search};
+use super::search::Search;
+use super::simd::isa::Isa;
 
+/// All that a task needs of the thread that runs it. It is reused from task to task, so that searches seldom allocate.
 #[derive(Debug)]
 pub(crate) struct Workspace {
     pub isa: Isa,
@@ -13,6 +15,7 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// `stopped` is set when the job ends; see [`Self::is_stopped`].
     pub fn new(isa: Isa, stopped: Arc<AtomicBool>) -> Self {
         Self { isa, search: Search::new(isa), stopped }
     }

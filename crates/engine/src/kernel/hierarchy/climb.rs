@@ -1,123 +1,170 @@
 //! The first half of a batch's paths: up from each source, by shortcuts to ever higher ancestors.
+//!
+//! Only the sources and their ancestors can be reached that way, a few hundred nodes in a road network. Each gets a
+//! row, and going through them by falling place is a topological order. A [`sweep`](super::sweep) uses the climb thus:
+//!
+//! 1. [`Climb::find_distances`] and [`Climb::count_paths`] are Brandes' first pass, over the paths that only go up.
+//! 2. The sweep starts from those numbers. At each node where shortest paths *peak*, that is, end or turn down, it
+//!    leaves their coefficient in [`Climb::coefficients`].
+//! 3. [`Climb::send_back`] is Brandes' second pass, from the peaks back to the sources.
+//!
+//! From a, in the example ring. The shortcut b↑f is on no shortest path from a, so it is not *tight*:
+//!
+//! ```text
+//!        d           node   distance   paths   coefficient from the sweep   and after step 3
+//!     2 ↗ ↖ 2         d        3         2               ½                         ½
+//!      b → f          f        1         1               2                        2½
+//!     1 ↖ ↗ 1         b        1         1               2                        2½
+//!        a            a        0         1
+//! ```
+//!
+//! The flows are then ½ on b↑d and on f↑d, and 2½ on a↑b and on a↑f: five targets in all.
+//!
+//! A distance by climbing alone may be too long, where the shortest path goes higher and comes down again. The sweep
+//! then finds a shorter one and leaves no coefficient, so no flow takes such a path.
 
-use super::elimination::Tree;
-use super::shortcuts::Shortcut;
-use super::{Flows, Hierarchy};
+use super::flows::Flows;
+use super::ids::Place;
+use super::shortcuts::{Shortcut, UpGraph};
+use super::tree::Tree;
 use crate::graph::NONE;
 use crate::kernel::lanes::{Distance, LANES, Lanes, Mask, Part, Row, bits, parts};
-use crate::kernel::simd::Vector;
+use crate::kernel::simd::ops::Vector;
 
-/// A row of each kind for each ancestor of a source.
+/// A shortcut up that is tight in some lanes.
+#[derive(Clone, Copy)]
+struct TightShortcut {
+    /// The row of its lower end.
+    row: u32,
+    /// Its index in the [`UpGraph`].
+    index: u32,
+    lanes: Mask,
+}
+
+/// Scratch memory, and the last climb. The public arrays are all by row.
 pub(super) struct Climb<D> {
     /// The sources and their ancestors, sorted.
-    pub places: Vec<u32>,
-    /// By climbing paths alone, so some are too long. Those then are tight nowhere on the way down.
+    pub places: Vec<Place>,
+    /// The length and the number of the shortest among the paths that only go up.
     pub distances: Vec<[D; LANES]>,
     pub paths: Vec<Row<Part>>,
-    /// What a path that has climbed to here goes on to deliver.
+    /// The flow on each one path that has climbed to here.
     pub coefficients: Vec<Row<Part>>,
-    /// The lane whose source this is, if any.
-    pub own: Vec<Mask>,
+    /// The lane whose source this is, or none.
+    pub own_lanes: Vec<Mask>,
     /// By place: its row, or [`NONE`].
-    rows: Vec<u32>,
-    /// The tail's row, the index, and the lanes of each shortcut that is tight in some.
-    tight: Vec<(u32, u32, Mask)>,
+    row_of: Vec<u32>,
+    /// In topological order.
+    tight: Vec<TightShortcut>,
 }
 
 impl<D: Distance> Climb<D> {
     pub fn new(nodes: usize) -> Self {
-        let (places, distances, paths, coefficients, own, tight) = Default::default();
-        Self { places, distances, paths, coefficients, own, rows: vec![NONE; nodes], tight }
+        Self {
+            places: Vec::new(),
+            distances: Vec::new(),
+            paths: Vec::new(),
+            coefficients: Vec::new(),
+            own_lanes: Vec::new(),
+            row_of: vec![NONE; nodes],
+            tight: Vec::new(),
+        }
     }
 
-    /// Sets and returns [`Self::places`].
-    pub fn lineage(&mut self, tree: &Tree, sources: &[u32]) -> &[u32] {
-        self.places.drain(..).for_each(|place| self.rows[place as usize] = NONE);
+    /// Forgets the last climb, and gives a row to each of the sources and their ancestors. Returns those, sorted.
+    pub fn find_ancestors(&mut self, tree: &Tree, sources: &[Place]) -> &[Place] {
+        for place in self.places.drain(..) {
+            self.row_of[place.index()] = NONE;
+        }
         for &source in sources {
+            // Go up until an earlier source has been here, or past the root, whose parent is out of range.
             let mut place = source;
-            while let Some(row @ &mut NONE) = self.rows.get_mut(place as usize) {
-                *row = 0;
+            while self.row_of.get(place.index()) == Some(&NONE) {
+                self.row_of[place.index()] = 0;
                 self.places.push(place);
-                place = tree.parents[place as usize];
+                place = tree.parents[place.index()];
             }
         }
         self.places.sort_unstable();
-        (0..).zip(&self.places).for_each(|(row, &place)| self.rows[place as usize] = row);
+        for (row, place) in self.places.iter().enumerate() {
+            self.row_of[place.index()] = row as u32;
+        }
         &self.places
     }
 
-    /// Finds the distances. `far` stands for none.
+    /// Starts a climb from up to 32 sources. `far` is the distance of what a lane does not reach.
     #[inline(always)]
-    pub fn measure<V: Vector>(&mut self, vector: V, hierarchy: &Hierarchy, sources: &[u32], far: D) {
-        self.lineage(&hierarchy.tree, sources);
+    pub fn find_distances<V: Vector>(&mut self, vector: V, up: &UpGraph, sources: &[Place], far: D) {
+        self.find_ancestors(&up.tree, sources);
         refill(&mut self.distances, self.places.len(), [far; LANES]);
-        refill(&mut self.own, self.places.len(), 0);
-        for (lane, &source) in sources.iter().enumerate() {
-            let row = self.rows[source as usize] as usize;
-            (self.distances[row][lane], self.own[row]) = (D::narrow(0), 1 << lane);
+        refill(&mut self.own_lanes, self.places.len(), 0);
+        for (lane, source) in sources.iter().enumerate() {
+            let row = self.row_of[source.index()] as usize;
+            self.distances[row][lane] = D::narrow(0);
+            self.own_lanes[row] = 1 << lane;
         }
-        let (shortcuts, rows, distances) = (&hierarchy.up, &self.rows[..], &mut self.distances[..]);
-        for (row, &place) in self.places.iter().enumerate().rev() {
+        let row_of = &self.row_of[..];
+        let distances = &mut self.distances[..];
+        for (row, place) in self.places.iter().enumerate().rev() {
             let here = distances[row];
             if here == [far; LANES] {
                 continue;
             }
-            for &Shortcut { upper, length, .. } in &shortcuts[place as usize] {
-                let there = &mut distances[rows[upper as usize] as usize];
+            for &Shortcut { upper, length, .. } in &up.shortcuts[place.index()] {
+                let there = &mut distances[row_of[upper.index()] as usize];
                 *there = vector.relax(&here, D::narrow(length), there).0;
             }
         }
     }
 
-    /// Counts the paths that [`Self::measure`] found, and returns the highest count in some lanes.
+    /// Counts the paths that have those distances, and clears the coefficients. The highest count is among the eight
+    /// numbers returned.
     #[inline(always)]
-    pub fn count<V: Vector>(&mut self, vector: V, hierarchy: &Hierarchy) -> Part {
-        let (shortcuts, zeros) = (&hierarchy.up, *Lanes::ZERO.parts());
-        refill(&mut self.coefficients, self.places.len(), zeros);
+    pub fn count_paths<V: Vector>(&mut self, vector: V, up: &UpGraph) -> Part {
+        refill(&mut self.coefficients, self.places.len(), *Lanes::ZERO.parts());
         self.paths.clear();
-        for &own in &self.own {
-            self.paths.push(parts!(|at| vector.keep(bits(own, at), vector.splat(1.0))));
+        for &own_lane in &self.own_lanes {
+            self.paths.push(parts!(|at| vector.keep(bits(own_lane, at), vector.splat(1.0))));
         }
         self.tight.clear();
-        for (row, &place) in self.places.iter().enumerate().rev() {
+        for (row, place) in self.places.iter().enumerate().rev() {
             let here = self.distances[row];
-            for (shortcut, index) in shortcuts[place as usize].iter().zip(shortcuts.range(place as usize)) {
-                let upper = self.rows[shortcut.upper as usize] as usize;
+            for (shortcut, index) in up.shortcuts[place.index()].iter().zip(up.shortcuts.range(place.index())) {
+                let upper = self.row_of[shortcut.upper.index()] as usize;
                 let lanes = vector.tight(&here, D::narrow(shortcut.length), &self.distances[upper]);
                 if lanes != 0 {
-                    self.tight.push((row as u32, index as u32, lanes));
-                    let (ways, paths) = (vector.splat(shortcut.paths), &mut self.paths);
-                    paths[upper] = parts!(|at| vector.add_where(
-                        paths[upper][at],
-                        bits(lanes, at),
-                        vector.mul(paths[row][at], ways)
-                    ));
+                    self.tight.push(TightShortcut { row: row as u32, index: index as u32, lanes });
+                    let ways = vector.splat(shortcut.paths);
+                    let paths = &mut self.paths;
+                    paths[upper] = parts!(|at| {
+                        vector.add_where(paths[upper][at], bits(lanes, at), vector.mul(paths[row][at], ways))
+                    });
                 }
             }
         }
-        let mut most = vector.splat(1.0);
+        let mut highest = vector.splat(1.0);
         for &paths in self.paths.as_flattened() {
-            most = vector.max(paths, most);
+            highest = vector.max(paths, highest);
         }
-        most
+        highest
     }
 
-    /// Sends the coefficients back to the sources.
+    /// Sends the coefficients that the sweep has left back to the sources, and counts the flow on the shortcuts up.
     #[inline(always)]
-    pub fn descend<V: Vector>(&mut self, vector: V, hierarchy: &Hierarchy, flows: &mut Flows) {
-        for &(row, index, lanes) in self.tight.iter().rev() {
-            let (row, shortcut) = (row as usize, &hierarchy.up.items()[index as usize]);
-            let upper = self.rows[shortcut.upper as usize] as usize;
+    pub fn send_back<V: Vector>(&mut self, vector: V, up: &UpGraph, flows: &mut Flows) {
+        for &TightShortcut { row, index, lanes } in self.tight.iter().rev() {
+            let row = row as usize;
+            let shortcut = &up.shortcuts.items()[index as usize];
+            let upper = self.row_of[shortcut.upper.index()] as usize;
             let ways = vector.splat(shortcut.paths);
             let flow = parts!(|at| {
                 let onward = vector.keep(bits(lanes, at), vector.mul(self.coefficients[upper][at], ways));
                 self.coefficients[row][at] = vector.add(self.coefficients[row][at], onward);
                 vector.mul(self.paths[row][at], onward)
             });
-            let place = self.places[row];
-            let passing = flows.set_apart(vector, flow, self.own[row], place, shortcut);
-            flows.on_shortcuts[shortcut.number as usize] += passing;
-            flows.passing[place as usize] += passing;
+            let tail = self.places[row];
+            let passing = flows.take_starting(vector, flow, self.own_lanes[row], tail, shortcut.id);
+            flows.add_passing(passing, tail, shortcut.id);
         }
     }
 }

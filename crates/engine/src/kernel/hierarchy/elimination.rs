@@ -1,131 +1,162 @@
-//! Removes the nodes one by one, least degree first, each time joining the neighbours of the one removed.
+//! Ranks the nodes, by removing them one by one and each time joining the neighbours of the one removed.
 //!
-//! The neighbours that a node has when it goes are among its ancestors in one tree, the *elimination tree*. Lengths and
-//! directions play no part here.
+//! The sooner a node goes, the lower it ranks. Joining its neighbours keeps every way through it open, so two nodes get
+//! an edge exactly if some path between them passes only lower nodes. Those edges are the candidates for shortcuts.
+//! Lengths and directions play no part here.
+//!
+//! A node of least degree goes next, which adds few edges. In the example ring:
+//!
+//! ```text
+//!  a ─ b ─ c     a goes      ┌─ b ─ c     c and e go      ┌─ b ─┐     b, f and d go,
+//!  │       │     ───────►    │      │     ───────────►    │     │     and add nothing
+//!  f ─ e ─ d                 f ─ e ─ d                    f ─── d
+//! ```
+//!
+//! Building the shortcuts then costs a step for each *triangle*: a node and two of its last neighbours. A graph with no
+//! small cuts has far too many, so elimination counts them as it goes, and gives up early.
 
 use std::collections::VecDeque;
 
 use crate::graph::{Adjacency, Groups, NONE};
 
-/// Nodes have *places*: their order in a walk of the tree that meets each before its descendants.
-#[derive(Debug)]
-pub(super) struct Tree {
-    /// The node at each place, and the place of each node.
-    pub nodes: Vec<u32>,
-    pub places: Vec<u32>,
-    /// By place. A root has [`NONE`] and 0.
-    pub parents: Vec<u32>,
-    pub depths: Vec<u32>,
-    /// More than any depth.
-    pub height: usize,
+/// Reading this many entries of a list of neighbours takes about as long as a triangle does. A round estimate.
+const ENTRIES_PER_TRIANGLE: f64 = 4.0;
+
+/// The outcome, by rank.
+#[derive(Default)]
+pub(super) struct Elimination {
+    /// The nodes, in the order in which they went.
+    pub order: Vec<u32>,
+    /// The neighbours that each had when it went. All rank higher.
+    pub last_neighbours: Groups<u32>,
 }
 
-/// The tree, and for each place the sorted places of its last neighbours. Gives up if those would make more than about
-/// `most_pairs` pairs in all, or if they or the lists of the nodes that are left outgrow `most_arcs`.
-pub(super) fn eliminate(graph: &Adjacency, most_pairs: f64, most_arcs: usize) -> Option<(Tree, Groups<u32>)> {
-    let (order, uppers) = by_least_degree(graph, most_pairs, most_arcs)?;
-    let mut turns = vec![0; order.len()];
-    (0..).zip(&order).for_each(|(turn, &node)| turns[node as usize] = turn);
-    let parents: Vec<u32> =
-        uppers.iter().map(|uppers| uppers.iter().map(|&node| turns[node as usize]).min().unwrap_or(NONE)).collect();
-    let mut sizes = vec![1; order.len()];
-    for (turn, &parent) in parents.iter().enumerate().filter(|&(_, &parent)| parent != NONE) {
-        sizes[parent as usize] += sizes[turn];
-    }
-
-    let unset = || vec![NONE; order.len()];
-    let mut tree = Tree { nodes: unset(), places: unset(), parents: unset(), depths: vec![0; order.len()], height: 0 };
-    // The first free place among the descendants of each node, by its turn, and after all the trees so far.
-    let (mut free, mut after) = (unset(), 0);
-    for (turn, (&node, &parent)) in order.iter().zip(&parents).enumerate().rev() {
-        let next = free.get_mut(parent as usize).unwrap_or(&mut after);
-        let place = std::mem::replace(next, *next + sizes[turn]);
-        (free[turn], tree.nodes[place as usize], tree.places[node as usize]) = (place + 1, node, place);
-        if let Some(&parent) = order.get(parent as usize) {
-            let parent = tree.places[parent as usize];
-            (tree.parents[place as usize], tree.depths[place as usize]) = (parent, tree.depths[parent as usize] + 1);
-        }
-    }
-    tree.height = tree.depths.iter().max().map_or(0, |&depth| depth as usize + 1);
-    let (mut placed, mut sorted) = (Groups::with_capacity(uppers.items().len()), Vec::new());
-    for &node in &tree.nodes {
-        sorted.extend(uppers[turns[node as usize] as usize].iter().map(|&upper| tree.places[upper as usize]));
-        sorted.sort_unstable();
-        placed.push(sorted.drain(..));
-    }
-    Some((tree, placed))
-}
-
-/// The nodes in the order that they go, and the last neighbours of each.
-fn by_least_degree(graph: &Adjacency, most_pairs: f64, most_arcs: usize) -> Option<(Vec<u32>, Groups<u32>)> {
-    let mut neighbours = Lists::of(graph);
-    let mut queue = ByDegree { stamps: vec![0; graph.nodes()], ..ByDegree::default() };
-    (0..).zip(&neighbours.spans).for_each(|(node, span)| queue.push(node, span.len as usize));
-    let (mut order, mut uppers, mut pairs) = (Vec::new(), Groups::default(), 0.0);
-    let (mut marks, mut clique, mut staying) = (vec![NONE; graph.nodes()], Vec::new(), Vec::new());
-    while let Some(node) = queue.pop() {
-        clique.clear();
-        clique.extend(&*neighbours.of_node(node));
-        // The nodes left have at least this degree. If it fell evenly from here to 0, they would make so many pairs.
-        // That tells early of a graph that will not come apart.
-        let (left, degree) = (graph.nodes() - order.len(), clique.len());
-        let arcs = uppers.items().len().max(neighbours.items.len() / 2);
-        if pairs + (left * degree * degree) as f64 / 6.0 > most_pairs || arcs > most_arcs {
+/// Gives up if there would be more than about `max_triangles`, or if the edges of the nodes that are gone, or of those
+/// that are left, outgrow `max_edges`.
+pub(super) fn eliminate(graph: &Adjacency, max_triangles: f64, max_edges: usize) -> Option<Elimination> {
+    let mut state = Eliminator::new(graph);
+    while let Some(node) = state.queue.pop() {
+        // The nodes left have at least this degree. If it fell evenly from here to 0, they would make so many triangles.
+        let degree = state.lists.of_node(node).len();
+        let left = graph.nodes() - state.done.order.len();
+        let triangles_to_come = (left * degree * degree) as f64 / 6.0;
+        let edges = state.done.last_neighbours.items().len().max(state.lists.items.len() / 2);
+        if state.triangles + triangles_to_come > max_triangles || edges > max_edges {
             return None;
         }
-        clique.iter().chain([&node]).for_each(|&member| marks[member as usize] = node);
-        // A neighbour with no others can go at once, and adds no arc.
-        staying.clear();
-        clique.retain(|&member| {
-            let around = neighbours.of_node(member);
-            // Reading a hub's long list takes time too: about a pair's for every four neighbours.
-            pairs += around.len().saturating_sub(degree) as f64 / 4.0;
-            let mut kept = 0;
-            for at in 0..around.len() {
-                around[kept] = around[at];
-                kept += usize::from(marks[around[at] as usize] != node);
-            }
-            neighbours.spans[member as usize].len = kept as u32;
-            staying.extend((kept > 0).then_some(member));
-            kept == 0
-        });
-        for (at, &member) in staying.iter().enumerate() {
-            let around = neighbours.lengthen(member, staying.len() - 1);
-            let new = around.iter_mut().rev().zip(staying[..at].iter().chain(&staying[at + 1..]));
-            new.for_each(|(slot, &other)| *slot = other);
-            queue.push(member, around.len());
-        }
-        for (at, &gone) in [node].iter().chain(&clique).enumerate() {
-            queue.remove(gone);
-            order.push(gone);
-            uppers.push(clique[at..].iter().chain(&staying).copied());
-            pairs += (degree - at).pow(2) as f64 / 2.0;
-        }
+        state.detach_neighbours(node);
+        state.join_staying();
+        state.record(node);
     }
-    Some((order, uppers))
+    Some(state.done)
 }
 
-/// The neighbours of each node, in one allocation. A list that outgrows its room moves to the end.
+/// The graph that is left, and the elimination so far.
+struct Eliminator {
+    lists: Lists,
+    queue: ByDegree,
+    done: Elimination,
+    /// The work so far, in triangles.
+    triangles: f64,
+    /// By node: the last node to go that it was, or was a neighbour of.
+    marks: Vec<u32>,
+    /// The neighbours of the node that is going: those that go with it, and those that stay.
+    going: Vec<u32>,
+    staying: Vec<u32>,
+}
+
+impl Eliminator {
+    fn new(graph: &Adjacency) -> Self {
+        let lists = Lists::of(graph);
+        let mut queue = ByDegree { stamps: vec![0; graph.nodes()], ..ByDegree::default() };
+        for (node, span) in lists.spans.iter().enumerate() {
+            queue.push(node as u32, span.len as usize);
+        }
+        let marks = vec![NONE; graph.nodes()];
+        Self {
+            lists,
+            queue,
+            done: Elimination::default(),
+            triangles: 0.0,
+            marks,
+            going: Vec::new(),
+            staying: Vec::new(),
+        }
+    }
+
+    /// Takes the node and all its neighbours out of those neighbours' lists, so that joining them adds no edge twice.
+    /// A neighbour whose list is then empty can go at once, and adds no edge.
+    fn detach_neighbours(&mut self, node: u32) {
+        let Self { lists, triangles, marks, going, staying, .. } = self;
+        going.clear();
+        going.extend_from_slice(lists.of_node(node));
+        let degree = going.len();
+        marks[node as usize] = node;
+        for &neighbour in going.iter() {
+            marks[neighbour as usize] = node;
+        }
+        staying.clear();
+        going.retain(|&neighbour| {
+            // A hub's long list takes time to read, though it makes no triangles here.
+            *triangles += lists.of_node(neighbour).len().saturating_sub(degree) as f64 / ENTRIES_PER_TRIANGLE;
+            let stays = lists.drop_marked(neighbour, marks, node) > 0;
+            if stays {
+                staying.push(neighbour);
+            }
+            !stays
+        });
+    }
+
+    /// Joins each neighbour that stays to all the others, and queues it by its new degree.
+    fn join_staying(&mut self) {
+        let staying = &self.staying[..];
+        for (at, &neighbour) in staying.iter().enumerate() {
+            let list = self.lists.lengthen(neighbour, staying.len() - 1);
+            let others = staying[..at].iter().chain(&staying[at + 1..]);
+            for (entry, &other) in list.iter_mut().rev().zip(others) {
+                *entry = other;
+            }
+            self.queue.push(neighbour, list.len());
+        }
+    }
+
+    /// Ranks the node, and then those that go with it. The last neighbours of each are the rest of them, and all that stay.
+    fn record(&mut self, node: u32) {
+        let degree = self.going.len() + self.staying.len();
+        for (at, &gone) in [node].iter().chain(&self.going).enumerate() {
+            self.queue.remove(gone);
+            self.done.order.push(gone);
+            self.done.last_neighbours.push(self.going[at..].iter().chain(&self.staying).copied());
+            self.triangles += (degree - at).pow(2) as f64 / 2.0;
+        }
+    }
+}
+
+/// The neighbours of each node, in one allocation. A list that outgrows its capacity moves to the end.
 struct Lists {
     spans: Vec<Span>,
     items: Vec<u32>,
 }
 
+/// Where one list lies in [`Lists::items`].
 #[derive(Clone, Copy)]
 struct Span {
     start: usize,
     len: u32,
-    room: u32,
+    capacity: u32,
 }
 
 impl Lists {
+    /// Directions are ignored, and no neighbour is listed twice.
     fn of(graph: &Adjacency) -> Self {
-        let (mut spans, mut items, mut sorted) = (Vec::with_capacity(graph.nodes()), Vec::new(), Vec::new());
+        let mut spans = Vec::with_capacity(graph.nodes());
+        let mut items = Vec::new();
+        let mut sorted = Vec::new();
         for around in graph.both_ways().iter() {
             sorted.extend(around);
             sorted.sort_unstable();
             sorted.dedup();
-            spans.push(Span { start: items.len(), len: sorted.len() as u32, room: sorted.len() as u32 });
+            spans.push(Span { start: items.len(), len: sorted.len() as u32, capacity: sorted.len() as u32 });
             items.append(&mut sorted);
         }
         Self { spans, items }
@@ -136,14 +167,28 @@ impl Lists {
         &mut self.items[start..][..len as usize]
     }
 
+    /// Drops from a node's list those that have this mark, and returns how many are left.
+    fn drop_marked(&mut self, node: u32, marks: &[u32], mark: u32) -> usize {
+        let list = self.of_node(node);
+        let mut kept = 0;
+        for at in 0..list.len() {
+            list[kept] = list[at];
+            kept += usize::from(marks[list[at] as usize] != mark);
+        }
+        self.spans[node as usize].len = kept as u32;
+        kept
+    }
+
+    /// Returns the whole list, whose last `more` entries are for the caller to fill.
     fn lengthen(&mut self, node: u32, more: usize) -> &mut [u32] {
         let span = &mut self.spans[node as usize];
         let old = span.start..span.start + span.len as usize;
         span.len += more as u32;
-        if span.len > span.room {
-            (span.start, span.room) = (self.items.len(), 2 * span.len);
+        if span.len > span.capacity {
+            span.start = self.items.len();
+            span.capacity = 2 * span.len;
             self.items.extend_from_within(old);
-            self.items.resize(span.start + span.room as usize, 0);
+            self.items.resize(span.start + span.capacity as usize, 0);
         }
         self.of_node(node)
     }
@@ -152,13 +197,16 @@ impl Lists {
 /// Nodes by degree. Among equals the one longest unchanged comes first, which keeps the tree low.
 #[derive(Default)]
 struct ByDegree {
+    /// By degree: nodes, each with the stamp that it had when it was pushed.
     buckets: Vec<VecDeque<(u32, u32)>>,
+    /// No bucket below this holds anything.
     least: usize,
-    /// Only the entry with a node's latest stamp counts.
+    /// By node. Only the entry with a node's latest stamp counts.
     stamps: Vec<u32>,
 }
 
 impl ByDegree {
+    /// Adds a node, or moves it to a new degree.
     fn push(&mut self, node: u32, degree: usize) {
         self.remove(node);
         self.buckets.resize_with(self.buckets.len().max(degree + 1), VecDeque::new);

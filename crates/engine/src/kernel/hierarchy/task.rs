@@ -1,30 +1,64 @@
 //! The sweeps of some sources, in ever narrower views.
+//!
+//! A [`View`] costs about one sweep of the graph that it is made from, and makes every sweep of its sources cheaper. A
+//! view for fewer sources is smaller, but serves fewer sweeps. Nesting gets the best of both:
+//!
+//! ```text
+//! the whole hierarchy
+//! └ a view for 640 sources           made from the whole
+//!   ├ a view for 160 of them         made from the view above; 5 sweeps run here
+//!   ├ a view for the next 160        and so on
+//!   ...
+//! ```
+//!
+//! When its sweeps are done, each view is unfolded into the graph that it was made from.
 
-use super::sweep::Sweep;
-use super::view::{Load, Slope, View};
-use super::{Flows, Hierarchy};
-use crate::kernel::lanes::Distance;
-use crate::kernel::simd::vectorize;
-use crate::kernel::{LANES, Lanes, MOST_PATHS, Workspace};
+use super::flows::{DownFlows, Flows};
+use super::gates::gates;
+use super::ids::Place;
+use super::shortcuts::{DownGraph, UpGraph};
+use super::sweep::{Batch, Sweep};
+use super::view::{Pinned, View};
+use crate::kernel::counter::MAX_PATHS;
+use crate::kernel::lanes::{Distance, LANES, Lanes};
+use crate::kernel::simd::isa::vectorize;
+use crate::kernel::workspace::Workspace;
 
-/// When a view pays. It costs about as much as one sweep.
+/// The sources of a view are split among at least and at most so many narrower ones, or not at all. Round choices.
+const MIN_PARTS: usize = 3;
+const MAX_PARTS: usize = 8;
+
+/// When a view pays. It decides the order of sums, and so the last bits of scores.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Nesting {
     /// The sources of one sweep. A view needs more than that.
     pub batch: usize,
-    /// It also needs this many sources for each gate.
-    pub per_gate: usize,
-    /// Its sources are split among three to eight narrower ones, if each then has this many.
-    pub fewest: usize,
+    /// It also needs this many sources for each gate, since it searches from the gates.
+    pub sources_per_gate: usize,
+    /// The fewest sources that a narrower view is made for.
+    pub min_part: usize,
 }
 
 impl Nesting {
-    pub const FASTEST: Self = Self { batch: LANES, per_gate: 2, fewest: 5 * LANES };
+    /// Round choices. Only tests use others, to nest views in small graphs.
+    pub const DEFAULT: Self = Self { batch: LANES, sources_per_gate: 2, min_part: 5 * LANES };
 }
 
+/// Some path count is above [`MAX_PATHS`]. Sweeps have no wider floats, so another kernel must do the task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TooManyPaths;
+
+fn check(highest_count: f64) -> Result<(), TooManyPaths> {
+    if highest_count <= MAX_PATHS { Ok(()) } else { Err(TooManyPaths) }
+}
+
+/// What all the sweeps of a task share.
 pub(super) struct Task<'a, D> {
-    pub hierarchy: &'a Hierarchy,
-    /// By node of the block.
+    pub up: &'a UpGraph,
+    /// Longer than any shortest path.
+    pub far: u64,
+    pub nesting: Nesting,
+    /// By node of the graph: its mass as a source.
     pub masses: &'a [f64],
     pub workspace: &'a Workspace,
     pub sweep: Sweep<D>,
@@ -32,76 +66,68 @@ pub(super) struct Task<'a, D> {
 }
 
 impl<D: Distance> Task<'_, D> {
-    /// Adds the pairs from `sources`, which are sorted places. Returns nothing if path counts outgrow `f64`.
-    pub fn solve(&mut self, sources: &[u32], slope: &Slope, load: &mut Load) -> Option<()> {
-        let Some(mut view) = self.view(sources, slope, load) else { return self.sweep_batches(sources, slope, load) };
-        (view.most_paths <= MOST_PATHS).then_some(())?;
-        let parts = (sources.len() / self.hierarchy.nesting.fewest).min(8);
-        if parts < 3 {
-            self.sweep_batches(sources, &view.slope, &mut view.load)?;
+    /// Adds the pairs from the sorted `sources` to the targets of `down_flows`. Returns how deep views were nested: 0 if
+    /// none was made.
+    pub fn solve(
+        &mut self,
+        sources: &[Place],
+        down: &DownGraph,
+        down_flows: &mut DownFlows,
+    ) -> Result<usize, TooManyPaths> {
+        let Some(mut view) = self.view(sources, down, down_flows) else {
+            self.sweep_batches(sources, down, down_flows)?;
+            return Ok(0);
+        };
+        check(view.highest_count)?;
+        let parts = (sources.len() / self.nesting.min_part).min(MAX_PARTS);
+        let mut inner_depth = 0;
+        if parts < MIN_PARTS {
+            self.sweep_batches(sources, &view.graph, &mut view.flows)?;
         } else {
-            for sources in sources.chunks(sources.len().div_ceil(parts).next_multiple_of(self.hierarchy.nesting.batch))
-            {
-                self.solve(sources, &view.slope, &mut view.load)?;
+            let part_len = sources.len().div_ceil(parts).next_multiple_of(self.nesting.batch);
+            for part in sources.chunks(part_len) {
+                inner_depth = inner_depth.max(self.solve(part, &view.graph, &mut view.flows)?);
             }
         }
-        view.unfold(slope, load);
-        Some(())
+        view.unfold(down, down_flows);
+        Ok(inner_depth + 1)
     }
 
-    fn sweep_batches(&mut self, sources: &[u32], slope: &Slope, load: &mut Load) -> Option<()> {
-        let Self { hierarchy, sweep, flows, .. } = self;
-        for batch in sources.chunks(hierarchy.nesting.batch).take_while(|_| !self.workspace.is_stopped()) {
-            let masses =
-                Lanes::of(batch.iter().map(|&place| self.masses[hierarchy.tree.nodes[place as usize] as usize]));
-            let most = vectorize!(self.workspace.isa, vector => {
-                sweep.run(vector, hierarchy, (batch, &masses), slope, load, flows)
-            });
-            (most <= MOST_PATHS).then_some(())?;
+    fn sweep_batches(
+        &mut self,
+        sources: &[Place],
+        down: &DownGraph,
+        down_flows: &mut DownFlows,
+    ) -> Result<(), TooManyPaths> {
+        let Self { up, masses, workspace, sweep, flows, .. } = self;
+        for sources in sources.chunks(self.nesting.batch) {
+            if workspace.is_stopped() {
+                break;
+            }
+            let masses = Lanes::of(sources.iter().map(|source| masses[up.tree.nodes[source.index()] as usize]));
+            let batch = Batch { sources, masses: &masses };
+            check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, up, down, down_flows, flows)))?;
         }
-        Some(())
+        Ok(())
     }
 
-    /// Nothing, if the sources lie too far apart for a view to pay.
-    fn view(&mut self, sources: &[u32], slope: &Slope, load: &Load) -> Option<View> {
-        let (hierarchy, nodes) = (self.hierarchy, load.weights.len());
-        let gates = self.gates(sources, slope, nodes);
-        if hierarchy.nesting.per_gate * gates.len() > sources.len() || sources.len() <= hierarchy.nesting.batch {
+    /// The view of `down` from these sources, unless they are too few or too far apart for it to pay.
+    fn view(&mut self, sources: &[Place], down: &DownGraph, down_flows: &DownFlows) -> Option<View> {
+        if sources.len() <= self.nesting.batch {
             return None;
         }
-        let mut is_used = vec![false; load.flows.len()];
+        let up = self.up;
+        let slots = down_flows.slots();
+        let gates = gates(sources, up, down, slots);
+        if self.nesting.sources_per_gate * gates.len() > sources.len() {
+            return None;
+        }
+        let mut is_used = vec![false; down_flows.on_shortcuts.len()];
         for gates in gates.chunks(LANES) {
-            vectorize!(self.workspace.isa, vector => {
-                self.sweep.mark_used(vector, hierarchy, gates, slope, nodes, &mut is_used)
-            });
+            vectorize!(self.workspace.isa, vector => self.sweep.mark_used(vector, gates, up, down, slots, &mut is_used));
         }
-        let lineage = self.sweep.climb.lineage(&hierarchy.tree, sources);
-        let kept: Vec<(u32, bool)> =
-            lineage.iter().map(|&place| (place, sources.binary_search(&place).is_ok())).collect();
-        Some(View::new(slope, &load.weights, &kept, &is_used, hierarchy.far))
-    }
-
-    /// A path from a source to any other node climbs out of the sources, or turns down from them, at one of these. So
-    /// the shortcuts that it then goes down by are on shortest paths from the gates, which are far fewer.
-    fn gates(&self, sources: &[u32], slope: &Slope, nodes: usize) -> Vec<u32> {
-        let is_source = |place: &u32| sources.binary_search(place).is_ok();
-        let up = sources.iter().flat_map(|&source| &self.hierarchy.up[source as usize]);
-        let mut gates: Vec<u32> = up.map(|shortcut| shortcut.upper).collect();
-        gates.sort_unstable();
-        gates.dedup();
-        gates.retain(|gate| !is_source(gate));
-
-        let (first, last) = (sources[0], sources[sources.len() - 1]);
-        let highest =
-            sources.iter().map(|&source| self.hierarchy.tree.depths[source as usize]).fold(u32::MAX, u32::min);
-        let later = slope.places.partition_point(|&place| place < first)..nodes;
-        let below = later.take_while(|&node| slope.places[node] <= last || slope.depths[node] > highest);
-        for node in below.filter(|&node| !is_source(&slope.places[node])) {
-            let uppers = slope.shortcuts[node].iter().map(|shortcut| slope.places[shortcut.upper as usize]);
-            gates.extend(uppers.filter(|upper| (first..=last).contains(upper) && is_source(upper)));
-        }
-        gates.sort_unstable();
-        gates.dedup();
-        gates
+        let pin = |&place: &Place| Pinned { place, is_source: sources.binary_search(&place).is_ok() };
+        let pinned: Vec<Pinned> = self.sweep.climb.find_ancestors(&up.tree, sources).iter().map(pin).collect();
+        Some(View::new(down, &down_flows.weights, &pinned, &is_used, self.far))
     }
 }

@@ -2,8 +2,12 @@
 
 use fastrand::Rng;
 
-use super::*;
-use crate::kernel::Isa;
+use super::contraction::Hierarchy;
+use super::task::Nesting;
+use crate::graph::{Adjacency, Block};
+use crate::kernel::credit::Credit;
+use crate::kernel::simd::isa::Isa;
+use crate::kernel::workspace::Workspace;
 use crate::methods::Pairs;
 use crate::oracle::{self, Case};
 use crate::reduce::Reduction;
@@ -13,10 +17,12 @@ fn swept(case: &Case, seed: u64, workspace: &Workspace) -> Vec<f64> {
     let (reduction, blocks) =
         if random.bool() { Reduction::of(case.network()) } else { Reduction::none(case.network()) };
     let scores = blocks.iter().map(|block| {
-        let nesting = Nesting { batch: random.usize(1..5), per_gate: random.usize(..2), fewest: random.usize(1..4) };
-        let hierarchy = Hierarchy { nesting, ..Hierarchy::new(&block.graph, f64::MAX).unwrap() };
+        let mut hierarchy = Hierarchy::new(&block.graph, f64::MAX).unwrap();
+        hierarchy.nesting =
+            Nesting { batch: random.usize(1..5), sources_per_gate: random.usize(..2), min_part: random.usize(1..4) };
         let sources: Vec<u32> = hierarchy.order().iter().copied().filter(|&node| block.is_source(node)).collect();
-        let (weights, mut credit) = (Pairs::all_of(block).1, Credit::none(&block.graph, case.on_edges));
+        let (_, weights) = Pairs::all_of(block);
+        let mut credit = Credit::none(&block.graph, case.on_edges);
         for sources in sources.chunks(random.usize(1..=block.graph.nodes())) {
             assert!(hierarchy.search(block, sources, &weights, &mut credit, workspace));
         }
@@ -36,11 +42,29 @@ fn sweeps_in_any_views_give_the_exact_scores_and_every_simd_the_same_bits() {
     }
 }
 
+// a - b - c
+// |       |
+// f - e - d
+#[test]
+fn the_example_of_the_headers_has_the_tree_and_the_scores_drawn_there() {
+    let [a, b, c, d, e, f] = [0, 1, 2, 3, 4, 5];
+    let graph = Adjacency::from_edges(6, false, &[[a, b], [b, c], [c, d], [d, e], [e, f], [f, a]], &[]);
+    let hierarchy = Hierarchy::new(&graph, f64::MAX).unwrap();
+    assert_eq!(hierarchy.order(), [d, f, b, c, a, e]);
+    assert_eq!(hierarchy.up.tree.depths, [0, 1, 2, 3, 3, 2]);
+    assert_eq!(hierarchy.size(), (9, 3));
+
+    let mut credit = Credit::none(&graph, false);
+    let block = Block { graph, source_mass: vec![1.0; 6], target_mass: vec![1.0; 6], first_source: 0 };
+    assert!(hierarchy.search(&block, &[a], &[1.0; 6], &mut credit, &Workspace::default()));
+    assert_eq!(credit.scores, [0.0, 1.5, 0.5, 0.0, 0.5, 1.5]);
+}
+
 #[test]
 fn a_ring_has_a_low_tree_and_two_shortcuts_a_node() {
     let edges: Vec<[u32; 2]> = (0..1024).map(|node| [node, (node + 1) % 1024]).collect();
     let hierarchy = Hierarchy::new(&Adjacency::from_edges(1024, false, &edges, &[]), f64::MAX).unwrap();
-    assert!(hierarchy.tree.height <= 12, "{}", hierarchy.tree.height);
+    assert!(hierarchy.up.tree.height <= 12, "{}", hierarchy.up.tree.height);
     assert_eq!(hierarchy.size().0, 2 * 1024 - 3);
 }
 

@@ -2,48 +2,52 @@
 
 use std::array::from_fn;
 
-use super::{Arithmetic, Vector, WORDS, Words};
-use crate::kernel::lanes::{Mask, Narrow, Part, Short};
+use super::ops::{Arithmetic, Vector, WORDS, Words};
+use crate::kernel::lanes::{F32Row, Mask, Part, U16Row};
 
+/// The instruction set that every CPU has. The compiler may still vectorize its loops.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::kernel) struct Portable;
 
-/// For each eight bits of a mask, eight words of all ones or all zeros.
-pub(super) static ONES: Ones = {
-    let (mut table, mut at) = ([[0; 8]; 256], 0);
-    while at < 256 * 8 {
-        table[at / 8][at % 8] = if (at / 8) >> (at % 8) & 1 == 1 { u64::MAX } else { 0 };
-        at += 1;
-    }
-    Ones(table)
-};
-
+/// Eight entries for each value of eight mask bits.
 #[repr(align(64))]
-pub(super) struct Ones(pub [[u64; 8]; 256]);
+pub(super) struct ByteTable<T>(pub [[T; 8]; 256]);
 
-/// For each eight bits of a mask, eight half words of all ones or all zeros.
-pub(super) static OCTETS: Octets = Octets::of(false);
-/// For each eight bits of a mask, the places of those that are set.
-pub(super) static PLACES: Octets = Octets::of(true);
-
-#[repr(align(64))]
-pub(super) struct Octets(pub [[u32; 8]; 256]);
-
-impl Octets {
-    const fn of(places: bool) -> Self {
-        let (mut table, mut at) = ([[0; 8]; 256], 0);
+/// Builds the table whose entry `[byte][bit]` is all ones if that bit of the byte is set, and else 0.
+macro_rules! select_table {
+    ($word:ty) => {{
+        let mut table = [[0; 8]; 256];
+        let mut at = 0;
         while at < 256 * 8 {
             let (byte, bit) = (at / 8, at % 8);
-            if byte >> bit & 1 == 1 && places {
-                table[byte][(byte & ((1usize << bit) - 1)).count_ones() as usize] = bit as u32;
-            } else if byte >> bit & 1 == 1 {
-                table[byte][bit] = u32::MAX;
+            if byte >> bit & 1 == 1 {
+                table[byte][bit] = <$word>::MAX;
             }
             at += 1;
         }
-        Self(table)
-    }
+        ByteTable(table)
+    }};
 }
+
+/// ANDed with eight `f64`s, keeps those whose bits are set.
+pub(super) static SELECT_64: ByteTable<u64> = select_table!(u64);
+/// The same for eight `f32`s.
+pub(super) static SELECT_32: ByteTable<u32> = select_table!(u32);
+
+/// The positions of the bits that are set, lowest first, and then zeros.
+pub(super) static SET_BITS: ByteTable<u32> = {
+    let mut table = [[0; 8]; 256];
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            let set_below = (byte & ((1usize << bit) - 1)).count_ones();
+            table[byte][set_below as usize] = bit as u32;
+        }
+        at += 1;
+    }
+    ByteTable(table)
+};
 
 impl Arithmetic for Portable {
     type Part = Part;
@@ -86,12 +90,13 @@ impl Arithmetic for Portable {
 
     #[inline(always)]
     fn select(self, bits: u8, Part(a): Part, Part(b): Part) -> Part {
-        let ones = &ONES.0[usize::from(bits)];
+        let ones = &SELECT_64.0[usize::from(bits)];
         Part(from_fn(|lane| f64::from_bits(a[lane].to_bits() & ones[lane] | b[lane].to_bits() & !ones[lane])))
     }
 
     #[inline(always)]
     fn total_of_part(self, Part(eight): Part) -> f64 {
+        // The order in which halves of a register are added, so that every instruction set rounds alike.
         let four: [f64; 4] = from_fn(|at| eight[at] + eight[at + 4]);
         (four[0] + four[2]) + (four[1] + four[3])
     }
@@ -99,45 +104,45 @@ impl Arithmetic for Portable {
 
 impl Vector for Portable {
     #[inline(always)]
-    fn add_narrow(self, Narrow(a): Narrow, Narrow(b): Narrow) -> Narrow {
-        Narrow(from_fn(|lane| a[lane] + b[lane]))
+    fn add_f32(self, F32Row(a): F32Row, F32Row(b): F32Row) -> F32Row {
+        F32Row(from_fn(|lane| a[lane] + b[lane]))
     }
 
     #[inline(always)]
-    fn max_narrow(self, Narrow(a): Narrow, Narrow(b): Narrow) -> Narrow {
-        Narrow(from_fn(|lane| if a[lane] > b[lane] { a[lane] } else { b[lane] }))
+    fn max_f32(self, F32Row(a): F32Row, F32Row(b): F32Row) -> F32Row {
+        F32Row(from_fn(|lane| if a[lane] > b[lane] { a[lane] } else { b[lane] }))
     }
 
     #[inline(always)]
-    fn scale_narrow(self, mask: Mask, Narrow(row): Narrow, times: f32) -> Narrow {
-        Narrow(from_fn(|lane| {
-            let ones = OCTETS.0[(mask >> (lane & !7) & 255) as usize][lane & 7];
+    fn scale_f32(self, mask: Mask, F32Row(row): F32Row, times: f32) -> F32Row {
+        F32Row(from_fn(|lane| {
+            let ones = SELECT_32.0[(mask >> (lane & !7) & 255) as usize][lane & 7];
             f32::from_bits((row[lane] * times).to_bits() & ones)
         }))
     }
 
     #[inline(always)]
-    fn widen(self, row: &Narrow, at: usize) -> Part {
+    fn widen_f32(self, row: &F32Row, at: usize) -> Part {
         Part(from_fn(|lane| row.0[8 * at + lane].into()))
     }
 
     #[inline(always)]
-    fn add_short(self, Short(a): Short, Short(b): Short) -> Short {
-        Short(from_fn(|lane| a[lane].saturating_add(b[lane])))
+    fn add_u16(self, U16Row(a): U16Row, U16Row(b): U16Row) -> U16Row {
+        U16Row(from_fn(|lane| a[lane].saturating_add(b[lane])))
     }
 
     #[inline(always)]
-    fn max_short(self, Short(a): Short, Short(b): Short) -> Short {
-        Short(from_fn(|lane| a[lane].max(b[lane])))
+    fn max_u16(self, U16Row(a): U16Row, U16Row(b): U16Row) -> U16Row {
+        U16Row(from_fn(|lane| a[lane].max(b[lane])))
     }
 
     #[inline(always)]
-    fn scale_short(self, mask: Mask, Short(row): Short, times: u16) -> Short {
-        Short(from_fn(|lane| if mask >> lane & 1 == 1 { row[lane].saturating_mul(times) } else { 0 }))
+    fn scale_u16(self, mask: Mask, U16Row(row): U16Row, times: u16) -> U16Row {
+        U16Row(from_fn(|lane| if mask >> lane & 1 == 1 { row[lane].saturating_mul(times) } else { 0 }))
     }
 
     #[inline(always)]
-    fn widen_short(self, row: &Short, at: usize) -> Part {
+    fn widen_u16(self, row: &U16Row, at: usize) -> Part {
         Part(from_fn(|lane| row.0[8 * at + lane].into()))
     }
 
@@ -148,6 +153,6 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn pack(self, wanted: u8, words: Words) -> Words {
-        from_fn(|at| words[PLACES.0[usize::from(wanted)][at] as usize % WORDS])
+        from_fn(|at| words[SET_BITS.0[usize::from(wanted)][at] as usize % WORDS])
     }
 }

@@ -1,12 +1,17 @@
 //! Floats with a 64-bit exponent, for batches whose path counts outgrow `f64`.
+//!
+//! A chain of k diamonds has 2^k shortest paths, so no fixed range is enough. Only counts and their reciprocals are
+//! that extreme: their products are flows, which are lowered to `f64` before they are credited.
 
 use std::array::from_fn;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Arithmetic, Portable};
+use super::ops::Arithmetic;
+use super::portable::Portable;
 use crate::kernel::lanes::Part;
 
+/// The arithmetic of [`Number`]s. It has the precision of `f64`, and is several times slower.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::kernel) struct Wide;
 
@@ -18,9 +23,10 @@ pub(in crate::kernel) struct Number {
     exponent: i64,
 }
 
+/// What an `f64` adds to its exponent before storing it.
 const BIAS: i64 = 1023;
 /// The exponent of zero: below any other, and safe to add to itself.
-const ZERO: i64 = i64::MIN / 4;
+const ZERO_EXPONENT: i64 = i64::MIN / 4;
 
 /// 2^`exponent`, or 0 below the normal floats.
 fn power_of_two(exponent: i64) -> f64 {
@@ -28,9 +34,11 @@ fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl Number {
+    /// `value` × 2^`exponent`.
     fn new(value: f64, exponent: i64) -> Self {
         let shift = (value.to_bits() >> 52) as i64 - BIAS;
-        Self { fraction: value * power_of_two(-shift), exponent: if value == 0.0 { ZERO } else { exponent + shift } }
+        let exponent = if value == 0.0 { ZERO_EXPONENT } else { exponent + shift };
+        Self { fraction: value * power_of_two(-shift), exponent }
     }
 
     /// The value, divided by 2^`exponent`.
@@ -79,6 +87,7 @@ impl Arithmetic for Wide {
     #[inline(never)]
     fn per_path(self, flow: Self::Part, paths: Self::Part) -> Self::Part {
         from_fn(|lane| match (flow[lane], paths[lane]) {
+            // Below 1, a count of paths is 0.
             (flow, paths) if paths.exponent < 0 => flow,
             (flow, paths) => Number::new(flow.fraction / paths.fraction, flow.exponent - paths.exponent),
         })
