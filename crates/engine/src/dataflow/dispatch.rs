@@ -1,4 +1,14 @@
 //! Hands out chunks of work as processes ask for them, so that none waits for a slower one.
+//!
+//! ```text
+//! each process ── Join ──► dispatch, on process 0 ── chunks ──► work, where it was asked for ──► results
+//!                              ▲                                  │
+//!                              └──────────── Finished ────────────┘
+//! ```
+//!
+//! Every process makes the same plan by itself, so only the numbers of chunks travel. A process that joins gets a chunk
+//! for each of its threads and one more, and then one for each that it finishes. When the last is handed out, the
+//! dispatcher drops its capability, and the loop drains.
 
 use std::cell::RefCell;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -10,8 +20,8 @@ use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::vec::Map;
 use timely::dataflow::operators::{Concat, ConnectLoop, Exchange as _, Feedback, OkErr, Operator};
 
-use super::{Flow, Shared};
-use crate::error::Error;
+use super::operators::{Flow, Shared};
+use crate::error::{Error, Result};
 
 /// Work that is cut into numbered chunks, the same in every process.
 pub(crate) trait Chunked: Send + Sync + 'static {
@@ -22,7 +32,7 @@ pub(crate) trait Chunked: Send + Sync + 'static {
 /// Given the costs of all chunks, names those that an earlier run finished.
 type Resume = Box<dyn FnOnce(&[f64]) -> Vec<u32>>;
 
-/// What process 0 knows of the work in hand.
+/// How far the work has got. Only process 0 knows; in the others it stays empty.
 #[derive(Default)]
 pub(crate) struct Ledger {
     total_cost: f64,
@@ -33,19 +43,23 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
+    /// A ledger that skips the chunks which `resume` names. That is called once, when the plan is known.
     pub fn resuming(resume: impl FnOnce(&[f64]) -> Vec<u32> + 'static) -> Self {
         Self { resume: Some(Box::new(resume)), ..Self::default() }
     }
 
-    /// Returns the chunks that are left to do.
-    fn open(&mut self, costs: &[f64]) -> Vec<u32> {
-        let mut is_left = vec![true; costs.len()];
+    /// Takes the costs of the plan, and returns the queue of the chunks that are left to do.
+    fn open(&mut self, costs: Vec<f64>) -> ChunkQueue {
         self.total_cost = costs.iter().sum();
-        for chunk in self.resume.take().map(|resume| resume(costs)).unwrap_or_default() {
-            is_left[chunk as usize] = false;
-            self.finished_cost += costs[chunk as usize];
+        let mut is_left = vec![true; costs.len()];
+        if let Some(resume) = self.resume.take() {
+            for chunk in resume(&costs) {
+                is_left[chunk as usize] = false;
+                self.finished_cost += costs[chunk as usize];
+            }
         }
-        (0..costs.len() as u32).filter(|&chunk| is_left[chunk as usize]).collect()
+        let left: Vec<u32> = (0..costs.len() as u32).filter(|&chunk| is_left[chunk as usize]).collect();
+        ChunkQueue { left: left.into_iter(), plan: digest(&costs), costs }
     }
 
     /// The share of the work that is finished.
@@ -54,14 +68,64 @@ impl Ledger {
     }
 }
 
+/// How a process asks for work.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Request {
-    Join { process: usize, threads: usize, plan: u64 },
-    Finished { process: usize, chunk: u32 },
+    /// Its first request, with the [`digest`] of its plan.
+    Join {
+        process: usize,
+        threads: usize,
+        plan: u64,
+    },
+    Finished {
+        process: usize,
+        chunk: u32,
+    },
 }
 
-/// Runs `work` on the stream of this process's chunks. Each result, which `chunk_of` names, asks for
-/// another through a feedback edge.
+/// A chunk, on its way to the process that is to do it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Assignment {
+    process: usize,
+    chunk: u32,
+}
+
+/// The chunks that process 0 has yet to hand out.
+struct ChunkQueue {
+    left: std::vec::IntoIter<u32>,
+    /// The [`digest`] of the costs, and the cost of every chunk by its number.
+    plan: u64,
+    costs: Vec<f64>,
+}
+
+impl ChunkQueue {
+    /// Enters a request in the ledger, and takes the chunks that it gets.
+    fn answer(&mut self, request: Request, ledger: &mut Ledger) -> Result<impl Iterator<Item = Assignment>> {
+        let (process, wanted) = match request {
+            Request::Join { process, plan, .. } if plan != self.plan => {
+                let error = Error::failed(format!("process {process} plans this job differently"));
+                return Err(error.hint("run the same build of betwixt on every machine"));
+            }
+            Request::Join { process, threads, .. } => {
+                ledger.threads += threads;
+                // One chunk more than threads hides the round trip of the next request.
+                (process, threads + 1)
+            }
+            Request::Finished { process, chunk } => {
+                ledger.finished_cost += self.costs[chunk as usize];
+                (process, 1)
+            }
+        };
+        Ok(self.left.by_ref().take(wanted).map(move |chunk| Assignment { process, chunk }))
+    }
+
+    fn is_empty(&self) -> bool {
+        self.left.len() == 0
+    }
+}
+
+/// Runs `work` on the stream of this process's chunks, and returns its results. There must be one for each chunk, which
+/// `chunk_of` names: it is what asks for the next.
 pub(crate) fn pull<'scope, S: Chunked, R: 'static>(
     plan: &Shared<'scope, S>,
     ledger: Rc<RefCell<Ledger>>,
@@ -69,59 +133,62 @@ pub(crate) fn pull<'scope, S: Chunked, R: 'static>(
     chunk_of: impl Fn(&R) -> u32 + 'static,
 ) -> Flow<'scope, R> {
     let scope = plan.flow.scope();
-    let (process, pool) = (scope.index(), Arc::clone(&plan.process));
-    let (handle, finished) = scope.feedback(1);
+    let process = scope.index();
+    let pool = Arc::clone(&plan.process);
+    let (loop_handle, finished) = scope.feedback(1);
+
     let join = move |plan: Arc<S>| Request::Join { process, threads: pool.threads(), plan: digest(&plan.costs()) };
     let requests = plan.flow.clone().map(join).concat(finished);
-    let results = work(hand_out(requests, plan, ledger).exchange(|&(to, _)| to as u64).map(|(_, chunk)| chunk));
+    let assignments = hand_out(requests, plan, ledger).exchange(|assignment| assignment.process as u64);
+    let results = work(assignments.map(|assignment| assignment.chunk));
+
+    // Cloning the stream would clone each result. So each is followed by its receipt, and `ok_err` parts the two.
     let with_receipts = results.flat_map(move |result| {
         let receipt = Request::Finished { process, chunk: chunk_of(&result) };
         [Ok(result), Err(receipt)]
     });
     let (results, receipts): (Flow<R>, Flow<Request>) = with_receipts.ok_err(|either| either);
-    receipts.connect_loop(handle);
+    receipts.connect_loop(loop_handle);
     results
 }
 
-/// Answers requests, on process 0.
+/// Answers requests, on process 0. The other processes have this operator too, since timely numbers its channels in the
+/// order in which they are built, but theirs does nothing.
 fn hand_out<'scope, S: Chunked>(
     requests: Flow<'scope, Request>,
     plan: &Shared<'scope, S>,
     ledger: Rc<RefCell<Ledger>>,
-) -> Flow<'scope, (usize, u32)> {
-    let (is_leader, pool) = (requests.scope().index() == 0, Arc::clone(&plan.process));
+) -> Flow<'scope, Assignment> {
+    let is_leader = requests.scope().index() == 0;
+    let process = Arc::clone(&plan.process);
     requests.binary(plan.flow.clone(), Exchange::new(|_| 0), Pipeline, "dispatch", |capability, _| {
         let mut capability = is_leader.then_some(capability);
-        let (mut opened, mut asking) = (None, Vec::new());
+        let mut queue = None;
+        // Another process may join before this one has its own plan.
+        let mut unanswered = Vec::new();
         move |requests, plan, output| {
             let mut ledger = ledger.borrow_mut();
             plan.for_each(|_, plans| {
-                let costs = plans.pop().filter(|_| is_leader).map(|plan| plan.costs());
-                opened = costs.map(|costs| (ledger.open(&costs).into_iter(), digest(&costs), costs));
+                if let Some(plan) = plans.pop()
+                    && is_leader
+                {
+                    queue = Some(ledger.open(plan.costs()));
+                }
             });
-            requests.for_each(|_, requests| asking.append(requests));
-            let Some((left, our_plan, costs)) = &mut opened else { return };
-            for request in asking.drain(..) {
-                let (process, wanted) = match request {
-                    Request::Join { process, plan, .. } if plan != *our_plan => {
-                        let error = Error::failed(format!("process {process} plans this job differently"));
-                        return pool.fail(error.hint("run the same build of betwixt on every machine"));
-                    }
-                    Request::Join { process, threads, .. } => {
-                        ledger.threads += threads;
-                        // One chunk more than threads hides the round trip of the next request.
-                        (process, threads + 1)
-                    }
-                    Request::Finished { process, chunk } => {
-                        ledger.finished_cost += costs[chunk as usize];
-                        (process, 1)
-                    }
+            requests.for_each(|_, requests| unanswered.append(requests));
+            let Some(queue) = &mut queue else { return };
+            for request in unanswered.drain(..) {
+                let assignments = match queue.answer(request, &mut ledger) {
+                    Ok(assignments) => assignments,
+                    Err(error) => return process.fail(error),
                 };
                 if let Some(capability) = &capability {
-                    output.session(capability).give_iterator(left.take(wanted).map(|chunk| (process, chunk)));
+                    output.session(capability).give_iterator(assignments);
                 }
             }
-            capability.take_if(|_| left.len() == 0);
+            if queue.is_empty() {
+                capability = None;
+            }
         }
     })
 }

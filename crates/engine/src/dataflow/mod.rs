@@ -1,40 +1,35 @@
-//! What the stages need of timely: pooled and shared operators, and chunks that workers pull.
+//! What the stages need of timely: operators that work on a pool of threads, and chunks of work that processes pull.
 //!
-//! Nothing here knows how scores are computed.
+//! Nothing here knows how scores are computed. A job runs in one or more processes, and every one of them builds the
+//! same dataflow. Process 0 is the leader: it has the input, hands out the work, and gets the result.
+//!
+//! ```text
+//! process 0                                  process 1
+//! ┌───────────────────────────┐              ┌───────────────────────────┐
+//! │ one timely worker, routes │ ◄─messages─► │ one timely worker, routes │
+//! │   tasks ▼     ▲ results   │              │   tasks ▼     ▲ results   │
+//! │ a pool of threads, works  │              │ a pool of threads, works  │
+//! └───────────────────────────┘              └───────────────────────────┘
+//! ```
+//!
+//! | file | what it gives |
+//! | --- | --- |
+//! | [`process`] | the pool, its scratch memory, and the job's first failure |
+//! | [`operators`] | a map that runs on the pool, and values that all threads of a process share |
+//! | [`mod@spread`] | the input, brought from the leader to every process |
+//! | [`dispatch`] | the loop in which processes ask the leader for chunks |
+//! | [`mod@drive`] | the loop that steps the worker until the job is done or has failed |
+//! | [`clock`] | the seconds that each stage took |
 
 mod clock;
 mod dispatch;
+mod drive;
 mod operators;
 mod process;
 mod spread;
 
-use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
-
 pub(crate) use dispatch::{Chunked, Ledger, pull};
+pub(crate) use drive::drive;
 pub(crate) use operators::{Flow, Shared, gather};
 pub(crate) use process::Process;
 pub(crate) use spread::spread;
-use timely::worker::Worker;
-
-use crate::error::{Error, Result};
-
-const TICK: Duration = Duration::from_millis(100);
-
-/// Steps the worker until its dataflow is done, calling `tick` at the start and ten times a second.
-pub(crate) fn drive(worker: &mut Worker, process: &Process, mut tick: impl FnMut() -> ControlFlow<()>) -> Result<()> {
-    let mut next_tick = Instant::now();
-    while worker.has_dataflows() {
-        if Instant::now() >= next_tick {
-            next_tick = Instant::now() + TICK;
-            if tick().is_break() {
-                process.fail(Error::cancelled());
-            }
-        }
-        if process.failure().is_some() {
-            break;
-        }
-        worker.step_or_park(Some(TICK));
-    }
-    process.failure().cloned().map_or(Ok(()), Err)
-}

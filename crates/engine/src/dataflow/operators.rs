@@ -1,4 +1,7 @@
 //! The few timely operators that the stages are made of.
+//!
+//! An operator must return quickly, since its worker also carries the process's messages. So [`Shared::map`] only hands
+//! its items to the pool. A thread that finishes one sends the result through a channel, and wakes the operator.
 
 use std::sync::{Arc, mpsc};
 
@@ -8,7 +11,7 @@ use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::vec::Broadcast;
 use timely::dataflow::operators::{CapabilitySet, Operator};
 
-use super::Process;
+use super::process::Process;
 use crate::kernel::Workspace;
 
 /// A stream of the job. Everything is at time 0; only the loop that asks for chunks adds 1.
@@ -17,6 +20,7 @@ pub(crate) type Flow<'scope, D> = StreamVec<'scope, u64, D>;
 /// One value in each process, which all its threads read.
 pub(crate) struct Shared<'scope, S> {
     pub process: Arc<Process>,
+    /// It has one item in each process.
     pub flow: Flow<'scope, Arc<S>>,
 }
 
@@ -27,7 +31,8 @@ impl<S: 'static> Clone for Shared<'_, S> {
 }
 
 impl<'scope, S: Send + Sync + 'static> Shared<'scope, S> {
-    /// Maps each item on this process's pool, once the shared value is here.
+    /// Maps each item on this process's pool, once the shared value is here. Results come in the order in which they
+    /// finish, and their time is counted under the name `stage`.
     pub fn map<D, R>(
         &self,
         stage: &'static str,
@@ -38,12 +43,18 @@ impl<'scope, S: Send + Sync + 'static> Shared<'scope, S> {
         D: Send + 'static,
         R: Send + 'static,
     {
-        let (process, work, scope) = (Arc::clone(&self.process), Arc::new(work), items.scope());
-        let account = process.register(stage);
+        let process = Arc::clone(&self.process);
+        let stage_id = process.register(stage);
+        let work = Arc::new(work);
+        let scope = items.scope();
         items.binary(self.flow.clone(), Pipeline, Pipeline, stage, move |_, operator| {
             let activator = Arc::new(scope.worker().sync_activator_for(operator.address.to_vec()));
             let (sender, results) = mpsc::channel();
-            let (mut shared, mut waiting, mut unfinished) = (None, Vec::new(), 0);
+            let mut shared = None;
+            // The items that came before the shared value.
+            let mut waiting = Vec::new();
+            // While any item is unfinished, a capability is held, so that the stream does not end without its result.
+            let mut unfinished = 0;
             let mut held = CapabilitySet::new();
             move |items, value, output| {
                 value.for_each(|_, values| shared = values.pop());
@@ -54,15 +65,24 @@ impl<'scope, S: Send + Sync + 'static> Shared<'scope, S> {
                 });
                 if let Some(shared) = &shared {
                     for item in waiting.drain(..) {
-                        let (shared, work) = (Arc::clone(shared), Arc::clone(&work));
-                        let (sender, activator) = (sender.clone(), Arc::clone(&activator));
-                        // Either fails only if the dataflow is gone, and with it the need for the result.
-                        let done = move |result| drop((sender.send(result), activator.activate()));
-                        process.spawn(account, move |workspace| work(&shared, item, workspace), done);
+                        let shared = Arc::clone(shared);
+                        let work = Arc::clone(&work);
+                        let sender = sender.clone();
+                        let activator = Arc::clone(&activator);
+                        let done = move |result| {
+                            // Either fails only if the dataflow is gone, and with it the need for the result.
+                            let _ = sender.send(result);
+                            let _ = activator.activate();
+                        };
+                        process.spawn(stage_id, move |workspace| work(&shared, item, workspace), done);
                     }
                 }
                 if let Some(capability) = held.first() {
-                    output.session(capability).give_iterator(results.try_iter().inspect(|_| unfinished -= 1));
+                    let mut session = output.session(capability);
+                    for result in results.try_iter() {
+                        session.give(result);
+                        unfinished -= 1;
+                    }
                 }
                 if unfinished == 0 {
                     held = CapabilitySet::new();
@@ -87,10 +107,11 @@ impl<'scope, S: Send + Sync + 'static> Shared<'scope, S> {
     }
 }
 
-/// Waits for the end of a stream, and gives all that came to this process as one item.
+/// Waits for the end of a stream, and gives all that came to this process as one item, even if nothing did.
 pub(crate) fn gather<D: 'static>(items: Flow<'_, D>) -> Flow<'_, Vec<D>> {
     items.unary_frontier(Pipeline, "gather", |capability, _| {
-        let (mut capability, mut all) = (Some(capability), Vec::new());
+        let mut capability = Some(capability);
+        let mut all = Vec::new();
         move |(items, frontier), output| {
             items.for_each(|_, items| all.append(items));
             if let Some(capability) = capability.take_if(|_| frontier.is_empty()) {

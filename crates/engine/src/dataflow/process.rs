@@ -3,25 +3,29 @@
 //! A process runs one timely worker, which only routes messages. Timely wants the same number of
 //! workers in every process, and this way machines may still differ in cores.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::clock::Clock;
+use super::clock::{Clock, StageId};
 use crate::error::{Error, Result};
 use crate::kernel::{Isa, Workspace};
 use crate::memory;
 use crate::options::Options;
 
+/// One process's part in one job.
 #[derive(Debug)]
 pub(crate) struct Process {
     pub isa: Isa,
     wanted_threads: usize,
     /// Started once the job's size is known.
     pool: OnceLock<ThreadPool>,
+    /// The scratch memory that no task is using. More is made when a task finds none.
     idle: Mutex<Vec<Workspace>>,
+    /// Set at the first failure. Every workspace shares it, so that long tasks can give up.
     stopped: Arc<AtomicBool>,
     failure: OnceLock<Error>,
     clock: Mutex<Clock>,
@@ -32,6 +36,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// What a panic said.
+fn message_of(panic: &(dyn Any + Send)) -> &str {
+    if let Some(message) = panic.downcast_ref::<String>() {
+        return message;
+    }
+    panic.downcast_ref::<&str>().copied().unwrap_or("no cause")
+}
+
 impl Process {
     /// Only `threads` and `simd` are read: they belong to the machine, not to the job.
     pub fn new(options: &Options) -> Result<Arc<Self>> {
@@ -39,6 +51,7 @@ impl Process {
             isa: Isa::choose(options.simd)?,
             wanted_threads: options.thread_count(),
             pool: OnceLock::new(),
+            /// The scratch memory that no task is using. More is made when a task finds none.
             idle: Mutex::default(),
             stopped: Arc::default(),
             failure: OnceLock::new(),
@@ -46,7 +59,7 @@ impl Process {
         }))
     }
 
-    /// Starts as many of the wanted threads as memory allows.
+    /// Starts as many of the wanted threads as memory allows. If that fails, the job must: no task would run.
     pub fn start_threads(&self, needs: memory::Needs) -> Result<()> {
         let threads = needs.threads_that_fit(self.wanted_threads)?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
@@ -56,12 +69,13 @@ impl Process {
         Ok(())
     }
 
+    /// How many threads have been started.
     pub fn threads(&self) -> usize {
         self.pool.get().map_or(0, ThreadPool::current_num_threads)
     }
 
-    /// The number by which [`Self::timed`] knows a stage.
-    pub fn register(&self, stage: &'static str) -> usize {
+    /// The id by which [`Self::timed`] knows the stage of this name.
+    pub fn register(&self, stage: &'static str) -> StageId {
         lock(&self.clock).register(stage)
     }
 
@@ -69,7 +83,7 @@ impl Process {
     /// that was told to stop may be incomplete.
     pub(super) fn spawn<R>(
         self: &Arc<Self>,
-        stage: usize,
+        stage: StageId,
         work: impl FnOnce(&mut Workspace) -> R + Send + 'static,
         done: impl FnOnce(R) + Send + 'static,
     ) {
@@ -87,15 +101,14 @@ impl Process {
                     lock(&process.idle).push(workspace);
                     done(result);
                 }
-                Err(panic) => {
-                    let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-                    process.fail(Error::failed(format!("a worker thread failed: {}", cause.unwrap_or("no cause"))));
-                }
+                // The workspace may be in any state, so it is not used again.
+                Err(panic) => process.fail(Error::failed(format!("a worker thread failed: {}", message_of(&*panic)))),
             }
         });
     }
 
-    pub fn timed<R>(&self, stage: usize, work: impl FnOnce() -> R) -> R {
+    /// Runs `work` on this thread, and counts its time for the stage.
+    pub fn timed<R>(&self, stage: StageId, work: impl FnOnce() -> R) -> R {
         lock(&self.clock).start(stage);
         let result = work();
         lock(&self.clock).stop(stage);
@@ -108,14 +121,17 @@ impl Process {
         self.stopped.store(true, Ordering::Relaxed);
     }
 
+    /// What ended the job, if anything has.
     pub fn failure(&self) -> Option<&Error> {
         self.failure.get()
     }
 
+    /// The name of the stage that this process is in.
     pub fn stage(&self) -> &'static str {
         lock(&self.clock).stage()
     }
 
+    /// The wall-clock seconds of each stage so far.
     pub fn seconds(&self) -> Vec<(String, f64)> {
         lock(&self.clock).seconds()
     }

@@ -2,20 +2,34 @@
 //!
 //! Timely's `broadcast` has process 0 send a copy to each. Here it sends each a different share of the bytes, and they
 //! pass their shares on to each other: so no process sends or receives more than about one copy.
+//!
+//! ```text
+//!              ┌─ pieces 0, 2, ... ─► process 1 ─┐
+//! process 0 ───┤                                 ├─► each sends its pieces to both, and joins what it gets
+//!              └─ pieces 1, 3, ... ─► process 2 ─┘
+//! ```
 
 use std::sync::Arc;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use timely::dataflow::Scope;
 use timely::dataflow::operators::vec::Map;
 use timely::dataflow::operators::{Concat, Exchange, ToStream};
 
-use super::{Flow, gather};
+use super::operators::{Flow, gather};
 
-/// In bytes. A smaller piece is not worth a message to every process.
-const SMALLEST_PIECE: usize = 1 << 12;
-const LARGEST_PIECE: usize = 1 << 20;
+/// A smaller piece is not worth a message to every process. A round choice.
+const MIN_PIECE_BYTES: usize = 1 << 12;
+/// A share is passed on piece by piece, while the rest of it is still on its way. A round choice.
+const MAX_PIECE_BYTES: usize = 1 << 20;
+
+/// A run of the value's bytes.
+#[derive(Clone, Serialize, Deserialize)]
+struct Piece {
+    number: u64,
+    bytes: Vec<u8>,
+}
 
 /// Only process 0 has the value, and every process gets it once.
 pub(crate) fn spread<T>(scope: Scope<'_, u64>, value: Option<T>) -> Flow<'_, Arc<T>>
@@ -23,21 +37,30 @@ where
     T: Serialize + DeserializeOwned + 'static,
 {
     let others = scope.peers() as u64 - 1;
-    let pieces = value.as_ref().filter(|_| others > 0).map_or(Vec::new(), |value| cut(value, others as usize));
-    let shares = pieces.to_stream(scope).container::<Vec<_>>().exchange(move |(number, _)| 1 + number % others);
+    let pieces = match &value {
+        Some(value) if others > 0 => cut(value, others as usize),
+        _ => Vec::new(),
+    };
+    let shares = pieces.to_stream(scope).container::<Vec<_>>().exchange(move |piece| 1 + piece.number % others);
     let copies = shares.flat_map(move |piece| (1..=others).map(move |to| (to, piece.clone()))).exchange(|(to, _)| *to);
     let joined = gather(copies.map(|(_, piece)| piece)).flat_map(join);
+    // Process 0 keeps the value that it has.
     value.to_stream(scope).container::<Vec<_>>().concat(joined).map(Arc::new)
 }
 
-fn cut(value: &impl Serialize, shares: usize) -> Vec<(u64, Vec<u8>)> {
+/// Cuts a value into a piece for each of `shares` processes, as far as the bounds on a piece allow.
+fn cut(value: &impl Serialize, shares: usize) -> Vec<Piece> {
     let bytes = bincode::serialize(value).expect("writing to memory cannot fail");
-    let size = bytes.len().div_ceil(shares).clamp(SMALLEST_PIECE, LARGEST_PIECE);
-    (0..).zip(bytes.chunks(size).map(Vec::from)).collect()
+    let size = bytes.len().div_ceil(shares).clamp(MIN_PIECE_BYTES, MAX_PIECE_BYTES);
+    (0..).zip(bytes.chunks(size)).map(|(number, bytes)| Piece { number, bytes: bytes.to_vec() }).collect()
 }
 
-fn join<T: DeserializeOwned>(mut pieces: Vec<(u64, Vec<u8>)>) -> Option<T> {
-    pieces.sort_unstable_by_key(|&(number, _)| number);
-    let bytes = pieces.into_iter().map(|(_, piece)| piece).collect::<Vec<_>>().concat();
-    (!bytes.is_empty()).then(|| bincode::deserialize(&bytes).expect("the same release wrote it"))
+/// Nothing on process 0, which gets no pieces.
+fn join<T: DeserializeOwned>(mut pieces: Vec<Piece>) -> Option<T> {
+    if pieces.is_empty() {
+        return None;
+    }
+    pieces.sort_unstable_by_key(|piece| piece.number);
+    let bytes = pieces.into_iter().map(|piece| piece.bytes).collect::<Vec<_>>().concat();
+    Some(bincode::deserialize(&bytes).expect("the same release wrote it"))
 }
