@@ -51,7 +51,6 @@ impl Process {
             isa: Isa::choose(options.simd)?,
             wanted_threads: options.thread_count(),
             pool: OnceLock::new(),
-            /// The scratch memory that no task is using. More is made when a task finds none.
             idle: Mutex::default(),
             stopped: Arc::default(),
             failure: OnceLock::new(),

@@ -56,6 +56,22 @@ fn streets(side: u32, directed: bool, random: &mut Rng) -> Case {
     case_of(directed, edges, random)
 }
 
+/// Streets that are each a path of 1 to 9 edges. With no lengths, a plain grid has so many different path counts that
+/// its exact fractions take minutes.
+fn winding_streets(side: u32, random: &mut Rng) -> Case {
+    let mut edges = Vec::new();
+    let mut next_node = side * side;
+    for [mut from, to] in streets(side, false, random).edges {
+        for _ in 0..random.u32(..9) {
+            edges.push([from, next_node]);
+            from = next_node;
+            next_node += 1;
+        }
+        edges.push([from, to]);
+    }
+    case_of(false, edges, random)
+}
+
 /// A chain or a ring of beads. Each multiplies the paths along it by 2 or 3.
 ///
 /// ```text
@@ -163,7 +179,7 @@ fn levels_are_exact_in_small_worlds() {
 
 #[test]
 fn labels_are_exact_in_a_deep_graph_with_no_lengths() {
-    assert!(!assert_tape_is_exact(streets(45, false, &mut Rng::with_seed(2)), false, false));
+    assert!(!assert_tape_is_exact(winding_streets(24, &mut Rng::with_seed(2)), false, false));
 }
 
 #[test]
@@ -217,14 +233,14 @@ fn assert_sweeps_are_exact(mut case: Case, count: usize, step: usize, on_edges: 
 #[test]
 fn scattered_sources_sweep_the_whole_hierarchy_exactly() {
     let random = &mut Rng::with_seed(5);
-    assert_eq!(assert_sweeps_are_exact(streets(45, false, random), 70, 17, false), 0);
+    assert_eq!(assert_sweeps_are_exact(winding_streets(24, random), 70, 17, false), 0);
     assert_eq!(assert_sweeps_are_exact(with_lengths(streets(55, true, random), 1000, random), 70, 23, true), 0);
 }
 
 #[test]
 fn nearby_sources_sweep_one_view_exactly() {
     let random = &mut Rng::with_seed(6);
-    assert_eq!(assert_sweeps_are_exact(streets(45, false, random), 400, 1, true), 1);
+    assert_eq!(assert_sweeps_are_exact(winding_streets(24, random), 400, 1, true), 1);
     assert_eq!(assert_sweeps_are_exact(with_lengths(streets(55, true, random), 1, random), 400, 1, false), 1);
 }
 
@@ -239,7 +255,7 @@ fn many_nearby_sources_sweep_nested_views_exactly() {
 #[test]
 fn views_three_deep_are_exact_from_every_source() {
     let random = &mut Rng::with_seed(8);
-    let mut case = with_lengths(streets(80, true, random), 1, random);
+    let mut case = with_lengths(streets(64, true, random), 1, random);
     for (node, mass) in case.masses.iter_mut().enumerate() {
         *mass = Mass { source: random.u64(1..4), target: u64::from(node % 1500 == 700) };
     }
