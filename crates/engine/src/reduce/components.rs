@@ -1,56 +1,69 @@
-//! The weak components of a directed graph, and those among them that are really undirected.
+//! The weak components of a graph, and those of a directed one that are really undirected.
+//!
+//! A component is *mirrored* if every arc has an opposite one of its own length, and every node weighs as much as a
+//! source as it does as a target. It then scores as an undirected graph, to which more reductions apply.
 
-use super::{Mass, Network};
+use super::network::{Mass, Network};
 
+/// The arcs of a directed network, by the kind of their component.
 #[derive(Debug)]
-pub(super) struct Split {
-    /// The arcs that are not in `mirrors`.
+pub(super) struct Arcs {
+    /// Those of the components that are not mirrored.
     pub one_way: Vec<u32>,
-    /// The arcs, in opposite pairs, of each component in which every arc has a mirror of its own
-    /// length and every node weighs as much as a source as it does as a target.
+    /// Those of the mirrored components, in opposite pairs.
     pub mirrors: Vec<[u32; 2]>,
 }
 
-pub(super) fn split(network: Network) -> Split {
-    let count = network.masses.len();
-    let root = roots(count, network.edges);
-    let component = |edge: u32| root[network.edges[edge as usize][0] as usize];
-    let every_edge = 0..network.edges.len() as u32;
+pub(super) fn find_mirrors(network: Network) -> Arcs {
+    let root = roots(network.masses.len(), network.edges);
+    let component = |arc: u32| root[network.edges[arc as usize][0] as usize] as usize;
+    let every_arc = 0..network.edges.len() as u32;
 
     // Most directed components show it in their degrees, and need no sorting.
-    let mut surplus = vec![0i32; count];
-    for &[tail, head] in network.edges {
-        surplus[tail as usize] += 1;
-        surplus[head as usize] -= 1;
-    }
-    let mut mirrored = vec![true; count];
-    for (node, mass) in network.masses.iter().enumerate() {
-        mirrored[root[node] as usize] &= surplus[node] == 0 && mass.source == mass.target;
-    }
-    let key = |&edge: &u32| {
-        let [tail, head] = network.edges[edge as usize];
-        (tail.min(head), tail.max(head), network.lengths.get(edge as usize))
+    let mut is_mirrored = balanced_components(network, &root);
+    let mut candidates: Vec<u32> = every_arc.clone().filter(|&arc| is_mirrored[component(arc)]).collect();
+
+    // Sorting brings each arc next to its mirror. One that stays alone rules its component out.
+    let key = |&arc: &u32| {
+        let [tail, head] = network.edges[arc as usize];
+        (tail.min(head), tail.max(head), network.lengths.get(arc as usize))
     };
-    let mut candidates: Vec<u32> = every_edge.clone().filter(|&edge| mirrored[component(edge) as usize]).collect();
     candidates.sort_by_cached_key(key);
     let mut mirrors = Vec::new();
     for alike in candidates.chunk_by(|a, b| key(a) == key(b)) {
         match *alike {
-            [edge, mirror] => mirrors.push([edge, mirror]),
-            _ => mirrored[component(alike[0]) as usize] = false,
+            [arc, mirror] => mirrors.push([arc, mirror]),
+            _ => is_mirrored[component(alike[0])] = false,
         }
     }
-    mirrors.retain(|&[edge, _]| mirrored[component(edge) as usize]);
+    mirrors.retain(|&[arc, _]| is_mirrored[component(arc)]);
 
-    Split { one_way: every_edge.filter(|&edge| !mirrored[component(edge) as usize]).collect(), mirrors }
+    Arcs { one_way: every_arc.filter(|&arc| !is_mirrored[component(arc)]).collect(), mirrors }
+}
+
+/// By root, whether each node of the component has as many arcs in as out, and equal masses.
+fn balanced_components(network: Network, root: &[u32]) -> Vec<bool> {
+    let mut surplus = vec![0i32; root.len()];
+    for &[tail, head] in network.edges {
+        surplus[tail as usize] += 1;
+        surplus[head as usize] -= 1;
+    }
+    let mut is_balanced = vec![true; root.len()];
+    for (node, mass) in network.masses.iter().enumerate() {
+        is_balanced[root[node] as usize] &= surplus[node] == 0 && mass.source == mass.target;
+    }
+    is_balanced
 }
 
 /// For each node of an undirected network, the weight of the connected pairs that it is an end of.
 pub(crate) fn endpoints(network: Network) -> Vec<f64> {
     let root = roots(network.masses.len(), network.edges);
+    let nodes = || root.iter().zip(network.masses);
     let mut totals = vec![Mass::default(); root.len()];
-    root.iter().zip(network.masses).for_each(|(&root, &mass)| totals[root as usize] = totals[root as usize] + mass);
-    root.iter().zip(network.masses).map(|(&root, &mass)| mass.pairs_with(totals[root as usize] - mass) as f64).collect()
+    for (&root, &mass) in nodes() {
+        totals[root as usize] += mass;
+    }
+    nodes().map(|(&root, &mass)| mass.pairs_with(totals[root as usize] - mass) as f64).collect()
 }
 
 /// The lowest node of each node's weak component, by union-find with path halving.
@@ -66,6 +79,7 @@ pub fn roots(count: usize, edges: &[[u32; 2]]) -> Vec<u32> {
         });
         parent[a.max(b) as usize] = a.min(b);
     }
+    // A parent is lower than its child, so it has its root already.
     for node in 0..count {
         parent[node] = parent[parent[node] as usize];
     }
@@ -81,7 +95,7 @@ mod tests {
     fn only_components_mirrored_at_equal_lengths_become_undirected() {
         let edges = [[0, 1], [2, 3], [3, 4], [4, 2], [1, 0], [5, 6], [6, 5]];
         let lengths = [3, 1, 1, 1, 3, 1, 2];
-        let found = split(Network {
+        let found = find_mirrors(Network {
             directed: true,
             edges: &edges,
             lengths: &lengths,

@@ -1,104 +1,137 @@
 //! Numbers a block's nodes so that each run of 32 lies close together.
 //!
-//! Such a run is a good batch of sources: its lanes share most of their shortest paths.
+//! The kernels search from 32 consecutive sources at once, one in each lane. They are fastest when the lanes share most
+//! of their shortest paths. The numbering changes no score but for its last bits.
+//!
+//! - In a small world every node is near every other. Nodes go by their distance to the hub, and within one distance by
+//!   their neighbours of highest degree, through which their paths leave.
+//! - Elsewhere, as in roads and meshes, each run is a *ball*: a node and those nearest to it that have no number yet.
 
 use crate::graph::{Adjacency, Groups, NONE};
 
-const BALL: usize = 32;
-/// How many arcs a ball may scan in search of nodes that have no number yet.
-const PATIENCE: usize = 64 * BALL;
+/// The sources of one batch: as many as a kernel has lanes.
+const BATCH: usize = 32;
+/// How many arcs a ball may scan in search of nodes that have no number yet. A round choice that keeps the time linear.
+const MAX_SCANNED_ARCS: usize = 64 * BATCH;
+/// How many of its neighbours of highest degree a node is sorted by. A round choice.
+const TOP_NEIGHBOURS: usize = 4;
 
 /// The nodes in their new order.
-pub(super) fn by_balls(graph: &Adjacency) -> Vec<u32> {
+pub(super) fn for_batches(graph: &Adjacency) -> Vec<u32> {
     let nodes = graph.nodes();
-    if nodes <= BALL {
+    if nodes <= BATCH {
         return (0..nodes as u32).collect();
     }
-    // A node that no arc leaves is no source, and would waste its lane.
-    let apart = |sweep: Vec<u32>| sweep.into_iter().partition::<Vec<u32>, _>(|&node| !graph.arcs(node).is_empty());
-    let (mut sweep, sinks) = if graph.is_small_world() {
-        // Lanes keep step if their sources are equally far from the hub, along the arcs.
-        let back = graph.directed.then(|| graph.reversed());
-        let tails = &back.as_ref().unwrap_or(graph).heads;
-        let best_known = best_known_neighbours(graph, tails);
-        apart(breadth_first(tails, |level| level.sort_by_key(|&node| best_known[node as usize])))
+    // A node that no arc leaves is no source, and would waste its lane. So such sinks come last.
+    let without_sinks =
+        |order: Vec<u32>| order.into_iter().partition::<Vec<u32>, _>(|&node| !graph.arcs(node).is_empty());
+    let (mut order, sinks) = if graph.is_small_world() {
+        without_sinks(by_distance_to_hub(graph))
     } else {
         let neighbours = graph.both_ways();
-        let (sweep, sinks) = apart(breadth_first(&neighbours, |_| ()));
+        let (sweep, sinks) = without_sinks(breadth_first(&neighbours, |_| ()));
         (gather_balls(&neighbours, &sweep), sinks)
     };
-    sweep.extend(sinks);
-    sweep
+    order.extend(sinks);
+    order
 }
 
-/// For each node, the ranks by degree of its four highest neighbours. In a small world, nodes that agree in
-/// those have most of their shortest paths in common.
-fn best_known_neighbours(graph: &Adjacency, tails: &Groups<u32>) -> Vec<[u32; 4]> {
+/// Lanes keep step if their sources are equally far from the hub, along the arcs.
+fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
+    let reversed = graph.directed.then(|| graph.reversed());
+    let tails = &reversed.as_ref().unwrap_or(graph).heads;
+    let ranks = ranks_by_degree(graph, tails);
+    let top_neighbours: Vec<_> = graph.heads.iter().map(|heads| lowest_ranks(heads, &ranks)).collect();
+    breadth_first(tails, |level| level.sort_by_key(|&node| top_neighbours[node as usize]))
+}
+
+/// The rank of each node, from 0 for the highest degree.
+fn ranks_by_degree(graph: &Adjacency, tails: &Groups<u32>) -> Vec<u32> {
     let degree = |(heads, tails): (&[u32], &[u32])| heads.len() + if graph.directed { tails.len() } else { 0 };
     let degrees = graph.heads.iter().zip(tails.iter()).map(degree);
-    let most = degrees.clone().max().unwrap_or(0);
-    let by_degree = Groups::new(most + 1, degrees.map(|degree| (most - degree) as u32).zip(0u32..));
+    let highest = degrees.clone().max().unwrap_or(0);
+    let by_degree = Groups::new(highest + 1, degrees.map(|degree| (highest - degree) as u32).zip(0u32..));
     let mut ranks = vec![0; graph.nodes()];
-    (0..).zip(by_degree.items()).for_each(|(rank, &node)| ranks[node as usize] = rank);
-    let best = |heads: &[u32]| {
-        heads.iter().fold([NONE; 4], |best, &head| {
-            let mut rank = ranks[head as usize];
-            best.map(|other| {
-                let lower = other.min(rank);
-                rank = other.max(rank);
-                lower
-            })
-        })
-    };
-    graph.heads.iter().map(best).collect()
+    for (rank, &node) in (0..).zip(by_degree.items()) {
+        ranks[node as usize] = rank;
+    }
+    ranks
 }
 
-/// Breadth-first from the node of highest degree. `arrange` may reorder each level.
+/// The lowest ranks among these nodes, in order, padded with `NONE`.
+fn lowest_ranks(nodes: &[u32], ranks: &[u32]) -> [u32; TOP_NEIGHBOURS] {
+    let mut lowest = [NONE; TOP_NEIGHBOURS];
+    for &node in nodes {
+        // An insertion with no branch: each place keeps the lower rank and passes the higher one on.
+        let mut passed = ranks[node as usize];
+        for kept in &mut lowest {
+            let higher = passed.max(*kept);
+            *kept = passed.min(*kept);
+            passed = higher;
+        }
+    }
+    lowest
+}
+
+/// Breadth-first from the node of highest degree, then from each that is still unseen. `arrange` may reorder each level.
 fn breadth_first(neighbours: &Groups<u32>, arrange: impl Fn(&mut [u32])) -> Vec<u32> {
     let hub = (0..neighbours.len()).max_by_key(|&node| neighbours[node].len());
-    let mut seen = vec![false; neighbours.len()];
+    let mut is_seen = vec![false; neighbours.len()];
     let mut order = Vec::with_capacity(neighbours.len());
     for root in hub.into_iter().chain(0..neighbours.len()) {
-        let mut start = order.len();
-        if !std::mem::replace(&mut seen[root], true) {
-            order.push(root as u32);
+        if is_seen[root] {
+            continue;
         }
-        while start < order.len() {
-            let level = start..order.len();
-            start = level.end;
+        is_seen[root] = true;
+        let mut level = order.len()..order.len() + 1;
+        order.push(root as u32);
+        while !level.is_empty() {
             arrange(&mut order[level.clone()]);
-            for at in level {
-                let is_new = |&&other: &&u32| !std::mem::replace(&mut seen[other as usize], true);
-                order.extend(neighbours[order[at] as usize].iter().filter(is_new));
+            for at in level.clone() {
+                for &other in &neighbours[order[at] as usize] {
+                    if !is_seen[other as usize] {
+                        is_seen[other as usize] = true;
+                        order.push(other);
+                    }
+                }
             }
+            level = level.end..order.len();
         }
     }
     order
 }
 
-/// Reorders `sweep`: from each node that is left, takes the nearest others until a run is full.
+/// Reorders `sweep`: from each node that has no number yet, takes the nearest such others until a batch is full.
 fn gather_balls(neighbours: &Groups<u32>, sweep: &[u32]) -> Vec<u32> {
-    let mut is_left = vec![false; neighbours.len()];
-    sweep.iter().for_each(|&node| is_left[node as usize] = true);
+    let mut is_waiting = vec![false; neighbours.len()];
+    for &node in sweep {
+        is_waiting[node as usize] = true;
+    }
+    let is_full = |order: &[u32]| order.len().is_multiple_of(BATCH);
+    let mut order = Vec::with_capacity(sweep.len());
+    // The breadth-first search of one ball. It passes through nodes that have their numbers, too.
+    let mut queue = Vec::new();
     let mut seen_from = vec![NONE; neighbours.len()];
-    let (mut order, mut ball) = (Vec::with_capacity(sweep.len()), Vec::new());
     for &centre in sweep {
-        if !std::mem::take(&mut is_left[centre as usize]) {
+        if !std::mem::take(&mut is_waiting[centre as usize]) {
             continue;
         }
         order.push(centre);
-        ball.clear();
-        ball.push(centre);
+        queue.clear();
+        queue.push(centre);
         seen_from[centre as usize] = centre;
-        let (mut next, mut patience) = (0, PATIENCE);
-        while next < ball.len() && patience > 0 && order.len() % BALL != 0 {
-            for &other in neighbours[ball[next] as usize].iter().take(patience) {
-                patience -= 1;
-                if std::mem::replace(&mut seen_from[other as usize], centre) != centre {
-                    ball.push(other);
-                    if order.len() % BALL != 0 && std::mem::take(&mut is_left[other as usize]) {
-                        order.push(other);
-                    }
+        let mut next = 0;
+        let mut arcs_left = MAX_SCANNED_ARCS;
+        while next < queue.len() && arcs_left > 0 && !is_full(&order) {
+            for &other in neighbours[queue[next] as usize].iter().take(arcs_left) {
+                arcs_left -= 1;
+                if seen_from[other as usize] == centre {
+                    continue;
+                }
+                seen_from[other as usize] = centre;
+                queue.push(other);
+                if !is_full(&order) && std::mem::take(&mut is_waiting[other as usize]) {
+                    order.push(other);
                 }
             }
             next += 1;

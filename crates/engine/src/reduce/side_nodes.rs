@@ -1,77 +1,124 @@
-//! Finds side nodes: those whose neighbours form a clique, each edge of it shorter than the way
-//! through the node.
+//! Finds side nodes: those whose neighbours form a clique, each edge of it shorter than the way through the node.
 //!
-//! No shortest path passes a side node, so once its own pairs are counted the graph can do without
-//! it, which may make its neighbours side nodes in turn.
+//! ```text
+//!   4        4 is a side node: from 0 to 1 the edge is shorter than the way through 4.
+//!  / \
+//! 0 - 1
+//! |   |
+//! 3 - 2
+//! ```
+//!
+//! No shortest path passes a side node, so once its own pairs are counted the graph can do without it. That may make
+//! its neighbours side nodes in turn, so they are removed in rounds.
 
-use super::Mass;
+use std::cmp::Reverse;
+
+use super::network::Mass;
 use crate::graph::Adjacency;
 
-/// Testing a node costs the square of its degree.
-const MOST_NEIGHBOURS: u32 = 64;
-/// Fewer side nodes than one in this many do not repay a second block.
-const RAREST: usize = 32;
+/// A node of higher degree is not tested, since that costs the square of its degree. A round choice.
+const MAX_DEGREE: u32 = 64;
+/// Fewer side nodes than one in this many do not repay a second block. A round choice.
+const MAX_NODES_PER_SIDE_NODE: usize = 32;
+/// The round of a node that is never removed.
+const KEPT: u32 = u32::MAX;
 
 /// Moves the side nodes to the end of `order`, the first to be removed last, and returns their count.
 pub(super) fn move_last(graph: &Adjacency, masses: &[Mass], order: &mut [u32]) -> usize {
-    // A side node's pairs are counted once for both ways round. And in a graph of large diameter side
-    // nodes lie far apart, which makes poor batches.
-    if graph.directed || masses.iter().any(|mass| mass.source != mass.target) || !graph.is_small_world() {
+    // A side node's pairs are counted once for both ways round, which must therefore be alike.
+    let is_symmetric = !graph.directed && masses.iter().all(|mass| mass.source == mass.target);
+    // In a graph of large diameter side nodes lie far apart, which makes poor batches.
+    if !is_symmetric || !graph.is_small_world() {
         return 0;
     }
     let rounds = removal_rounds(graph);
     let count = rounds.iter().filter(|&&round| round != KEPT).count();
-    if count * RAREST < graph.nodes() {
+    if count * MAX_NODES_PER_SIDE_NODE < graph.nodes() {
         return 0;
     }
-    order.sort_by_key(|&node| std::cmp::Reverse(rounds[node as usize]));
+    order.sort_by_key(|&node| Reverse(rounds[node as usize]));
     count
 }
 
-const KEPT: u32 = u32::MAX;
-
 /// The round in which each node is a side node of those not removed in earlier rounds.
 fn removal_rounds(graph: &Adjacency) -> Vec<u32> {
-    let mut rounds = vec![KEPT; graph.nodes()];
-    let mut degrees: Vec<u32> = graph.heads.iter().map(|heads| heads.len() as u32).collect();
+    let mut remainder = Remainder::new(graph);
+    let mut nodes_left = graph.nodes();
     let mut candidates: Vec<u32> = (0..graph.nodes() as u32).collect();
-    let mut around = Vec::new();
-    let mut left = graph.nodes();
     for round in 0.. {
-        candidates.retain(|&node| {
-            let degree = degrees[node as usize];
-            if rounds[node as usize] != KEPT || degree > MOST_NEIGHBOURS {
-                return false;
-            }
-            around.clear();
-            let arcs = graph.arcs(node).zip(graph.neighbours(node));
-            around.extend(
-                arcs.filter(|arc| rounds[*arc.1 as usize] == KEPT).map(|(arc, &head)| (head, graph.length(arc))),
-            );
-            around.iter().all(|&(head, _)| degrees[head as usize] >= degree) && is_bypassed(graph, &around)
-        });
+        candidates.retain(|&node| remainder.is_side_node(node));
         // One node stays, so that the fringe has a core.
-        candidates.truncate(left - 1);
+        candidates.truncate(nodes_left - 1);
         if candidates.is_empty() {
             break;
         }
-        left -= candidates.len();
-        candidates.iter().for_each(|&node| rounds[node as usize] = round);
-        candidates = candidates.iter().flat_map(|&node| graph.neighbours(node)).copied().collect();
-        candidates.retain(|&node| {
-            degrees[node as usize] -= 1;
-            rounds[node as usize] == KEPT && degrees[node as usize] <= MOST_NEIGHBOURS
-        });
+        nodes_left -= candidates.len();
+        candidates = remainder.remove(&candidates, round);
+    }
+    remainder.rounds
+}
+
+/// The graph without the nodes that have been removed so far.
+struct Remainder<'a> {
+    graph: &'a Adjacency,
+    /// The round in which each node was removed, or [`KEPT`].
+    rounds: Vec<u32>,
+    /// How many neighbours each node has left.
+    degrees: Vec<u32>,
+    /// Scratch: the neighbours that one node has left, each with the length of its edge.
+    neighbours: Vec<(u32, u64)>,
+}
+
+impl<'a> Remainder<'a> {
+    fn new(graph: &'a Adjacency) -> Self {
+        let degrees = graph.heads.iter().map(|heads| heads.len() as u32).collect();
+        Self { graph, rounds: vec![KEPT; graph.nodes()], degrees, neighbours: Vec::new() }
+    }
+
+    fn is_worth_testing(&self, node: u32) -> bool {
+        self.rounds[node as usize] == KEPT && self.degrees[node as usize] <= MAX_DEGREE
+    }
+
+    fn is_side_node(&mut self, node: u32) -> bool {
+        if !self.is_worth_testing(node) {
+            return false;
+        }
+        self.neighbours.clear();
+        for (arc, &head) in self.graph.arcs(node).zip(self.graph.neighbours(node)) {
+            if self.rounds[head as usize] == KEPT {
+                self.neighbours.push((head, self.graph.length(arc)));
+            }
+        }
+        // No member of a clique has a lower degree than the node, which rules most nodes out cheaply.
+        let degree = self.degrees[node as usize];
+        self.neighbours.iter().all(|&(head, _)| self.degrees[head as usize] >= degree)
+            && is_bypassed(self.graph, &self.neighbours)
+    }
+
+    /// Removes these nodes. Returns, in order, their neighbours that may now be side nodes.
+    fn remove(&mut self, nodes: &[u32], round: u32) -> Vec<u32> {
+        for &node in nodes {
+            self.rounds[node as usize] = round;
+        }
+        let mut candidates = Vec::new();
+        for &node in nodes {
+            for &neighbour in self.graph.neighbours(node) {
+                self.degrees[neighbour as usize] -= 1;
+                if self.is_worth_testing(neighbour) {
+                    candidates.push(neighbour);
+                }
+            }
+        }
         candidates.sort_unstable();
         candidates.dedup();
+        candidates
     }
-    rounds
 }
 
 /// Whether each two of these neighbours, at these lengths from a node, have a shorter edge of their own.
-fn is_bypassed(graph: &Adjacency, around: &[(u32, u64)]) -> bool {
-    around.iter().enumerate().all(|(at, &(a, to_a))| {
-        around[..at].iter().all(|&(b, to_b)| graph.arc(a, b).is_some_and(|arc| graph.length(arc) < to_a + to_b))
+fn is_bypassed(graph: &Adjacency, neighbours: &[(u32, u64)]) -> bool {
+    neighbours.iter().enumerate().all(|(at, &(a, to_a))| {
+        neighbours[..at].iter().all(|&(b, to_b)| graph.arc(a, b).is_some_and(|arc| graph.length(arc) < to_a + to_b))
     })
 }
 

@@ -1,142 +1,211 @@
-//! Finds the biconnected blocks of a graph, with directions ignored (Hopcroft and Tarjan, 1973).
+//! Finds the cut nodes, bridges and blocks of a graph, with directions ignored (Hopcroft and Tarjan, 1973).
+//!
+//! Each component gets a rooted spanning tree in which every other edge joins a node to an ancestor. A node is *cut off*
+//! if no edge leads from its subtree to above its parent. The parent is then a cut node, or the root, and the edge
+//! between them is one of two kinds:
+//!
+//! - a bridge, if nothing else leads from the subtree to the parent;
+//! - else the first edge of a block. The parent is that block's *top*: its one node outside the subtree.
+//!
+//! A node that is not cut off is in the block of its parent.
+//!
+//! Many real graphs are mostly trees that hang from a core. Those are peeled off first, which is cheaper than
+//! searching them, and only the core is searched depth-first.
 
 use crate::graph::{Groups, NONE};
-use crate::reduce::{Mass, Network};
+use crate::reduce::network::{Mass, Network};
 
-/// A depth-first forest of what is left once the trees that hang off the graph are folded in.
+/// A spanning forest, with the mass on either side of each cut.
 #[derive(Debug)]
 pub(super) struct Forest {
     /// Every node with an edge, each after its parent.
     pub order: Vec<u32>,
+    /// By node of the graph.
     pub nodes: Vec<Node>,
+}
+
+/// The number of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct BlockId(pub u32);
+
+impl BlockId {
+    /// In place of a block: for a bridge, and for a root, which has no edge upwards.
+    pub const NONE: Self = Self(NONE);
+
+    pub fn index(self) -> Option<usize> {
+        (self != Self::NONE).then_some(self.0 as usize)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
+    /// `NONE` for a root.
     pub parent: u32,
-    /// The block that holds the edge to the parent, or `NONE` if that edge is a bridge. Two opposite arcs are one edge.
-    pub block: u32,
+    /// The block that holds the edge to the parent; none if that is a bridge. Two opposite arcs are one edge.
+    pub block: BlockId,
     /// Whether the node has a parent, whose removal cuts this node's subtree off.
     pub is_cut_off: bool,
-    /// Where it is cut off: the mass that paths join to the parent from within the subtree, and from outside it. The
-    /// parent's own is in the second.
-    pub subtree: Mass,
-    pub above: Mass,
+    /// Of a node that is cut off, once cuts are weighed: the sources in its subtree that reach the parent, and the
+    /// targets in it that the parent reaches. Until then, the node's own mass.
+    pub inside: Mass,
+    /// The same for all that is not in the subtree, the parent included.
+    pub outside: Mass,
+}
+
+impl Node {
+    pub fn parent(&self) -> Option<usize> {
+        (self.parent != NONE).then_some(self.parent as usize)
+    }
+
+    /// Whether `other` is the parent, and the edge to it a bridge.
+    pub fn has_bridge_to(&self, other: u32) -> bool {
+        self.parent == other && self.block == BlockId::NONE
+    }
+}
+
+/// What the peeling knows of a node's remaining edges.
+#[derive(Clone, Copy, Default)]
+struct Remaining {
+    degree: u32,
+    /// The exclusive or of the neighbours. Of a leaf, that is its one neighbour.
+    neighbours: u32,
+}
+
+/// What a depth-first search leaves behind.
+struct Lowpoints {
+    /// By node, its place in [`Forest::order`]; `NONE` if it has not been entered.
+    rank: Vec<u32>,
+    /// By rank, the lowest rank that the node's subtree holds or has an edge to, the node's edge to its parent aside.
+    low: Vec<u32>,
 }
 
 impl Forest {
-    /// Each subtree weighs only its own node as yet.
+    /// The forest of these `edges` of the network. Its cuts are not weighed yet.
     pub fn new(network: Network, edges: impl Iterator<Item = u32> + Clone) -> Self {
-        let ends = edges.map(|edge| network.edges[edge as usize]);
-        let alone =
-            |&mass| Node { parent: NONE, block: NONE, is_cut_off: false, subtree: mass, above: Mass::default() };
+        let alone = |&mass| Node {
+            parent: NONE,
+            block: BlockId::NONE,
+            is_cut_off: false,
+            inside: mass,
+            outside: Mass::default(),
+        };
         let mut forest = Self { order: Vec::new(), nodes: network.masses.iter().map(alone).collect() };
-        let (peeled, in_core) = forest.peel_leaves(ends.clone());
-        let core = ends.filter(|ends| ends.iter().all(|&end| in_core[end as usize]));
-        let neighbours = Groups::new(in_core.len(), core.flat_map(|[u, v]| [(u, v), (v, u)]));
-        forest.search(&neighbours);
+        let ends = edges.map(|edge| network.edges[edge as usize]);
+        let (peeled, is_in_core) = forest.peel_leaves(ends.clone());
+
+        let core = ends.filter(|ends| ends.iter().all(|&end| is_in_core[end as usize]));
+        let neighbours = Groups::new(is_in_core.len(), core.flat_map(|[u, v]| [(u, v), (v, u)]));
+        let lowpoints = forest.search_depth_first(&neighbours);
+        forest.assign_blocks(&lowpoints);
+
+        // A leaf is peeled before its parent.
         forest.order.extend(peeled.into_iter().rev());
         forest
     }
 
-    /// Removes leaves until none is left, without building any list of neighbours: the exclusive or of
-    /// a leaf's neighbours is its parent. Returns them in order, and which nodes still have an edge.
-    fn peel_leaves(&mut self, edges: impl Iterator<Item = [u32; 2]>) -> (Vec<u32>, Vec<bool>) {
-        let mut left = vec![(0u32, 0u32); self.nodes.len()];
-        for (node, other) in edges.flat_map(|[u, v]| [(u, v), (v, u)]) {
-            let (degree, neighbours) = &mut left[node as usize];
-            (*degree, *neighbours) = (*degree + 1, *neighbours ^ other);
-        }
-        let mut peeled: Vec<u32> = (0..).zip(&left).filter(|(_, left)| left.0 == 1).map(|(node, _)| node).collect();
-        let mut next = 0;
-        while let Some(&leaf) = peeled.get(next) {
-            next += 1;
-            // The last node of a tree has lost its edge while it waited, and is the root.
-            if let (1, parent) = std::mem::take(&mut left[leaf as usize]) {
-                (self.nodes[leaf as usize].parent, self.nodes[leaf as usize].is_cut_off) = (parent, true);
-                let (degree, neighbours) = &mut left[parent as usize];
-                (*degree, *neighbours) = (*degree - 1, *neighbours ^ leaf);
-                if *degree == 1 {
-                    peeled.push(parent);
-                }
-            }
-        }
-        (peeled, left.iter().map(|&(degree, _)| degree > 0).collect())
+    /// The nodes that are cut off: one for each bridge, and one for each block.
+    pub fn cut_off(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter().filter(|node| node.is_cut_off)
     }
 
-    fn search(&mut self, neighbours: &Groups<u32>) {
-        let Self { order, nodes } = self;
-        let mut rank = vec![NONE; nodes.len()];
-        // By rank: the lowest rank that the node's subtree has an edge to, the one to its parent aside.
-        let mut low: Vec<u32> = Vec::new();
-        let mut path: Vec<(u32, std::slice::Iter<u32>)> = Vec::new();
-        for root in 0..nodes.len() as u32 {
-            let mut entering = (rank[root as usize] == NONE && !neighbours[root as usize].is_empty()).then_some(root);
-            loop {
-                if let Some(node) = entering {
-                    nodes[node as usize].parent = path.last().map_or(NONE, |&(parent, _)| parent);
-                    rank[node as usize] = order.len() as u32;
-                    low.push(order.len() as u32);
-                    order.push(node);
-                    path.push((node, neighbours[node as usize].iter()));
-                }
-                let Some((node, rest)) = path.last_mut() else { break };
-                let (at, parent) = (rank[*node as usize] as usize, nodes[*node as usize].parent);
-                let mut lowest = low[at];
-                entering = rest.copied().find(|&other| {
-                    lowest = lowest.min(if other == parent { NONE } else { rank[other as usize] });
-                    rank[other as usize] == NONE
+    /// Removes leaves until none is left, and hangs each from its neighbour by a bridge. It builds no list of
+    /// neighbours. Returns the leaves in order, and which nodes still have an edge.
+    fn peel_leaves(&mut self, edges: impl Iterator<Item = [u32; 2]>) -> (Vec<u32>, Vec<bool>) {
+        let mut remaining = vec![Remaining::default(); self.nodes.len()];
+        for [u, v] in edges {
+            for (node, other) in [(u, v), (v, u)] {
+                let of_node = &mut remaining[node as usize];
+                of_node.degree += 1;
+                of_node.neighbours ^= other;
+            }
+        }
+        let mut leaves: Vec<u32> =
+            (0..remaining.len() as u32).filter(|&node| remaining[node as usize].degree == 1).collect();
+        let mut next = 0;
+        while let Some(&leaf) = leaves.get(next) {
+            next += 1;
+            let Remaining { degree, neighbours: parent } = std::mem::take(&mut remaining[leaf as usize]);
+            if degree == 0 {
+                // The last node of a tree has lost its edge while it waited, and is the root.
+                continue;
+            }
+            let node = &mut self.nodes[leaf as usize];
+            node.parent = parent;
+            node.is_cut_off = true;
+            let of_parent = &mut remaining[parent as usize];
+            of_parent.degree -= 1;
+            of_parent.neighbours ^= leaf;
+            if of_parent.degree == 1 {
+                leaves.push(parent);
+            }
+        }
+        (leaves, remaining.iter().map(|node| node.degree > 0).collect())
+    }
+
+    /// Sets the order and the parents of the core. The stack is explicit, since a path may be millions of nodes long.
+    fn search_depth_first(&mut self, neighbours: &Groups<u32>) -> Lowpoints {
+        let mut found = Lowpoints { rank: vec![NONE; self.nodes.len()], low: Vec::new() };
+        // From the root down, each node with the neighbours that it has not yet looked at.
+        let mut path = Vec::new();
+        for root in 0..self.nodes.len() as u32 {
+            if found.rank[root as usize] != NONE || neighbours[root as usize].is_empty() {
+                continue;
+            }
+            self.enter(root, NONE, &mut found);
+            path.push((root, neighbours[root as usize].iter()));
+            while let Some((node, unseen)) = path.last_mut() {
+                let node = *node;
+                let parent = self.nodes[node as usize].parent;
+                let rank = found.rank[node as usize] as usize;
+
+                // Go on to the next neighbour that is new, and note the ranks of those that are not.
+                let mut low = found.low[rank];
+                let child = unseen.copied().find(|&other| {
+                    let other_rank = found.rank[other as usize];
+                    low = low.min(if other == parent { NONE } else { other_rank });
+                    other_rank == NONE
                 });
-                low[at] = lowest;
-                if entering.is_none() {
+                found.low[rank] = low;
+
+                if let Some(child) = child {
+                    self.enter(child, node, &mut found);
+                    path.push((child, neighbours[child as usize].iter()));
+                } else {
                     path.pop();
-                    if let Some(&above) = rank.get(parent as usize) {
-                        low[above as usize] = low[above as usize].min(lowest);
+                    if parent != NONE {
+                        let parent_low = &mut found.low[found.rank[parent as usize] as usize];
+                        *parent_low = low.min(*parent_low);
                     }
                 }
             }
         }
+        found
+    }
+
+    #[inline]
+    fn enter(&mut self, node: u32, parent: u32, found: &mut Lowpoints) {
+        let rank = self.order.len() as u32;
+        self.order.push(node);
+        self.nodes[node as usize].parent = parent;
+        found.rank[node as usize] = rank;
+        found.low.push(rank);
+    }
+
+    /// Tells from how far up each subtree has an edge whether it is cut off, and by what.
+    fn assign_blocks(&mut self, Lowpoints { rank, low }: &Lowpoints) {
         let mut blocks = 0;
-        for (&node, low) in order.iter().zip(low) {
-            let parent = nodes[node as usize].parent as usize;
-            let Some(&above) = rank.get(parent) else { continue };
-            nodes[node as usize].is_cut_off = low >= above;
-            if low < above {
-                nodes[node as usize].block = nodes[parent].block;
-            } else if low == above {
-                nodes[node as usize].block = blocks;
+        for (&node, &low) in self.order.iter().zip(low) {
+            let node = node as usize;
+            let Some(parent) = self.nodes[node].parent() else { continue };
+            self.nodes[node].is_cut_off = low >= rank[parent];
+            if low < rank[parent] {
+                // A cycle runs through this edge and the parent's.
+                self.nodes[node].block = self.nodes[parent].block;
+            } else if low == rank[parent] {
+                // A cycle comes back to the parent, and none goes higher.
+                self.nodes[node].block = BlockId(blocks);
                 blocks += 1;
             }
         }
-    }
-
-    /// The nodes and the edges of each block that is not a bridge, both in order.
-    pub fn blocks(&self, network: Network, edges: impl Iterator<Item = u32> + Clone) -> [Groups<u32>; 2] {
-        let blocks = self.nodes.iter().map(|node| node.block.wrapping_add(1)).max().unwrap_or(0) as usize;
-        if blocks == 0 {
-            return Default::default();
-        }
-        let mut tops = vec![NONE; blocks];
-        for child in self.nodes.iter().filter(|node| node.is_cut_off && node.block != NONE) {
-            tops[child.block as usize] = child.parent;
-        }
-        // Both ends of an edge are in its block, and only the block's top node belongs to another.
-        let block_of: Vec<u32> = self.nodes.iter().map(|node| node.block).collect();
-        let is_top = |node: u32, block: u32| tops.get(block as usize) == Some(&node);
-        let edges = edges.map(|edge| {
-            let [u, v] = network.edges[edge as usize];
-            match (block_of[u as usize], block_of[v as usize]) {
-                (of_u, of_v) if of_u == of_v || is_top(v, of_u) => (of_u, edge),
-                (_, of_v) if is_top(u, of_v) => (of_v, edge),
-                _ => (NONE, edge),
-            }
-        });
-        let is_real = |&(block, item): &(u32, u32)| block != NONE && item != NONE;
-        let (members, before_top) =
-            (block_of.iter().copied().zip(0..), |&(block, node): &_| node < tops[block as usize]);
-        let members = members.filter(is_real);
-        let nodes = members.clone().filter(before_top).chain((0..).zip(tops.iter().copied()).filter(is_real));
-        let nodes = nodes.chain(members.filter(|member| !before_top(member)));
-        [Groups::new(blocks, nodes), Groups::new(blocks, edges.filter(is_real))]
     }
 }

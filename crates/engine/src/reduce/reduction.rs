@@ -1,0 +1,154 @@
+//! Runs the reductions in order, and remembers the way back from the scores of blocks to those of the graph.
+
+use super::network::Network;
+use super::piece::{Piece, Share};
+use super::twins::Quotient;
+use super::{blocks, components, numbering, side_nodes, twins};
+use crate::graph::{Block, Groups};
+
+/// How to get from the scores of the blocks back to those of the graph.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reduction {
+    /// What closed forms give, by node or by edge of the graph.
+    scores: Vec<f64>,
+    /// For each block, who gets its scores.
+    shares: Vec<Vec<Share>>,
+    /// Pairs of opposite arcs that were scored as one undirected edge, under the first.
+    mirrors: Vec<[u32; 2]>,
+    /// How many nodes were merged into a twin.
+    pub twins: usize,
+    /// How many were found to be side nodes.
+    pub side_nodes: usize,
+}
+
+impl Reduction {
+    /// Applies every reduction.
+    pub fn of(network: Network) -> (Self, Vec<Block>) {
+        let mut reducer = Reducer::new(network);
+        if network.directed {
+            let arcs = components::find_mirrors(network);
+            reducer.split_at_cut_nodes(network, arcs.one_way.iter().copied());
+            let undirected = Network { directed: false, ..network };
+            reducer.split_at_cut_nodes(undirected, arcs.mirrors.iter().map(|&[edge, _]| edge));
+            if network.on_edges {
+                reducer.reduction.mirrors = arcs.mirrors;
+            }
+        } else {
+            reducer.split_at_cut_nodes(network, 0..network.edges.len() as u32);
+        }
+        (reducer.reduction, reducer.blocks)
+    }
+
+    /// Applies none: the whole graph is one block, only renumbered.
+    pub fn none(network: Network) -> (Self, Vec<Block>) {
+        let nodes = network.masses.len();
+        let edges = 0..network.edges.len() as u32;
+        let piece =
+            Piece::new(network, (0..nodes as u32).collect(), network.masses.to_vec(), edges, &mut vec![0; nodes]);
+        let order = numbering::for_batches(&piece.graph);
+        let mut reducer = Reducer::new(network);
+        reducer.push_block(&piece, &Quotient::trivial(&piece), &order, 0);
+        (reducer.reduction, reducer.blocks)
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.shares.len()
+    }
+
+    /// The scores of the graph, from those of each block, in order.
+    pub fn expand(self, blocks: impl Iterator<Item = Vec<f64>>) -> Vec<f64> {
+        let mut scores = self.scores;
+        for (shares, block) in self.shares.iter().zip(blocks) {
+            let mut sharers = vec![0u32; block.len()];
+            for share in shares {
+                sharers[share.slot as usize] += 1;
+            }
+            for &Share { original, slot } in shares {
+                scores[original as usize] += block[slot as usize] / f64::from(sharers[slot as usize]);
+            }
+        }
+        // An undirected edge has counted the pairs of both its arcs, which are alike.
+        for [edge, mirror] in self.mirrors {
+            scores[edge as usize] /= 2.0;
+            scores[mirror as usize] = scores[edge as usize];
+        }
+        scores
+    }
+
+    /// For a method that rewrites the blocks: follows scores that have moved within them. `moves[block][slot]` is the
+    /// new slot, and a block with no moves is as it was.
+    pub fn follow(&mut self, moves: &[Vec<u32>]) {
+        for (shares, moves) in self.shares.iter_mut().zip(moves) {
+            for share in shares {
+                if let Some(&slot) = moves.get(share.slot as usize) {
+                    share.slot = slot;
+                }
+            }
+        }
+    }
+
+    /// For a method that shrinks the graph by itself: turns [`Reduction::none`] of the smaller network into a reduction
+    /// of the one that it stands for. `scores` are the larger one's closed forms, and `originals` lists, for each node
+    /// or edge of the smaller one, those that split its score evenly.
+    pub fn standing_for(self, scores: Vec<f64>, originals: &Groups<u32>) -> Self {
+        let split = |&Share { original, slot }: &Share| {
+            originals[original as usize].iter().map(move |&original| Share { original, slot })
+        };
+        let shares = self.shares.iter().map(|block| block.iter().flat_map(split).collect()).collect();
+        Self { scores, shares, ..self }
+    }
+}
+
+/// A reduction in the making, with its blocks so far.
+struct Reducer {
+    reduction: Reduction,
+    blocks: Vec<Block>,
+}
+
+impl Reducer {
+    fn new(network: Network) -> Self {
+        let count = if network.on_edges { network.edges.len() } else { network.masses.len() };
+        Self { reduction: Reduction { scores: vec![0.0; count], ..Reduction::default() }, blocks: Vec::new() }
+    }
+
+    /// Reduces the components that these edges make up.
+    fn split_at_cut_nodes(&mut self, network: Network, edges: impl Iterator<Item = u32> + Clone) {
+        if edges.clone().next().is_none() {
+            return;
+        }
+        for mut piece in blocks::split(network, edges, &mut self.reduction.scores) {
+            if network.directed && piece.is_cheaper_backwards() {
+                piece.reverse();
+            }
+            self.shrink(&piece);
+        }
+    }
+
+    /// Merges the twins of a piece, and makes one block of it; or two if it has side nodes.
+    fn shrink(&mut self, piece: &Piece) {
+        let quotient = twins::merge(piece, &mut self.reduction.scores);
+        self.reduction.twins += piece.graph.nodes() - quotient.graph.nodes();
+        let mut order = numbering::for_batches(&quotient.graph);
+        let side_nodes = side_nodes::move_last(&quotient.graph, &quotient.masses, &mut order);
+        self.reduction.side_nodes += side_nodes;
+
+        // The core counts the pairs among its own nodes, and the fringe those that have a side node at an end.
+        let core = order.len() - side_nodes;
+        self.push_block(piece, &quotient, &order[..core], 0);
+        if side_nodes > 0 {
+            self.push_block(piece, &quotient, &order, core);
+        }
+    }
+
+    /// Makes a block of these classes of the quotient, in this order. See [`Block::first_source`].
+    fn push_block(&mut self, piece: &Piece, quotient: &Quotient, order: &[u32], first_source: usize) {
+        let graph = quotient.graph.subgraph(order);
+        if graph.arc_count() == 0 {
+            return;
+        }
+        self.reduction.shares.push(piece.shares(&quotient.class_of, order, &graph));
+        let masses = order.iter().map(|&class| quotient.masses[class as usize]);
+        let (source_mass, target_mass) = masses.map(|mass| (mass.source as f64, mass.target as f64)).unzip();
+        self.blocks.push(Block { graph, source_mass, target_mass, first_source: first_source as u32 });
+    }
+}
