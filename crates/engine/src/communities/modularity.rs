@@ -4,24 +4,37 @@
 //! (Leicht and Newman, "Community structure in directed networks", 2008). An undirected edge is two arcs,
 //! which gives Newman and Girvan's formula. Lengths play no part.
 
-use crate::Graph;
-use crate::graph::Groups;
+use crate::graph::{Graph, Groups};
 
+/// The arcs out of and into a node, or a set of nodes.
+#[derive(Clone, Copy, Debug, Default)]
+struct Degrees {
+    out: u64,
+    into: u64,
+}
+
+impl Degrees {
+    fn product(self) -> i128 {
+        i128::from(self.out) * i128::from(self.into)
+    }
+}
+
+/// The modularity of the present communities. A community is known by its first node.
 #[derive(Debug)]
 pub(super) struct Modularity {
-    /// Of the whole graph, before any cut.
+    /// In the whole graph, before any cut, with directions ignored.
     neighbours: Groups<u32>,
-    /// The arcs that each edge counts as.
     arcs_per_edge: i128,
     arcs: i128,
-    /// The arcs out of and into each node.
-    degrees: Vec<[u64; 2]>,
-    /// For each node, the first node of its community.
+    /// By node.
+    degrees: Vec<Degrees>,
+    /// By node.
     communities: Vec<u32>,
-    /// The sums of the degrees in each community, under its first node.
-    totals: Vec<[u64; 2]>,
+    /// By community, the sum of its degrees.
+    totals: Vec<Degrees>,
+    /// How many arcs have both ends in one community.
     inside: i128,
-    /// The sum, over communities, of the product of their two totals.
+    /// How many would by chance, times the number of arcs: the sum of the products of the totals.
     expected: i128,
 }
 
@@ -29,42 +42,61 @@ impl Modularity {
     /// Starts from the graph's components, each sorted.
     pub fn new<'a>(graph: &Graph, components: impl Iterator<Item = &'a [u32]>) -> Self {
         let nodes = graph.node_count();
-        let neighbours = Groups::new(nodes, graph.edges.iter().flat_map(|&[u, v]| [(u, v), (v, u)]));
-        let mut degrees = vec![[0; 2]; nodes];
-        for (tail, head) in graph.edges().chain(graph.edges().filter(|_| !graph.is_directed()).map(|(u, v)| (v, u))) {
-            degrees[tail][0] += 1;
-            degrees[head][1] += 1;
+        let mut degrees = vec![Degrees::default(); nodes];
+        for (source, target) in graph.edges() {
+            degrees[source].out += 1;
+            degrees[target].into += 1;
+            if !graph.is_directed() {
+                degrees[target].out += 1;
+                degrees[source].into += 1;
+            }
         }
         let arcs_per_edge = if graph.is_directed() { 1 } else { 2 };
         let arcs = arcs_per_edge * graph.edge_count() as i128;
-        let (communities, totals) = (vec![0; nodes], vec![[0; 2]; nodes]);
-        let mut modularity =
-            Self { neighbours, arcs_per_edge, arcs, degrees, communities, totals, inside: arcs, expected: 0 };
-        components.for_each(|members| modularity.found(members));
+        let mut modularity = Self {
+            neighbours: Groups::new(nodes, graph.edges.iter().flat_map(|&[u, v]| [(u, v), (v, u)])),
+            arcs_per_edge,
+            arcs,
+            degrees,
+            communities: vec![0; nodes],
+            totals: vec![Degrees::default(); nodes],
+            inside: arcs,
+            expected: 0,
+        };
+        for members in components {
+            modularity.add_community(members);
+        }
         modularity
     }
 
-    /// Makes a community of these nodes.
-    fn found(&mut self, members: &[u32]) {
+    /// Makes a community of these sorted nodes, and returns the sum of their degrees.
+    fn add_community(&mut self, members: &[u32]) -> Degrees {
         let first = members[0];
-        members.iter().for_each(|&node| self.communities[node as usize] = first);
-        let total = [0, 1].map(|way| members.iter().map(|&node| self.degrees[node as usize][way]).sum());
-        self.set_total(first as usize, total);
+        let mut total = Degrees::default();
+        for &node in members {
+            self.communities[node as usize] = first;
+            total.out += self.degrees[node as usize].out;
+            total.into += self.degrees[node as usize].into;
+        }
+        self.set_total(first, total);
+        total
     }
 
-    fn set_total(&mut self, community: usize, total: [u64; 2]) {
-        let product = |[out, into]: [u64; 2]| i128::from(out) * i128::from(into);
-        self.expected += product(total) - product(std::mem::replace(&mut self.totals[community], total));
+    fn set_total(&mut self, community: u32, total: Degrees) {
+        let before = std::mem::replace(&mut self.totals[community as usize], total);
+        self.expected += total.product() - before.product();
     }
 
     /// Takes these nodes, sorted, out of their community. Its first node is not among them.
     pub fn split(&mut self, leaving: &[u32]) {
-        let (old, new) = (self.communities[leaving[0] as usize], leaving[0] as usize);
-        self.found(leaving);
-        self.set_total(old as usize, [0, 1].map(|way| self.totals[old as usize][way] - self.totals[new][way]));
-        let around = leaving.iter().flat_map(|&node| &self.neighbours[node as usize]);
-        let between = around.filter(|&&other| self.communities[other as usize] == old).count();
-        self.inside -= self.arcs_per_edge * between as i128;
+        let old = self.communities[leaving[0] as usize];
+        let before = self.totals[old as usize];
+        let gone = self.add_community(leaving);
+        self.set_total(old, Degrees { out: before.out - gone.out, into: before.into - gone.into });
+
+        let neighbours = leaving.iter().flat_map(|&node| &self.neighbours[node as usize]);
+        let edges_between = neighbours.filter(|&&other| self.communities[other as usize] == old).count();
+        self.inside -= self.arcs_per_edge * edges_between as i128;
     }
 
     /// The modularity times the square of the arcs.

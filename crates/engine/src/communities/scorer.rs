@@ -8,16 +8,18 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
-use crate::graph::{Adjacency, Block};
+use crate::error::{Error, Result};
+use crate::graph::{Adjacency, Block, Graph};
 use crate::kernel::{Credit, Isa, LANES, Search, Workspace};
 use crate::memory::Needs;
 use crate::methods::Pairs;
-use crate::{Error, Graph, Options, Result};
+use crate::options::Options;
 
-/// A block is cut into at most this many tasks. The cut depends on the block alone, and so does every bit.
-const MOST_TASKS: usize = 32;
+/// A block is cut into at most this many tasks. The cut depends on the block alone, and so does every bit. This
+/// and the next are round choices, and changing either changes the last bits of scores.
+const MAX_TASKS: usize = 32;
 /// A task of fewer arcs, over all its batches, does not repay handing it to another thread.
-const LEAST_ARCS: usize = 1 << 13;
+const MIN_ARCS_PER_TASK: usize = 1 << 13;
 
 pub(super) struct Scorer {
     /// One a thread.
@@ -31,7 +33,7 @@ impl Scorer {
     /// Runs `work` on a new pool, of as many of the machine's threads as memory allows.
     pub fn with<R: Send>(graph: &Graph, machine: &Options, work: impl FnOnce(&Self) -> R + Send) -> Result<R> {
         let isa = Isa::choose(machine.simd)?;
-        let threads = needs(graph).threads_that_fit(machine.thread_count().min(MOST_TASKS))?;
+        let threads = needs(graph).threads_that_fit(machine.thread_count().min(MAX_TASKS))?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
             Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower `threads`")
         })?;
@@ -43,11 +45,13 @@ impl Scorer {
         Ok(pool.install(|| work(&scorer)))
     }
 
+    /// The betweenness of each edge of a block, over ordered pairs. It must be called inside [`Self::with`].
     pub fn edge_scores(&self, block: &Block) -> Vec<f64> {
         #[cfg(test)]
         self.searched.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         let (sources, weights) = Pairs::all_of(block);
-        let batches = sources.len().div_ceil(LANES * MOST_TASKS).max(LEAST_ARCS.div_ceil(block.graph.arc_count()));
+        let batches_per_task =
+            sources.len().div_ceil(LANES * MAX_TASKS).max(MIN_ARCS_PER_TASK.div_ceil(block.graph.arc_count()));
         let search = |sources| {
             let workspace = &self.workspaces[rayon::current_thread_index().unwrap_or(0)];
             let mut credit = Credit::none(&block.graph, true);
@@ -55,9 +59,14 @@ impl Scorer {
                 .credit_by_kernels(&mut credit, &mut workspace.lock().unwrap_or_else(PoisonError::into_inner));
             credit.scores
         };
-        let parts: Vec<Vec<f64>> = sources.par_chunks(batches * LANES).map(search).collect();
+        let parts: Vec<Vec<f64>> = sources.par_chunks(batches_per_task * LANES).map(search).collect();
         let mut total = Credit::none(&block.graph, true);
-        parts.iter().for_each(|part| total.scores.iter_mut().zip(part).for_each(|(sum, more)| *sum += more));
+        // The parts are added in their own order, whichever thread was first.
+        for part in &parts {
+            for (sum, more) in total.scores.iter_mut().zip(part) {
+                *sum += more;
+            }
+        }
         total.into_scores(&block.graph)
     }
 }
@@ -65,9 +74,11 @@ impl Scorer {
 /// No block is larger than the graph. Cuts may make it deep, and then each node has a row of distances too.
 fn needs(graph: &Graph) -> Needs {
     let whole = Adjacency::from_edges(graph.node_count(), graph.is_directed(), &graph.edges, &[]);
-    let (nodes, arcs) = (whole.nodes() as u64, whole.arc_count() as u64);
+    let nodes = whole.nodes() as u64;
+    let arcs = whole.arc_count() as u64;
     Needs {
-        shared: 250 * nodes + (200 + 8 * MOST_TASKS as u64) * arcs,
+        // Round allowances for the components and their reductions, and a score for each arc in each task.
+        shared: 250 * nodes + (200 + 8 * MAX_TASKS as u64) * arcs,
         per_thread: Search::bytes(&whole) + 8 * LANES as u64 * nodes,
     }
 }

@@ -2,7 +2,11 @@
 
 use std::sync::atomic::Ordering;
 
+use super::component::Component;
+use super::scorer::Scorer;
 use super::*;
+use crate::graph::Graph;
+use crate::options::Options;
 use crate::oracle::{self, Case};
 use crate::reduce::{Mass, roots};
 
@@ -62,7 +66,22 @@ fn every_split_and_the_best_of_them_are_those_of_the_plain_algorithm() {
         let early = run(&graph, Until::Best, 1);
         assert_eq!((early.best_count, whole.best_count), (best_count, best_count), "seed {seed}");
         assert_eq!(early.communities(best_count), whole.communities(best_count), "seed {seed}");
+
+        let found = communities(&graph, None, &Options::default()).unwrap();
+        let membership: Vec<u32> = found.membership().iter().map(|&community| community as u32).collect();
+        assert_eq!(as_firsts(&membership), stages[best_count - whole.components], "seed {seed}");
+        assert_eq!((found.count(), found.splits().len()), (best_count, best_count - whole.components));
+        assert!((found.modularity() - best).abs() < 1e-12, "seed {seed}");
     }
+}
+
+#[test]
+fn a_count_out_of_reach_and_a_choice_of_pairs_are_refused() {
+    let graph = Case::plain(false, vec![[0, 1], [2, 3]]).graph();
+    let refusal = |count, options| communities(&graph, count, &options).unwrap_err().to_string();
+    assert!(refusal(Some(1), Options::default()).contains("2 components"));
+    assert!(refusal(Some(5), Options::default()).contains("4 nodes"));
+    assert!(refusal(None, Options { cutoff: Some(2.into()), ..Options::default() }).contains("`cutoff`"));
 }
 
 /// A torus is all ties, and large enough to be cut into several tasks.
