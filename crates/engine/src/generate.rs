@@ -1,11 +1,12 @@
 //! Seeded graphs to try things on. Only whole numbers and exactly rounded arithmetic go into them, so a seed
-//! gives the same graph on every machine.
+//! gives the same graph on every machine. The order in which random numbers are drawn is part of that promise.
 
 use fastrand::Rng;
 
 /// A graph on the nodes 0 to n − 1, each with an edge, with no self-loops and no repeats.
 #[derive(Debug, Default, PartialEq)]
 pub struct Generated {
+    /// The two ends of each edge.
     pub edges: Vec<[u32; 2]>,
     /// The length of each edge, in tenths; empty if the graph is unweighted.
     pub tenths: Vec<u32>,
@@ -19,6 +20,7 @@ pub fn barabasi_albert(nodes: u32, attach: u32, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
     let mut edges = Vec::with_capacity(attach as usize * (nodes - attach) as usize);
     edges.extend((1..=attach).map(|leaf| [leaf, 0]));
+    // A new node may not choose one target twice, which cannot happen if it chooses only one.
     let mut last_chosen_by = vec![0; if attach > 1 { nodes as usize } else { 0 }];
     for node in attach + 1..nodes {
         let earlier = edges.len();
@@ -37,37 +39,54 @@ pub fn barabasi_albert(nodes: u32, attach: u32, seed: u64) -> Generated {
 /// node with no edge, so each of those then gets one, to a random node.
 pub fn erdos_renyi(nodes: u32, count: usize, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
-    let other = |random: &mut Rng, node: u32| (node + random.u32(1..nodes)) % nodes;
-    let mut pairs = u64::from(nodes) * u64::from(nodes - 1) / 2;
-    let mut edges = Vec::with_capacity(count);
-    if count as u64 > pairs / 4 {
-        // Drawing at random would keep meeting edges that are taken.
-        for pair in (0..nodes).flat_map(|low| (low + 1..nodes).map(move |high| [low, high])) {
-            if random.u64(..pairs) < (count - edges.len()) as u64 {
-                edges.push(pair);
-            }
-            pairs -= 1;
-        }
-    }
+    let pairs = u64::from(nodes) * u64::from(nodes - 1) / 2;
+    // In a dense graph, drawing at random would keep meeting edges that are taken.
+    let is_dense = count as u64 > pairs / 4;
+    let mut edges = if is_dense { select_pairs(nodes, pairs, count, &mut random) } else { Vec::with_capacity(count) };
     while edges.len() < count {
         for _ in edges.len()..count {
             let one = random.u32(..nodes);
-            let two = other(&mut random, one);
+            let two = another_node(one, nodes, &mut random);
             edges.push([one.min(two), one.max(two)]);
         }
         edges.sort_by_key(|&[low, high]| u64::from(low) << 32 | u64::from(high));
         edges.dedup();
     }
-    let mut linked = vec![false; nodes as usize];
-    edges.as_flattened().iter().for_each(|&end| linked[end as usize] = true);
+    link_lone_nodes(&mut edges, nodes, &mut random);
+    Generated { edges, ..Generated::default() }
+}
+
+/// Goes through all the `pairs` once, and takes each with the chance that leaves `count` taken in the end.
+fn select_pairs(nodes: u32, pairs: u64, count: usize, random: &mut Rng) -> Vec<[u32; 2]> {
+    let mut edges = Vec::with_capacity(count);
+    let mut pairs_left = pairs;
+    for low in 0..nodes {
+        for high in low + 1..nodes {
+            if random.u64(..pairs_left) < (count - edges.len()) as u64 {
+                edges.push([low, high]);
+            }
+            pairs_left -= 1;
+        }
+    }
+    edges
+}
+
+fn link_lone_nodes(edges: &mut Vec<[u32; 2]>, nodes: u32, random: &mut Rng) {
+    let mut is_linked = vec![false; nodes as usize];
+    for &end in edges.as_flattened() {
+        is_linked[end as usize] = true;
+    }
     for node in 0..nodes {
-        if !linked[node as usize] {
-            let target = other(&mut random, node);
-            linked[target as usize] = true;
+        if !is_linked[node as usize] {
+            let target = another_node(node, nodes, random);
+            is_linked[target as usize] = true;
             edges.push([node, target]);
         }
     }
-    Generated { edges, ..Generated::default() }
+}
+
+fn another_node(node: u32, nodes: u32, random: &mut Rng) -> u32 {
+    (node + random.u32(1..nodes)) % nodes
 }
 
 /// A square lattice, whose last row is short unless `nodes` fills it.
@@ -77,10 +96,12 @@ pub fn grid(nodes: u32) -> Generated {
     Generated { edges: lattice(nodes).collect(), tenths: Vec::new(), places }
 }
 
+/// The width of the smallest square that holds so many nodes.
 fn side(nodes: u32) -> u32 {
     (nodes - 1).isqrt() + 1
 }
 
+/// The edges from each node to the next in its row and in its column.
 fn lattice(nodes: u32) -> impl Iterator<Item = [u32; 2]> {
     let width = side(nodes);
     (0..nodes).flat_map(move |node| {
@@ -94,67 +115,124 @@ fn lattice(nodes: u32) -> impl Iterator<Item = [u32; 2]> {
 }
 
 /// Metres between two crossings, on average.
-const BLOCK: f64 = 120.0;
+const BLOCK_METRES: f64 = 120.0;
 /// Every so many streets is a main road, which has no gaps.
-const MAIN_ROADS: u32 = 12;
+const MAIN_ROAD_SPACING: u32 = 12;
 
 /// A connected town, with lengths in metres: a warped lattice of streets with gaps and dead ends, unbroken main
 /// roads, and a river that few of them cross. As in a real map, about two nodes in three only mark a bend.
 pub fn road(nodes: u32, seed: u64) -> Generated {
     let mut random = Rng::with_seed(seed);
-    let crossings = (nodes / 2).max(2);
-    let width = side(crossings);
-    let cell = |crossing: u32| [crossing % width, crossing / width];
-    let [east, north, density, course] = [(); 4].map(|()| Landscape(random.u64(..)));
-    let river: Vec<f64> =
-        (0..width).map(|row| f64::from(width) * (0.45 + 0.2 * course.at([0, row], (width / 3).max(1)))).collect();
-    let far_bank = |[column, row]: [u32; 2]| f64::from(column) > river[row as usize];
-
+    let town = Town::new((nodes / 2).max(2), &mut random);
     let mut places = Vec::with_capacity(nodes as usize);
-    places.extend((0..crossings).map(cell).map(|at| {
-        let bank = if far_bank(at) { 1.5 } else { 0.0 };
-        let mut shift = |land: Landscape| 3.5 * land.at(at, 14) + 0.55 * random.f64();
-        [f64::from(at[0]) + bank + shift(east), f64::from(at[1]) + shift(north)].map(|blocks| blocks * BLOCK)
-    }));
+    places.extend((0..town.crossings).map(|crossing| town.place(crossing, &mut random)));
+    let streets = town.streets(&mut random);
+    let edges = bend_streets(streets, nodes - town.crossings, &mut places, &mut random);
+    let tenths = edges.iter().map(|edge| tenths_between(edge.map(|end| places[end as usize]))).collect();
+    Generated { edges, tenths, places }
+}
 
-    let mut joined = Components((0..crossings).collect());
-    let (mut streets, mut gaps, mut fords) = (Vec::new(), Vec::new(), Vec::new());
-    for street in lattice(crossings) {
-        let [from, to] = street.map(cell);
-        let line = if from[1] == to[1] { from[1] } else { from[0] };
-        let main_road = line % MAIN_ROADS == MAIN_ROADS / 2;
-        let wet = far_bank(from) != far_bank(to);
-        if main_road || !wet && random.f64() < 0.35 + 0.5 * density.at(from, 9) {
-            joined.join(street);
-            streets.push(street);
-        } else {
-            if wet { &mut fords } else { &mut gaps }.push(street);
-        }
+/// The lattice of crossings, and the land under it. The numbers that shape it are in blocks, and only set its looks.
+struct Town {
+    crossings: u32,
+    width: u32,
+    /// How far the lattice is warped to the east, and to the north.
+    east: Landscape,
+    north: Landscape,
+    /// How many of the side streets are built.
+    density: Landscape,
+    /// For each row, the column at which the river crosses it.
+    river: Vec<f64>,
+}
+
+impl Town {
+    fn new(crossings: u32, random: &mut Rng) -> Self {
+        let width = side(crossings);
+        let [east, north, density, course] = [(); 4].map(|()| Landscape(random.u64(..)));
+        let river_column = |row| f64::from(width) * (0.45 + 0.2 * course.at([0, row], (width / 3).max(1)));
+        Self { crossings, width, east, north, density, river: (0..width).map(river_column).collect() }
     }
-    streets.extend(gaps.into_iter().chain(fords).filter(|&street| joined.join(street)));
 
-    let mut bends = vec![0u32; streets.len()];
-    (crossings..nodes).for_each(|_| bends[random.u32(..streets.len() as u32) as usize] += 1);
-    let mut edges = Vec::with_capacity(streets.len() + (nodes - crossings) as usize);
-    for ([from, to], bends) in streets.into_iter().zip(bends) {
-        let ([x, y], end) = (places[from as usize], places[to as usize]);
-        let (dx, dy, curve) = (end[0] - x, end[1] - y, random.f64() - 0.5);
+    /// The column and the row of a crossing.
+    fn cell(&self, crossing: u32) -> [u32; 2] {
+        [crossing % self.width, crossing / self.width]
+    }
+
+    fn is_on_far_bank(&self, [column, row]: [u32; 2]) -> bool {
+        f64::from(column) > self.river[row as usize]
+    }
+
+    /// Where a crossing lies, in metres.
+    fn place(&self, crossing: u32, random: &mut Rng) -> [f64; 2] {
+        let cell @ [column, row] = self.cell(crossing);
+        let river_width = if self.is_on_far_bank(cell) { 1.5 } else { 0.0 };
+        let mut warp = |land: Landscape| 3.5 * land.at(cell, 14) + 0.55 * random.f64();
+        let x = f64::from(column) + river_width + warp(self.east);
+        let y = f64::from(row) + warp(self.north);
+        [x * BLOCK_METRES, y * BLOCK_METRES]
+    }
+
+    /// The main roads, some of the side streets, and then as few more as connect the town.
+    fn streets(&self, random: &mut Rng) -> Vec<[u32; 2]> {
+        let mut components = Components((0..self.crossings).collect());
+        let mut streets = Vec::new();
+        let mut gaps = Vec::new();
+        let mut fords = Vec::new();
+        for street in lattice(self.crossings) {
+            let [from, to] = street.map(|crossing| self.cell(crossing));
+            let line = if from[1] == to[1] { from[1] } else { from[0] };
+            let is_main_road = line % MAIN_ROAD_SPACING == MAIN_ROAD_SPACING / 2;
+            let crosses_river = self.is_on_far_bank(from) != self.is_on_far_bank(to);
+            if is_main_road || !crosses_river && random.f64() < 0.35 + 0.5 * self.density.at(from, 9) {
+                components.join(street);
+                streets.push(street);
+            } else if crosses_river {
+                fords.push(street);
+            } else {
+                gaps.push(street);
+            }
+        }
+        // Fords come last, so that the river is crossed only where no way on land will do.
+        for street in gaps.into_iter().chain(fords) {
+            if components.join(street) {
+                streets.push(street);
+            }
+        }
+        streets
+    }
+}
+
+/// Spreads `bends` new nodes over the streets, each street along a shallow arc. Adds their places, and returns the edges.
+fn bend_streets(streets: Vec<[u32; 2]>, bends: u32, places: &mut Vec<[f64; 2]>, random: &mut Rng) -> Vec<[u32; 2]> {
+    let mut bends_by_street = vec![0u32; streets.len()];
+    for _ in 0..bends {
+        bends_by_street[random.u32(..streets.len() as u32) as usize] += 1;
+    }
+    let mut edges = Vec::with_capacity(streets.len() + bends as usize);
+    for ([from, to], bends) in streets.into_iter().zip(bends_by_street) {
+        let [x, y] = places[from as usize];
+        let dx = places[to as usize][0] - x;
+        let dy = places[to as usize][1] - y;
+        let curve = random.f64() - 0.5;
         let mut last = from;
         for bend in 1..=bends {
             let along = (f64::from(bend) + 0.6 * (random.f64() - 0.5)) / f64::from(bends + 1);
             let aside = curve * along * (1.0 - along);
             let node = places.len() as u32;
             places.push([x + along * dx - aside * dy, y + along * dy + aside * dx]);
-            edges.push([std::mem::replace(&mut last, node), node]);
+            edges.push([last, node]);
+            last = node;
         }
         edges.push([last, to]);
     }
-    let length = |edge: &[u32; 2]| {
-        let [[x, y], [other_x, other_y]] = edge.map(|end| places[end as usize]);
-        let (dx, dy) = (x - other_x, y - other_y);
-        (((dx * dx + dy * dy).sqrt() * 10.0 + 0.5) as u32).max(1)
-    };
-    Generated { tenths: edges.iter().map(length).collect(), edges, places }
+    edges
+}
+
+/// The distance between two places, to the nearest tenth, and at least one.
+fn tenths_between([from, to]: [[f64; 2]; 2]) -> u32 {
+    let dx = from[0] - to[0];
+    let dy = from[1] - to[1];
+    (((dx * dx + dy * dy).sqrt() * 10.0 + 0.5) as u32).max(1)
 }
 
 /// Smooth noise from 0 to 1 over the lattice, made from its seed.

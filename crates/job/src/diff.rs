@@ -1,4 +1,7 @@
 //! Who rose and who fell between two results.
+//!
+//! Make an [`Index`] of each result, then [`compare`] them. Rows are matched by their *key*: the name of a node, or the
+//! names of an edge's ends.
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -8,41 +11,71 @@ use betwixt_formats::Sheet;
 /// Where a node or an edge stands in one result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Standing {
+    /// Its row in that result.
     pub row: usize,
+    /// Its score there.
     pub score: f64,
     /// One more than the number of higher scores, so that ties share a rank.
     pub rank: usize,
 }
 
+/// What has become of a node or an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Move {
+    /// Its score is higher.
     Rose,
+    /// Its score is lower.
     Fell,
+    /// Only the new result has it.
     New,
+    /// Only the old result has it.
     Gone,
+    /// Its score is as it was.
     Same,
 }
 
 impl Move {
+    /// Every kind, in the order of their numbers.
     pub const ALL: [Self; 5] = [Self::Rose, Self::Fell, Self::New, Self::Gone, Self::Same];
 
+    /// Its name in a table of changes.
     pub fn name(self) -> &'static str {
-        ["rose", "fell", "new", "gone", "same"][self as usize]
+        match self {
+            Self::Rose => "rose",
+            Self::Fell => "fell",
+            Self::New => "new",
+            Self::Gone => "gone",
+            Self::Same => "same",
+        }
     }
 }
 
 /// A node or an edge of either result.
 #[derive(Debug)]
 pub struct Change<'a> {
+    /// Its names, as the new result has them if it is there.
     pub key: [&'a str; 2],
+    /// `None` if it is new.
     pub old: Option<Standing>,
+    /// `None` if it is gone.
     pub new: Option<Standing>,
     /// Of the score, which counts as 0 where there is none.
     pub change: f64,
 }
 
-impl Change<'_> {
+impl<'a> Change<'a> {
+    fn new(key: [&'a str; 2], old: Option<Standing>, new: Option<Standing>) -> Self {
+        let [before, after] = [old, new].map(|standing| standing.map_or(0.0, |standing| standing.score));
+        Self { key, old, new, change: difference(before, after) }
+    }
+
+    /// The new rank and then the old one, where having none comes last.
+    fn ranks(&self) -> [usize; 2] {
+        [self.new, self.old].map(|standing| standing.map_or(usize::MAX, |standing| standing.rank))
+    }
+
+    /// What has become of it.
     pub fn kind(&self) -> Move {
         match (self.old, self.new) {
             (None, _) => Move::New,
@@ -70,8 +103,12 @@ impl<'a> Index<'a> {
     pub fn new(sheet: &'a Sheet) -> Result<Self, usize> {
         let mut rows = HashMap::default();
         rows.reserve(sheet.scores.len());
-        let repeat = (0..sheet.scores.len()).find(|&row| rows.insert(sheet.key(row), row).is_some());
-        repeat.map_or(Ok(Self { sheet, rows }), Err)
+        for row in 0..sheet.scores.len() {
+            if rows.insert(sheet.key(row), row).is_some() {
+                return Err(row);
+            }
+        }
+        Ok(Self { sheet, rows })
     }
 
     /// What its file says; else true if it has an edge both ways round, which proves it.
@@ -93,35 +130,34 @@ impl<'a> Index<'a> {
 pub fn compare<'a>(old: &Index<'a>, new: &Index<'a>, directed: bool) -> Vec<Change<'a>> {
     let either_way = new.sheet.has_edges() && !directed;
     let mut unmatched: Vec<_> = old.standings().into_iter().map(Some).collect();
-    let change = |key, old: Option<Standing>, new: Option<Standing>| {
-        let [before, after] = [old, new].map(|standing| standing.map_or(0.0, |standing| standing.score));
-        Change { key, old, new, change: difference(before, after) }
-    };
     let mut changes = Vec::with_capacity(new.rows.len());
     for standing in new.standings() {
         let key @ [source, target] = new.sheet.key(standing.row);
-        let turned =
-            || old.rows.get(&[target, source]).filter(|_| either_way && !new.rows.contains_key(&[target, source]));
-        changes.push(change(
-            key,
-            old.rows.get(&key).or_else(turned).and_then(|&row| unmatched[row].take()),
-            Some(standing),
-        ));
+        let mut old_row = old.rows.get(&key);
+        // If the new result has the edge both ways round, the old row belongs to the one that is spelt as it is.
+        if old_row.is_none() && either_way && !new.rows.contains_key(&[target, source]) {
+            old_row = old.rows.get(&[target, source]);
+        }
+        let old_standing = old_row.and_then(|&row| unmatched[row].take());
+        changes.push(Change::new(key, old_standing, Some(standing)));
     }
-    changes.extend(unmatched.into_iter().flatten().map(|gone| change(old.sheet.key(gone.row), Some(gone), None)));
-    let ranks = |row: &Change| [row.new, row.old].map(|standing| standing.map_or(usize::MAX, |standing| standing.rank));
-    changes.sort_by(|a, b| b.change.abs().total_cmp(&a.change.abs()).then_with(|| ranks(a).cmp(&ranks(b))));
+    for gone in unmatched.into_iter().flatten() {
+        changes.push(Change::new(old.sheet.key(gone.row), Some(gone), None));
+    }
+    changes.sort_by(|a, b| b.change.abs().total_cmp(&a.change.abs()).then_with(|| a.ranks().cmp(&b.ranks())));
     changes
 }
 
 /// Scores are decimals of 12 digits. Their difference has none of the binary noise past the 14th of the larger.
 fn difference(before: f64, after: f64) -> f64 {
-    let scale = 10f64.powf(13.0 - before.abs().max(after.abs()).log10().floor());
-    match after - before {
-        _ if before == after => 0.0,
-        plain if scale.is_finite() && scale >= 1.0 => (plain * scale).round() / scale,
-        plain => plain,
+    // Two infinite scores would differ by NaN.
+    if before == after {
+        return 0.0;
     }
+    let plain = after - before;
+    let magnitude = before.abs().max(after.abs()).log10().floor();
+    let scale = 10f64.powf(13.0 - magnitude);
+    if scale.is_finite() && scale >= 1.0 { (plain * scale).round() / scale } else { plain }
 }
 
 #[cfg(test)]

@@ -9,9 +9,11 @@ pub struct Pace {
 }
 
 impl Pace {
+    /// Given the time in seconds and the share of the searches that is done. `None` until that share has grown.
     pub fn seconds_left(&mut self, now: f64, fraction: f64) -> Option<f64> {
         match self.origin {
             Some((then, before)) if fraction > before => Some((now - then) * (1.0 - fraction) / (fraction - before)),
+            // The searches have not begun, or have begun again: measure from here.
             _ => {
                 self.origin = Some((now, fraction));
                 None

@@ -1,4 +1,7 @@
-//! Compressed adjacency: the form that every algorithm reads.
+//! A graph in compressed sparse rows (CSR): the form that every algorithm reads.
+//!
+//! An *arc* goes from its tail to its head. Arcs are numbered by tail and then by head, and whatever is kept for each
+//! arc is in that order. What only some algorithms need, such as the arcs into a node, is worked out on first use.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,17 +10,26 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Groups;
+use super::groups::Groups;
+use super::lengths::LONGEST_PATH;
 
 /// Stands for "no node" in arrays of node numbers.
 pub const NONE: u32 = u32::MAX;
 
+/// A subgraph with fewer than one in this many of the nodes finds them in a hash map, which spares it an array as long
+/// as the whole graph. A round choice.
+const SMALL_SUBGRAPH: usize = 32;
+/// The typical length is the median of at most this many. A round choice.
+const MAX_SAMPLED_LENGTHS: usize = 255;
+
 /// The arcs out of each node, sorted by head. An undirected edge is two arcs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Adjacency {
+    /// If not, each arc has an opposite one of its own length.
     pub directed: bool,
+    /// By tail.
     pub heads: Groups<u32>,
-    /// One an arc; empty if every length is 1.
+    /// One for each arc; empty if every length is 1.
     pub lengths: Vec<u64>,
     /// For each node, how many twins it stands for. A path through it counts that many times.
     pub ways: Vec<f64>,
@@ -43,8 +55,11 @@ pub struct Shape {
 }
 
 impl Adjacency {
-    /// `lengths` has one entry an edge, or none.
+    /// Takes linear time. `lengths` has one entry for each edge, or none.
     pub fn from_edges(nodes: usize, directed: bool, edges: &[[u32; 2]], lengths: &[u64]) -> Self {
+        // Grouping the arcs by head gives the reversed graph, unsorted. Turning that round sorts it.
+        //
+        // Each edge comes as its tail, its head, what to put under the head, and what under the tail if undirected.
         fn by_head<T: Copy + Default>(
             nodes: usize,
             directed: bool,
@@ -59,19 +74,30 @@ impl Adjacency {
     }
 
     fn new(directed: bool, heads: Groups<u32>, lengths: Vec<u64>, ways: Vec<f64>) -> Self {
-        let (shape, incoming, edge_of) = Default::default();
-        Self { directed, heads, lengths, ways, by_levels: false, shape, incoming, edge_of }
+        Self {
+            directed,
+            heads,
+            lengths,
+            ways,
+            by_levels: false,
+            shape: OnceLock::new(),
+            incoming: OnceLock::new(),
+            edge_of: OnceLock::new(),
+        }
     }
 
+    /// The number of nodes.
     #[inline]
     pub fn nodes(&self) -> usize {
         self.heads.len()
     }
 
+    /// The number of arcs.
     pub fn arc_count(&self) -> usize {
         self.heads.items().len()
     }
 
+    /// The number of edges, each of them two arcs if the graph is undirected.
     pub fn edge_count(&self) -> usize {
         self.arc_count() / if self.directed { 1 } else { 2 }
     }
@@ -82,11 +108,13 @@ impl Adjacency {
         self.heads.range(node as usize)
     }
 
+    /// The heads of the arcs out of a node, in order.
     #[inline]
     pub fn neighbours(&self, node: u32) -> &[u32] {
         &self.heads[node as usize]
     }
 
+    /// The length of an arc.
     #[inline]
     pub fn length(&self, arc: usize) -> u64 {
         self.lengths.get(arc).copied().unwrap_or(1)
@@ -109,21 +137,25 @@ impl Adjacency {
 
     /// The number of each arc's edge. Undirected edges are in the order of their arcs from the lower end.
     pub fn edge_of(&self) -> &[u32] {
-        self.edge_of.get_or_init(|| {
-            let (mut edge_of, mut upwards, mut count) = (Vec::with_capacity(self.arc_count()), Vec::new(), 0);
-            for (tail, heads) in (0..).zip(self.heads.iter()) {
-                let (down, up) = heads.split_at(heads.partition_point(|&head| !self.directed && head < tail));
-                // The edges up from a lower node are met here in the order of their numbers.
-                edge_of.extend(down.iter().map(|&head| {
-                    upwards[head as usize] += 1;
-                    upwards[head as usize] - 1
-                }));
-                upwards.push(count);
-                edge_of.extend(count..count + up.len() as u32);
-                count += up.len() as u32;
+        self.edge_of.get_or_init(|| self.number_edges())
+    }
+
+    fn number_edges(&self) -> Vec<u32> {
+        let mut edge_of = Vec::with_capacity(self.arc_count());
+        let mut count = 0;
+        // For each lower node, its next edge upwards that has not been met from the upper end. They are met in order.
+        let mut next_upwards: Vec<u32> = Vec::with_capacity(self.nodes());
+        for (tail, heads) in (0..).zip(self.heads.iter()) {
+            let (downwards, upwards) = heads.split_at(heads.partition_point(|&head| !self.directed && head < tail));
+            for &head in downwards {
+                edge_of.push(next_upwards[head as usize]);
+                next_upwards[head as usize] += 1;
             }
-            edge_of
-        })
+            next_upwards.push(count);
+            edge_of.extend(count..count + upwards.len() as u32);
+            count += upwards.len() as u32;
+        }
+        edge_of
     }
 
     /// Every arc turned round. Lists come out sorted even if they went in unsorted.
@@ -135,14 +167,17 @@ impl Adjacency {
 
     /// The graph on these nodes alone; its node `i` is `nodes[i]`.
     pub fn subgraph(&self, nodes: &[u32]) -> Self {
-        let unsorted = if nodes.len() * 32 < self.nodes() {
+        let unsorted = if nodes.len() * SMALL_SUBGRAPH < self.nodes() {
             let place: HashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
             self.filtered(nodes, |node| place.get(&node).copied().unwrap_or(NONE))
         } else {
             let mut place = vec![NONE; self.nodes()];
-            (0..).zip(nodes).for_each(|(at, &node)| place[node as usize] = at);
+            for (at, &node) in (0..).zip(nodes) {
+                place[node as usize] = at;
+            }
             self.filtered(nodes, |node| place[node as usize])
         };
+        // Reversing sorts the lists, and leaves an undirected graph as it is otherwise.
         match (nodes.is_sorted(), self.directed) {
             (true, _) => unsorted,
             (false, false) => unsorted.reversed(),
@@ -150,10 +185,12 @@ impl Adjacency {
         }
     }
 
+    /// The arcs among these nodes, in their old order. `place` gives a node's new number, or `NONE`.
     fn filtered(&self, nodes: &[u32], place: impl Fn(u32) -> u32) -> Self {
-        let most: usize = nodes.iter().map(|&node| self.arcs(node).len()).sum();
-        let mut heads = vec![0; most + 1];
-        let mut lengths = vec![0; if self.lengths.is_empty() { 0 } else { most + 1 }];
+        // To spare a branch, every arc is written, and overwritten if it is not kept. Hence the one spare entry.
+        let max_arcs: usize = nodes.iter().map(|&node| self.arcs(node).len()).sum();
+        let mut heads = vec![0; max_arcs + 1];
+        let mut lengths = vec![0; if self.lengths.is_empty() { 0 } else { max_arcs + 1 }];
         let mut starts = Vec::with_capacity(nodes.len() + 1);
         let mut kept = 0;
         starts.push(0);
@@ -185,21 +222,30 @@ impl Adjacency {
 
     /// Whether each node goes when leaves are plucked again and again, with directions ignored.
     pub fn in_trees(&self) -> Vec<bool> {
-        // The count and the sum of each node's neighbours; a leaf's sum is its one neighbour.
-        let mut around = vec![(0u32, 0u64); self.nodes()];
+        #[derive(Clone, Copy, Default)]
+        struct Neighbours {
+            count: u32,
+            /// Of a leaf, this is its one neighbour.
+            sum: u64,
+        }
+        let mut left = vec![Neighbours::default(); self.nodes()];
+        // Two opposite arcs count as one edge.
         for (u, v) in self.ends().filter(|&(u, v)| u < v || self.directed && self.arc(v, u).is_none()) {
             for (node, other) in [(u as usize, v), (v as usize, u)] {
-                around[node] = (around[node].0 + 1, around[node].1 + u64::from(other));
+                left[node].count += 1;
+                left[node].sum += u64::from(other);
             }
         }
-        for mut leaf in 0..self.nodes() {
-            while let (1, next) = around[leaf] {
-                let (count, sum) = around[next as usize];
-                (around[leaf], around[next as usize]) = ((0, 0), (count - 1, sum - leaf as u64));
-                leaf = next as usize;
+        for start in 0..self.nodes() {
+            let mut leaf = start;
+            while left[leaf].count == 1 {
+                let next = std::mem::take(&mut left[leaf]).sum as usize;
+                left[next].count -= 1;
+                left[next].sum -= leaf as u64;
+                leaf = next;
             }
         }
-        around.into_iter().map(|(count, _)| count == 0).collect()
+        left.into_iter().map(|neighbours| neighbours.count == 0).collect()
     }
 
     /// Whether few hops reach every node, as in social graphs and unlike in roads and meshes.
@@ -207,40 +253,51 @@ impl Adjacency {
         self.shape().depth <= 2 * self.nodes().max(2).ilog2()
     }
 
+    /// How far distances range. It is worked out once.
     pub fn shape(&self) -> Shape {
         *self.shape.get_or_init(|| self.probe())
     }
 
     fn probe(&self) -> Shape {
-        let (mut depth, mut farthest) = (0, 0u64);
-        let mut seen = vec![false; self.nodes()];
+        let (depth, farthest) = self.extent_of_breadth_first_forest();
+        let longest = if self.directed {
+            // A path leaves each node at most once.
+            let longest_out = |node| self.arcs(node).map(|arc| self.length(arc)).max().unwrap_or(0);
+            (0..self.nodes() as u32).map(longest_out).fold(0, u64::saturating_add)
+        } else {
+            // Any two nodes are joined through their root.
+            2 * farthest
+        };
+        let stride = self.lengths.len() / MAX_SAMPLED_LENGTHS + 1;
+        let mut sample: Vec<u64> = self.lengths.iter().copied().step_by(stride).collect();
+        sample.sort_unstable();
+        let typical_length = sample.get(sample.len() / 2).copied().unwrap_or(1);
+        Shape { depth, longest: longest.min(LONGEST_PATH), typical_length }
+    }
+
+    /// The most hops, and the greatest length, from a root down to a node.
+    fn extent_of_breadth_first_forest(&self) -> (u32, u64) {
+        let mut depth = 0;
+        let mut farthest = 0;
+        let mut is_seen = vec![false; self.nodes()];
         let mut queue = Vec::with_capacity(self.nodes());
         let mut next = 0;
         for root in 0..self.nodes() {
-            if !std::mem::replace(&mut seen[root], true) {
-                queue.push((root as u32, 0, 0u64));
+            if !std::mem::replace(&mut is_seen[root], true) {
+                queue.push((root as u32, 0u32, 0u64));
             }
             while let Some(&(node, hops, distance)) = queue.get(next) {
                 next += 1;
-                (depth, farthest) = (depth.max(hops), farthest.max(distance));
+                depth = hops.max(depth);
+                farthest = distance.max(farthest);
                 for (arc, &head) in self.arcs(node).zip(self.neighbours(node)) {
-                    if !std::mem::replace(&mut seen[head as usize], true) {
+                    if !std::mem::replace(&mut is_seen[head as usize], true) {
                         queue.push((head, hops + 1, distance + self.length(arc)));
                     }
                 }
             }
         }
-        // Undirected, any two nodes are joined through their root. Directed, a path leaves each node once.
-        let longest_out = |node| self.arcs(node).map(|arc| self.length(arc)).max().unwrap_or(0);
-        let longest = if self.directed {
-            (0..self.nodes() as u32).map(longest_out).fold(0, u64::saturating_add)
-        } else {
-            2 * farthest
-        };
-        let mut sample: Vec<u64> = self.lengths.iter().copied().step_by(self.lengths.len() / 255 + 1).collect();
-        sample.sort_unstable();
-        let typical_length = sample.get(sample.len() / 2).copied().unwrap_or(1);
-        Shape { depth, longest: longest.min(super::lengths::LONGEST_PATH), typical_length }
+        (depth, farthest)
     }
 }
 

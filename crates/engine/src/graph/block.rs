@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Adjacency;
+use super::adjacency::Adjacency;
 
 /// A piece of the work that needs nothing outside itself.
 ///
@@ -10,8 +10,11 @@ use super::Adjacency;
 /// its second.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Block {
+    /// Its nodes are numbered so that consecutive ones make a good batch of sources.
     pub graph: Adjacency,
+    /// By node, the weight of the sources that it stands for.
     pub source_mass: Vec<f64>,
+    /// By node, the weight of the targets that it stands for.
     pub target_mass: Vec<f64>,
     /// If above 0, this is the *fringe* of another block, which has the nodes below this number and
     /// counts their pairs. The nodes from here on are side nodes: none lies on a shortest path
@@ -25,7 +28,7 @@ impl Block {
         !self.graph.directed && self.source_mass == self.target_mass
     }
 
-    /// No score of this block is higher.
+    /// The weight of all its pairs. No score of this block is higher.
     pub fn pairs(&self) -> f64 {
         self.source_mass.iter().sum::<f64>() * self.target_mass.iter().sum::<f64>()
     }

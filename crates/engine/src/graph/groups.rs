@@ -1,4 +1,4 @@
-//! Many short lists in one allocation.
+//! Many short lists in one allocation, as in a matrix of compressed sparse rows (CSR).
 
 use std::ops::{Index, Range};
 
@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// Items grouped by a small whole key, each group in the order given.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Groups<T> {
+    /// Where each group starts in `items`, and then where the last one ends.
     starts: Vec<u32>,
     items: Vec<T>,
 }
@@ -20,6 +21,9 @@ impl<T> Default for Groups<T> {
 impl<T: Copy + Default> Groups<T> {
     /// A counting sort of `(key, item)` pairs, with keys below `count`.
     pub fn new(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        // Sizes are counted two places up, so that their running sum puts each group's start one place up. Filling the
+        // group moves that entry on to the group's end, which is the next one's start, and so in its right place.
+        // `for_each` is for speed: over chained and flattened pairs it compiles to tighter loops than `for`.
         let mut starts = vec![0u32; count + 2];
         pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
         for key in 2..starts.len() {
@@ -47,10 +51,12 @@ impl<T> Groups<T> {
         Self { starts, items }
     }
 
+    /// The same groups, with a new item for each old one.
     pub fn map<U>(&self, each: impl FnMut(&T) -> U) -> Groups<U> {
         Groups { starts: self.starts.clone(), items: self.items.iter().map(each).collect() }
     }
 
+    /// All the groups, end to end.
     pub fn into_items(self) -> Vec<T> {
         self.items
     }
@@ -66,12 +72,18 @@ impl<T> Groups<T> {
         self.starts.len() - 1
     }
 
+    /// Whether there are no groups.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// Where a group lies in [`Self::items`].
     #[inline]
     pub fn range(&self, key: usize) -> Range<usize> {
         self.starts[key] as usize..self.starts[key + 1] as usize
     }
 
+    /// One group, to be changed in place.
     pub fn group_mut(&mut self, key: usize) -> &mut [T] {
         let range = self.range(key);
         &mut self.items[range]
@@ -83,6 +95,7 @@ impl<T> Groups<T> {
         &self.items
     }
 
+    /// Every group, by key.
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
         (0..self.len()).map(|key| &self[key])
     }

@@ -1,37 +1,52 @@
 //! Finds the node of a name while a graph is being built.
 //!
-//! In a large graph each lookup would wait for memory, so a reader announces names some time before it asks for them.
-//! The table of words is our own because a library's has no way to prefetch a slot.
+//! A name goes to one of three tables. Most large graphs name their nodes by small numbers, which index a plain array
+//! and are never hashed. Numbers too large for that go to a hash map, and all other names, the *words*, to a table with
+//! open addressing.
+//!
+//! In a large graph each lookup would wait for memory. So a reader works in batches: it calls [`Interner::announce`]
+//! for each name, then [`Interner::prefetch_names`], then [`Interner::intern_by`] for each. The table of words is our
+//! own because a library's has no way to prefetch a slot.
 
 use std::hash::BuildHasher;
+
+use bytemuck::{Pod, Zeroable};
 
 use super::names::Names;
 use super::slots::{Slots, prefetch};
 
 /// Gives each distinct name the next number. In its tables a node is one more than its number, and 0 is none.
-///
-/// Most large graphs name their nodes by small numbers, which index a plain table and are never hashed.
 #[derive(Debug, Default)]
 pub struct Interner {
     names: Names,
     small_numbers: Slots<u32>,
     large_numbers: foldhash::HashMap<u64, u32>,
-    /// Each word's hash and node, in the first free slot from that of the hash on. At most half are taken.
-    words: Slots<[u32; 2]>,
+    /// Each word is in the first free slot from that of its hash on. At most half are taken.
+    words: Slots<WordSlot>,
     word_count: usize,
     hasher: foldhash::quality::RandomState,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+struct WordSlot {
+    hash: u32,
+    node: u32,
 }
 
 /// What a name is looked up by.
 #[derive(Clone, Copy)]
 pub enum Key {
+    /// The name is this number, in its usual spelling.
     Number(u64),
+    /// The name is a word, with this hash.
     Hash(u32),
 }
 
-/// The table grows to take in a number only while it stays within this many slots, plus so many a node.
+/// The array of small numbers grows to take in a number only while it stays within this many slots, plus so many for
+/// each node. Both are round choices, which keep a few large numbers from costing much memory.
 const FREE_SLOTS: usize = 1 << 18;
-const SLOTS_A_NODE: usize = 16;
+const SLOTS_PER_NODE: usize = 16;
 
 impl Interner {
     #[inline]
@@ -43,6 +58,7 @@ impl Interner {
         self.names
     }
 
+    /// The node of this name, which is the next one if the name is new.
     #[inline]
     pub fn intern(&mut self, name: &str) -> u32 {
         self.intern_by(self.key(name), name)
@@ -64,6 +80,7 @@ impl Interner {
         key
     }
 
+    /// Starts to fetch the slot of a number, ahead of [`Self::intern_number`].
     #[inline]
     pub fn announce_number(&self, number: u64) {
         prefetch(&self.small_numbers, number as usize);
@@ -73,7 +90,7 @@ impl Interner {
     pub fn prefetch_names(&self, keys: &[Key]) {
         let words = &*self.words;
         let likeliest = |key: &Key| match *key {
-            Key::Hash(hash) if !words.is_empty() => (words[probe(words, hash, |_| true)][1] as usize).checked_sub(1),
+            Key::Hash(hash) if !words.is_empty() => (words[probe(words, hash, |_| true)].node as usize).checked_sub(1),
             _ => None,
         };
         self.names.prefetch(&keys.iter().filter_map(likeliest).collect::<Vec<_>>());
@@ -97,6 +114,7 @@ impl Interner {
         }
     }
 
+    /// Whether no name so far is a word.
     pub fn all_numbers(&self) -> bool {
         self.word_count == 0
     }
@@ -104,10 +122,13 @@ impl Interner {
     /// For a number that is not among the small ones.
     fn intern_other_number(&mut self, number: u64) -> u32 {
         let next = self.names.len() as u32 + 1;
-        let known = if number < self.small_numbers.len().max(FREE_SLOTS + SLOTS_A_NODE * self.names.len()) as u64 {
-            self.cover(number as usize);
+        let max_slots = self.small_numbers.len().max(FREE_SLOTS + SLOTS_PER_NODE * self.names.len());
+        let known = if number < max_slots as u64 {
+            self.grow_small_numbers(number as usize);
             let slot = &mut self.small_numbers[number as usize];
-            *slot = if *slot == 0 { next } else { *slot };
+            if *slot == 0 {
+                *slot = next;
+            }
             *slot
         } else {
             *self.large_numbers.entry(number).or_insert(next)
@@ -119,13 +140,17 @@ impl Interner {
     }
 
     /// Grows the table to hold `slot`, and moves in the large numbers that then fit.
-    fn cover(&mut self, slot: usize) {
+    fn grow_small_numbers(&mut self, slot: usize) {
         let Self { small_numbers, large_numbers, .. } = self;
         if slot >= small_numbers.len() {
             let before = std::mem::replace(small_numbers, Slots::at_least(slot + 1));
             small_numbers[..before.len()].copy_from_slice(&before);
             large_numbers.retain(|&number, &mut node| {
-                usize::try_from(number).ok().and_then(|at| small_numbers.get_mut(at)).map(|to| *to = node).is_none()
+                let stays_large = number >= small_numbers.len() as u64;
+                if !stays_large {
+                    small_numbers[number as usize] = node;
+                }
+                stays_large
             });
         }
     }
@@ -133,21 +158,23 @@ impl Interner {
     #[inline]
     fn intern_word(&mut self, hash: u32, word: &str) -> u32 {
         if 2 * self.word_count >= self.words.len() {
-            self.make_room();
+            self.grow_words();
         }
-        let (names, words) = (&mut self.names, &mut *self.words);
+        let names = &mut self.names;
+        let words = &mut *self.words;
         let slot = &mut words[probe(words, hash, |node| names.get(node) == word)];
-        if slot[1] == 0 {
+        if slot.node == 0 {
             names.push(word);
-            (*slot, self.word_count) = ([hash, names.len() as u32], self.word_count + 1);
+            *slot = WordSlot { hash, node: names.len() as u32 };
+            self.word_count += 1;
         }
-        slot[1] - 1
+        slot.node - 1
     }
 
-    fn make_room(&mut self) {
+    fn grow_words(&mut self) {
         let mut wider = Slots::at_least(2 * self.words.len());
-        for &slot in self.words.iter().filter(|slot| slot[1] != 0) {
-            let free = probe(&wider, slot[0], |_| false);
+        for &slot in self.words.iter().filter(|slot| slot.node != 0) {
+            let free = probe(&wider, slot.hash, |_| false);
             wider[free] = slot;
         }
         self.words = wider;
@@ -156,11 +183,11 @@ impl Interner {
 
 /// The slot of the node that has this hash and `is_wanted`, or else the free one that it would take.
 #[inline]
-fn probe(words: &[[u32; 2]], hash: u32, is_wanted: impl Fn(usize) -> bool) -> usize {
+fn probe(words: &[WordSlot], hash: u32, is_wanted: impl Fn(usize) -> bool) -> usize {
     let mut at = hash as usize;
     loop {
         at &= words.len() - 1;
-        let [theirs, node] = words[at];
+        let WordSlot { hash: theirs, node } = words[at];
         if node == 0 || (theirs == hash && is_wanted(node as usize - 1)) {
             return at;
         }

@@ -13,10 +13,18 @@ use super::slots::prefetch;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Names {
     text: String,
+    /// Where each name ends in `text`, and the next one starts.
     ends: Vec<usize>,
     /// Built when a name is first looked for.
     #[serde(skip)]
-    index: OnceLock<(HashTable<u32>, foldhash::fast::RandomState)>,
+    index: OnceLock<Index>,
+}
+
+/// The nodes, by the hashes of their names.
+#[derive(Clone, Debug)]
+struct Index {
+    nodes: HashTable<u32>,
+    hasher: foldhash::fast::RandomState,
 }
 
 impl Names {
@@ -25,7 +33,7 @@ impl Names {
         self.ends.len()
     }
 
-    /// Whether the ends cut the text into names, as those from elsewhere need not.
+    /// Whether the ends cut the text into names, which those of a stored graph may not.
     pub fn are_whole(&self) -> bool {
         self.ends.is_sorted() && self.ends.iter().all(|&end| self.text.is_char_boundary(end))
     }
@@ -42,10 +50,13 @@ impl Names {
 
     /// Starts to bring the names of these nodes into the cache.
     pub fn prefetch(&self, nodes: &[usize]) {
-        nodes.iter().for_each(|&node| prefetch(&self.ends, node));
+        for &node in nodes {
+            prefetch(&self.ends, node);
+        }
         for span in nodes.iter().map(|&node| self.span(node)) {
-            // A comparison of short texts reads a whole vector of each.
-            [span.start, span.start + 31].into_iter().for_each(|at| prefetch(self.text.as_bytes(), at));
+            // A comparison of short texts reads a whole vector of 32 bytes, which may lie in two cache lines.
+            prefetch(self.text.as_bytes(), span.start);
+            prefetch(self.text.as_bytes(), span.start + 31);
         }
     }
 
@@ -54,14 +65,19 @@ impl Names {
         self.ends.push(self.text.len());
     }
 
-    /// No name may be pushed after this.
+    /// Only a finished graph calls this: a name that was pushed afterwards would not be found.
     pub fn find(&self, name: &str) -> Option<usize> {
-        let (index, hasher) = self.index.get_or_init(|| {
-            let (mut index, hasher) = (HashTable::with_capacity(self.len()), foldhash::fast::RandomState::default());
-            let hash = |&node: &u32| hasher.hash_one(self.get(node as usize));
-            (0..self.len() as u32).for_each(|node| _ = index.insert_unique(hash(&node), node, hash));
-            (index, hasher)
-        });
-        index.find(hasher.hash_one(name), |&node| self.get(node as usize) == name).map(|&node| node as usize)
+        let Index { nodes, hasher } = self.index.get_or_init(|| self.build_index());
+        nodes.find(hasher.hash_one(name), |&node| self.get(node as usize) == name).map(|&node| node as usize)
+    }
+
+    fn build_index(&self) -> Index {
+        let hasher = foldhash::fast::RandomState::default();
+        let hash = |&node: &u32| hasher.hash_one(self.get(node as usize));
+        let mut nodes = HashTable::with_capacity(self.len());
+        for node in 0..self.len() as u32 {
+            nodes.insert_unique(hash(&node), node, hash);
+        }
+        Index { nodes, hasher }
     }
 }

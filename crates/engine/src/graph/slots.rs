@@ -7,7 +7,8 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-const FEWEST: usize = 1 << 12;
+/// The size of the smallest table. A round choice.
+const MIN_SLOTS: usize = 1 << 12;
 
 /// A power of two of slots, or none, which start as zeros. Linux puts those that fill a huge page on huge pages.
 #[derive(Debug, Default)]
@@ -18,7 +19,7 @@ pub(super) struct Slots<T> {
 
 impl<T: Pod> Slots<T> {
     pub fn at_least(count: usize) -> Self {
-        let bytes = count.next_power_of_two().max(FEWEST) * size_of::<T>();
+        let bytes = count.next_power_of_two().max(MIN_SLOTS) * size_of::<T>();
         let memory = MmapMut::map_anon(bytes)
             .unwrap_or_else(|_| handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<T>())));
         // Only a hint: small pages give the same answers.

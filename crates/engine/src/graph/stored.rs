@@ -30,30 +30,38 @@ struct Fields {
     edge_index: OnceLock<Groups<(u32, u32)>>,
 }
 
+/// Writes every field that is not rebuilt on demand.
 pub fn serialize<S: Serializer>(graph: &Graph, to: S) -> Result<S::Ok, S::Error> {
     Fields::serialize(graph, to)
 }
 
+/// Reads a graph, and refuses one that the builder would never have made: the engine relies on what it checks.
 pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Graph, D::Error> {
     let graph = Fields::deserialize(from)?;
-    flaw(&graph).map_or(Ok(graph), |flaw| Err(D::Error::custom(flaw)))
+    match find_flaw(&graph) {
+        Some(flaw) => Err(D::Error::custom(flaw)),
+        None => Ok(graph),
+    }
 }
 
-/// What the builder would never have made.
-fn flaw(graph: &Graph) -> Option<&'static str> {
-    let (nodes, edges) = (graph.node_count(), graph.edge_count());
+fn find_flaw(graph: &Graph) -> Option<&'static str> {
+    let nodes = graph.node_count();
+    let edges = graph.edge_count();
+    let weighted_edges = if graph.is_weighted() { edges } else { 0 };
     let lengths = graph.lengths.as_ref().map_or(&[][..], |lengths| &lengths.values);
-    let longest = u128::from(lengths.iter().copied().max().unwrap_or(0)) * nodes.saturating_sub(1) as u128;
-    let all: u128 = lengths.iter().map(|&length| u128::from(length)).sum();
+    // A path has fewer edges than there are nodes, and has each at most once.
+    let longest_edge = u128::from(lengths.iter().copied().max().unwrap_or(0));
+    let all_edges: u128 = lengths.iter().map(|&length| u128::from(length)).sum();
+    let longest_path = all_edges.min(longest_edge * nodes.saturating_sub(1) as u128);
     if !graph.names.are_whole() {
         Some("the names of its nodes overlap")
     } else if graph.edges().any(|(source, target)| source == target || source.max(target) >= nodes) {
         Some("an edge is a loop, or ends at no node")
-    } else if [graph.weights.len(), lengths.len()] != [if graph.is_weighted() { edges } else { 0 }; 2] {
+    } else if graph.weights.len() != weighted_edges || lengths.len() != weighted_edges {
         Some("there is not one weight for each edge")
     } else if ![0, edges].contains(&graph.copies.len()) || graph.copies.contains(&0) {
         Some("there is not one count of copies for each edge")
-    } else if lengths.contains(&0) || all.min(longest) > 2 * u128::from(LONGEST_PATH) {
+    } else if lengths.contains(&0) || longest_path > 2 * u128::from(LONGEST_PATH) {
         Some("a length is out of range")
     } else {
         None

@@ -110,7 +110,7 @@ impl Weight {
         let dividend = 10u128.pow(places);
         let divisor = u128::from(digits);
         let nearest = (dividend + divisor / 2) / divisor;
-        Self::new(nearest as u64, -(places as i32 + exponent) as i16, self.rounded || dividend % divisor != 0)
+        Self::new(nearest as u64, -(places as i32 + exponent) as i16, self.rounded || !dividend.is_multiple_of(divisor))
     }
 
     /// The power of ten of the leading digit. The weight must not be zero.

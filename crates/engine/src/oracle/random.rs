@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use crate::graph::{Graph, GraphBuilder, Weight};
 use crate::reduce::{Mass, Network};
-use crate::{Graph, GraphBuilder, Weight};
 
+/// A [`Network`] that owns its lists.
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub directed: bool,
@@ -30,56 +31,21 @@ impl Case {
         let directed = random.u8(..5) < 2;
         // Lengths that need each width of lane, and still tie.
         let (longest, scale) = [(1, 1), (1, 1), (3, 1), (3, 100_003), (2, 1 << 40)][random.usize(..5)];
-        let mut arcs = BTreeMap::new();
-        let link = |arcs: &mut BTreeMap<[u32; 2], u64>, u: u32, v: u32, length: u64| {
-            if u != v {
-                arcs.insert(if directed || u < v { [u, v] } else { [v, u] }, length);
-            }
-        };
+        let mut draft = Draft { directed, longest, scale, edges: BTreeMap::new() };
         let originals = if random.bool() { nodes } else { nodes - nodes / 3 };
-        let reach = [2, 3, originals][random.usize(..3)];
-        for _ in 0..random.u32(1..=3 * originals) {
-            let u = random.u32(..originals);
-            let length = random.u64(1..=longest) * scale + u64::from(scale > 1 && random.u8(..8) == 0);
-            let v = (u + random.u32(1..=reach)) % originals;
-            let (u, v) = if random.u8(..3) == 0 { (v, u) } else { (u, v) };
-            link(&mut arcs, u, v, length);
-        }
+        draft.add_edges_round_a_ring(originals, &mut random);
         for twin in originals..nodes {
-            let model = random.u32(..twin);
-            for ([u, v], length) in arcs.clone() {
-                if u == model || (v == model && !directed) {
-                    link(&mut arcs, twin, u ^ v ^ model, length);
-                }
-            }
-            if random.bool() {
-                link(&mut arcs, twin, model, scale);
-            }
+            draft.add_twin(twin, &mut random);
         }
         if directed && random.u8(..3) == 0 {
-            for ([u, v], length) in arcs.clone().into_iter().filter(|_| !seed.is_multiple_of(16) || random.u8(..20) > 0)
-            {
-                link(&mut arcs, u, v, length);
-                link(&mut arcs, v, u, length);
-            }
+            draft.add_mirrors(seed.is_multiple_of(16), &mut random);
         }
-        let mut arcs: Vec<_> = arcs.into_iter().collect();
-        random.shuffle(&mut arcs);
-        let (edges, lengths): (_, Vec<u64>) = arcs.into_iter().unzip();
-        let kind = random.u8(..3);
-        let mass = |_| match (kind, random.u64(..4), random.u64(..4)) {
-            (0, ..) => Mass::ONE,
-            (1, both, _) => Mass { source: both, target: both },
-            (_, source, target) => Mass { source, target },
-        };
-        let masses = (0..nodes).map(mass).collect();
-        Self {
-            directed,
-            edges,
-            lengths: if longest > 1 { lengths } else { Vec::new() },
-            masses,
-            on_edges: random.bool(),
-        }
+        let mut edges: Vec<_> = draft.edges.into_iter().collect();
+        random.shuffle(&mut edges);
+        let (edges, lengths): (_, Vec<u64>) = edges.into_iter().unzip();
+        let lengths = if longest > 1 { lengths } else { Vec::new() };
+        let masses = random_masses(nodes, &mut random);
+        Self { directed, edges, lengths, masses, on_edges: random.bool() }
     }
 
     pub fn network(&self) -> Network<'_> {
@@ -90,10 +56,81 @@ impl Case {
     /// The same nodes and edges, in the same order, without the masses.
     pub fn graph(&self) -> Graph {
         let mut builder = if self.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
-        (0..self.masses.len()).for_each(|node| assert_eq!(builder.add_node(&node.to_string()), node));
+        builder.add_numbered_nodes(self.masses.len()).unwrap();
         for (edge, &[u, v]) in self.edges.iter().enumerate() {
             builder.link(u as usize, v as usize, self.lengths.get(edge).map(|&length| Weight::from(length)));
         }
         builder.build().unwrap()
     }
+}
+
+/// The edges of a random graph so far.
+struct Draft {
+    directed: bool,
+    /// A length is about 1 to `longest` times the `scale`.
+    longest: u64,
+    scale: u64,
+    /// The length of each edge, by its ends.
+    edges: BTreeMap<[u32; 2], u64>,
+}
+
+impl Draft {
+    fn link(&mut self, u: u32, v: u32, length: u64) {
+        if u != v {
+            self.edges.insert(if self.directed || u < v { [u, v] } else { [v, u] }, length);
+        }
+    }
+
+    /// Edges that span few places of the ring make cuts, cliques and long ways. Those that span any make a small world.
+    fn add_edges_round_a_ring(&mut self, nodes: u32, random: &mut Rng) {
+        let max_span = [2, 3, nodes][random.usize(..3)];
+        for _ in 0..random.u32(1..=3 * nodes) {
+            let u = random.u32(..nodes);
+            let round_length = random.u64(1..=self.longest) * self.scale;
+            // Now and then a length misses a tie by the least amount.
+            let length = round_length + u64::from(self.scale > 1 && random.u8(..8) == 0);
+            let v = (u + random.u32(1..=max_span)) % nodes;
+            if random.u8(..3) == 0 {
+                self.link(v, u, length);
+            } else {
+                self.link(u, v, length);
+            }
+        }
+    }
+
+    /// Gives a new node the arcs out of an earlier one, and perhaps an edge to it.
+    fn add_twin(&mut self, twin: u32, random: &mut Rng) {
+        let model = random.u32(..twin);
+        for ([u, v], length) in self.edges.clone() {
+            if u == model {
+                self.link(twin, v, length);
+            } else if v == model && !self.directed {
+                self.link(twin, u, length);
+            }
+        }
+        if random.bool() {
+            self.link(twin, model, self.scale);
+        }
+    }
+
+    /// Gives each arc an opposite one of its own length, unless it `misses_some`.
+    fn add_mirrors(&mut self, misses_some: bool, random: &mut Rng) {
+        for ([u, v], length) in self.edges.clone() {
+            if !misses_some || random.u8(..20) > 0 {
+                self.link(u, v, length);
+                self.link(v, u, length);
+            }
+        }
+    }
+}
+
+/// All 1, or the same as a source and as a target, or any.
+fn random_masses(nodes: u32, random: &mut Rng) -> Vec<Mass> {
+    let kind = random.u8(..3);
+    let mass = |_| match (kind, random.u64(..4), random.u64(..4)) {
+        (0, ..) => Mass::ONE,
+        (1, both, _) => Mass { source: both, target: both },
+        (_, source, target) => Mass { source, target },
+    };
+    (0..nodes).map(mass).collect()
 }

@@ -3,8 +3,12 @@
 use serde::Serialize;
 
 /// Scores that are smaller still, beside the highest, are counted in the first bin.
-const MOST_DECADES: f64 = 40.0;
+const MAX_DECADES: f64 = 40.0;
+/// A decade has the first of these numbers of bins that gives no more than [`MAX_BINS`] in all, or else one.
+const BINS_PER_DECADE: [u32; 4] = [10, 5, 4, 2];
+const MAX_BINS: f64 = 50.0;
 
+/// The page's script reads these fields by name.
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Distribution {
     zeros: usize,
@@ -19,14 +23,24 @@ impl Distribution {
         // The nudge keeps a score that is written as 100 out of the bin that ends at 100.
         let logs = || scores.iter().filter(|&&score| score > 0.0).map(|score| score.min(f64::MAX).log10() + 1e-12);
         let zeros = scores.iter().filter(|&&score| score == 0.0).count();
-        let Some((least, most)) = logs().map(|log| (log, log)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
+        let mut least = f64::INFINITY;
+        let mut most = f64::NEG_INFINITY;
+        for log in logs() {
+            least = least.min(log);
+            most = most.max(log);
+        }
+        if least > most {
+            // No score is above zero.
             return Self { zeros, ..Self::default() };
-        };
-        let first = least.max(most - MOST_DECADES).floor();
-        let per_decade = [10, 5, 4, 2].into_iter().find(|&bins| (most - first) * f64::from(bins) < 50.0).unwrap_or(1);
+        }
+        let first = least.max(most - MAX_DECADES).floor();
+        let per_decade =
+            BINS_PER_DECADE.into_iter().find(|&bins| (most - first) * f64::from(bins) < MAX_BINS).unwrap_or(1);
         let bin = |log: f64| ((log - first) * f64::from(per_decade)) as usize;
         let mut counts = vec![0; bin(most) + 1];
-        logs().for_each(|log| counts[bin(log)] += 1);
+        for log in logs() {
+            counts[bin(log)] += 1;
+        }
         let mut bounds: Vec<f64> = (0..=counts.len())
             .map(|bin| 10f64.powf(first + bin as f64 / f64::from(per_decade)).min(f64::MAX))
             .collect();

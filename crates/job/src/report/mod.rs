@@ -1,4 +1,7 @@
 //! The report: one HTML page that holds its own data, style and script, and asks nothing of a network.
+//!
+//! `page.html` has a marked place for each of the three. The data is one JSON object, which `page.js` shows: a summary, the
+//! `distribution` of the scores, a `picture` of the graph, and as many rows of the table as still fit.
 
 mod distribution;
 mod layout;
@@ -12,24 +15,29 @@ use betwixt_engine::Stats;
 use betwixt_formats::write::{Results, Score, Table, grouped, shortened};
 
 /// The page stays below this many bytes: the table gets what the picture leaves.
-const MOST_BYTES: usize = 9_500_000;
+const MAX_PAGE_BYTES: usize = 9_500_000;
 /// Longer names are cut.
-const WIDEST_NAME: usize = 200;
+const MAX_NAME_WIDTH: usize = 200;
 
 /// What a report shows.
 pub struct Report<'a, 'cells> {
     /// The name of the graph.
     pub title: &'a str,
+    /// The graph and its scores.
     pub results: &'a Results<'a>,
     /// The ranked table of `results`.
     pub table: &'a Table<'cells>,
+    /// Whether the scores are normalized.
     pub normalized: bool,
+    /// The counts and times of the job.
     pub stats: &'a Stats,
 }
 
 impl Report<'_, '_> {
+    /// Writes the whole page.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (input, scores) = (self.results.input, self.table.scores[0].1);
+        let input = self.results.input;
+        let (_, scores) = self.table.scores[0];
         let mut data = json!({
             "title": self.title,
             "summary": self.summary(),
@@ -46,7 +54,8 @@ impl Report<'_, '_> {
         let page = include_str!("page.html")
             .replace("/*STYLE*/", include_str!("page.css"))
             .replace("/*SCRIPT*/", concat!(include_str!("picture.js"), include_str!("page.js")));
-        self.add_top_rows(MOST_BYTES.saturating_sub(page.len() + embedded(&data).len()), &mut data);
+        let room = MAX_PAGE_BYTES.saturating_sub(page.len() + embedded(&data).len());
+        self.add_top_rows(room, &mut data);
         let (before, after) = page.split_once("/*DATA*/").expect("the page has a place for its data");
         write!(out, "{before}{}{after}", embedded(&data))
     }
@@ -90,12 +99,18 @@ impl Report<'_, '_> {
         let Table { text, scores, order } = self.table;
         let mut columns = vec![Vec::new(); text.len() + scores.len()];
         for row in order.iter().map(|&row| row as usize) {
-            let names = text.iter().map(|column| json!(shortened((column.cell)(row), WIDEST_NAME)));
+            let names = text.iter().map(|column| json!(shortened((column.cell)(row), MAX_NAME_WIDTH)));
             let numbers = scores.iter().map(|(_, values)| json!(Score::new(values[row]).value()));
             let cells: Vec<Value> = names.chain(numbers).collect();
-            let Some(left) = room.checked_sub(cells.iter().map(|cell| embedded(cell).len() + 1).sum()) else { break };
-            room = left;
-            columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
+            // Each cell is followed by a comma.
+            let bytes: usize = cells.iter().map(|cell| embedded(cell).len() + 1).sum();
+            if bytes > room {
+                break;
+            }
+            room -= bytes;
+            for (column, cell) in columns.iter_mut().zip(cells) {
+                column.push(cell);
+            }
         }
         let mut columns = self.table.header().zip(columns).map(|(name, cells)| json!({ "name": name, "cells": cells }));
         data["text"] = columns.by_ref().take(text.len()).collect();

@@ -8,18 +8,19 @@ use serde::Serialize;
 
 use super::layout::layout;
 use betwixt_engine::Graph;
-use betwixt_engine::graph::Groups;
+use betwixt_engine::graph::{Groups, NONE};
 use betwixt_formats::write::{Results, grouped};
 
 /// A map of this many nodes and edges takes up to 7.5 MB.
-const MAP_NODES: usize = 200_000;
-const MAP_EDGES: usize = 250_000;
+const MAX_MAP_NODES: usize = 200_000;
+const MAX_MAP_EDGES: usize = 250_000;
 /// More than this is neither legible nor quick to lay out.
-const LAYOUT_NODES: usize = 700;
-const LAYOUT_EDGES: usize = 12_000;
+const MAX_LAYOUT_NODES: usize = 700;
+const MAX_LAYOUT_EDGES: usize = 12_000;
 /// The paths that join the top nodes of a layout are sought among this many of the most central.
-const CANDIDATES: usize = 50_000;
-const NONE: u32 = u32::MAX;
+const MAX_CANDIDATES: usize = 50_000;
+/// A longer path would use up the layout, so its top node is shown without it.
+const MAX_JOINING_PATH: usize = MAX_LAYOUT_NODES / 4;
 
 /// The arrays are little-endian, in base 64. An item is a point if nodes were scored and a link if edges were;
 /// items go from the highest score down.
@@ -43,52 +44,61 @@ pub(super) struct Picture {
 impl Picture {
     /// `order` ranks the nodes or edges that were scored.
     pub fn new(results: &Results, order: &[u32]) -> Self {
+        let graph = &results.input.graph;
+        let (_, scores) = results.columns[0];
         let places = results.input.coordinates.as_deref().unwrap_or_default();
-        let (graph, scores) = (&results.input.graph, results.columns[0].1);
         let is_map = places.iter().any(Option::is_some);
+
         let mut nodes = if results.edges { nodes_by_best_edge(graph, order) } else { order.to_vec() };
         if is_map {
             nodes.retain(|&node| places[node as usize].is_some());
-            nodes.truncate(MAP_NODES);
-        } else if nodes.len() > LAYOUT_NODES {
-            nodes = central_part(graph, &nodes[..nodes.len().min(CANDIDATES)]);
+            nodes.truncate(MAX_MAP_NODES);
+        } else if nodes.len() > MAX_LAYOUT_NODES {
+            nodes = central_part(graph, &nodes[..nodes.len().min(MAX_CANDIDATES)]);
         }
 
+        // The best links come first: by their own score, or else by the lower-ranked of their ends.
         let point_of = positions(&nodes, graph.node_count());
-        let mut links: Vec<_> = edges_among(graph, &point_of).collect();
         let row_of = positions(order, order.len());
+        let mut links: Vec<_> = edges_among(graph, &point_of).collect();
         links.sort_by_key(|&(edge, [u, v])| if results.edges { row_of[edge as usize] } else { u.max(v) });
-        let ends: Vec<[u32; 2]> = links.iter().map(|link| link.1).collect();
-        let mut points = match is_map {
-            true => projected(nodes.iter().filter_map(|&node| places[node as usize]).collect()),
-            false => layout(nodes.len(), &ends),
-        };
-        links.truncate(if is_map { MAP_EDGES } else { LAYOUT_EDGES });
 
-        let items = if results.edges { links.iter().map(|link| link.0).collect() } else { nodes };
-        let highest = order.first().map_or(0.0, |&top| scores[top as usize].min(f64::MAX));
-        let share = |item: &u32| (scores[*item as usize] / highest.max(f64::MIN_POSITIVE)).min(1.0) as f32;
-        let part = |shown: usize, all: usize| match shown == all {
-            true => format!("all {}", grouped(all)),
-            false => format!("{} of {}", grouped(shown), grouped(all)),
+        // A layout is shaped by all the links, even those that are too many to draw.
+        let mut points = if is_map {
+            projected(nodes.iter().filter_map(|&node| places[node as usize]).collect())
+        } else {
+            layout(nodes.len(), &links.iter().map(|&(_, ends)| ends).collect::<Vec<_>>())
         };
-        let (shown_nodes, shown_edges) =
-            (part(points.len(), graph.node_count()), part(links.len(), graph.edge_count()));
+        let extent = centre(&mut points);
+        links.truncate(if is_map { MAX_MAP_EDGES } else { MAX_LAYOUT_EDGES });
+
+        let items = if results.edges { links.iter().map(|&(edge, _)| edge).collect() } else { nodes };
+        let highest = order.first().map_or(0.0, |&top| scores[top as usize].min(f64::MAX));
+        let share = |item: u32| (scores[item as usize] / highest.max(f64::MIN_POSITIVE)).min(1.0) as f32;
         Self {
             title: match (is_map, points.len() == graph.node_count()) {
                 (true, _) => "Map",
                 (false, true) => "The network",
                 (false, false) => "The most central part",
             },
-            caption: format!("Showing {shown_nodes} nodes and {shown_edges} edges. Drag to move, scroll to zoom."),
-            extent: centre(&mut points),
+            caption: caption(graph, points.len(), links.len()),
+            extent,
             highest,
             points: encoded(points.as_flattened().iter().map(|&along| (along as f32).to_bits())),
-            links: encoded(links.iter().flat_map(|link| link.1)),
+            links: encoded(links.iter().flat_map(|&(_, ends)| ends)),
             rows: encoded(items.iter().map(|&item| row_of[item as usize])),
-            shares: encoded(items.iter().map(|item| share(item).to_bits())),
+            shares: encoded(items.iter().map(|&item| share(item).to_bits())),
         }
     }
+}
+
+fn caption(graph: &Graph, points: usize, links: usize) -> String {
+    let part = |shown: usize, all: usize| {
+        if shown == all { format!("all {}", grouped(all)) } else { format!("{} of {}", grouped(shown), grouped(all)) }
+    };
+    let nodes = part(points, graph.node_count());
+    let edges = part(links, graph.edge_count());
+    format!("Showing {nodes} nodes and {edges} edges. Drag to move, scroll to zoom.")
 }
 
 fn encoded(words: impl Iterator<Item = u32>) -> String {
@@ -98,7 +108,9 @@ fn encoded(words: impl Iterator<Item = u32>) -> String {
 /// For each number below `count`, where it is in `list`, or [`NONE`].
 fn positions(list: &[u32], count: usize) -> Vec<u32> {
     let mut positions = vec![NONE; count];
-    list.iter().zip(0..).for_each(|(&item, at)| positions[item as usize] = at);
+    for (at, &item) in (0..).zip(list) {
+        positions[item as usize] = at;
+    }
     positions
 }
 
@@ -110,30 +122,48 @@ fn edges_among<'a>(graph: &'a Graph, position: &'a [u32]) -> impl Iterator<Item 
         .filter(|(_, ends)| !ends.contains(&NONE))
 }
 
+/// Every node, ranked by the best of its edges. Those with no edge come last.
 fn nodes_by_best_edge(graph: &Graph, ranked_edges: &[u32]) -> Vec<u32> {
     let mut seen = vec![false; graph.node_count()];
     let ends = ranked_edges.iter().flat_map(|&edge| graph.edges[edge as usize]).chain(0..graph.node_count() as u32);
     ends.filter(|&node| !std::mem::replace(&mut seen[node as usize], true)).collect()
 }
 
-/// [`LAYOUT_NODES`] of the ranked nodes, in their order. The top ones alone would often be scattered, so each
+/// [`MAX_LAYOUT_NODES`] of the ranked nodes, in their order. The top ones alone would often be scattered, so each
 /// brings the nodes that join it to a higher one by the most central way.
 fn central_part(graph: &Graph, ranked: &[u32]) -> Vec<u32> {
     let rank_of = positions(ranked, graph.node_count());
     let arcs: Vec<_> = edges_among(graph, &rank_of).flat_map(|(_, [u, v])| [(u, v), (v, u)]).collect();
-    let neighbours = Groups::new(ranked.len(), arcs.iter().copied());
-    let neighbours: Vec<&[u32]> = neighbours.iter().collect();
+    let parent = best_first_forest(&Groups::new(ranked.len(), arcs.iter().copied()));
 
-    // A forest that always grows by the best-ranked node next to it. A root is its own parent.
-    let mut parent = vec![NONE; ranked.len()];
-    for root in 0..ranked.len() {
+    let mut is_chosen = vec![false; ranked.len()];
+    let mut room = MAX_LAYOUT_NODES;
+    for rank in 0..ranked.len() {
+        let upwards = std::iter::successors(Some(rank), |&at| Some(parent[at] as usize).filter(|&above| above != at));
+        let mut path: Vec<usize> = upwards.take_while(|&at| !is_chosen[at]).take(room).collect();
+        if path.len() > MAX_JOINING_PATH {
+            path.truncate(1);
+        }
+        room -= path.len();
+        for at in path {
+            is_chosen[at] = true;
+        }
+    }
+    ranked.iter().zip(is_chosen).filter_map(|(&node, is_chosen)| is_chosen.then_some(node)).collect()
+}
+
+/// The parents in a forest that always grows from the best-ranked node next to it. Nodes are known by their ranks, and a
+/// root is its own parent.
+fn best_first_forest(neighbours: &Groups<u32>) -> Vec<u32> {
+    let mut parent = vec![NONE; neighbours.len()];
+    for root in 0..neighbours.len() {
         if parent[root] != NONE {
             continue;
         }
         parent[root] = root as u32;
         let mut frontier = BinaryHeap::from([Reverse(root as u32)]);
         while let Some(Reverse(rank)) = frontier.pop() {
-            for &next in neighbours[rank as usize] {
+            for &next in &neighbours[rank as usize] {
                 if parent[next as usize] == NONE {
                     parent[next as usize] = rank;
                     frontier.push(Reverse(next));
@@ -141,18 +171,7 @@ fn central_part(graph: &Graph, ranked: &[u32]) -> Vec<u32> {
             }
         }
     }
-
-    let (mut chosen, mut room) = (vec![false; ranked.len()], LAYOUT_NODES);
-    for rank in 0..ranked.len() {
-        let upwards = std::iter::successors(Some(rank), |&at| Some(parent[at] as usize).filter(|&above| above != at));
-        let mut path: Vec<usize> = upwards.take_while(|&at| !chosen[at]).take(room).collect();
-        if path.len() > LAYOUT_NODES / 4 {
-            path.truncate(1);
-        }
-        room -= path.len();
-        path.into_iter().for_each(|at| chosen[at] = true);
-    }
-    ranked.iter().zip(chosen).filter_map(|(&node, chosen)| chosen.then_some(node)).collect()
+    parent
 }
 
 /// Narrows longitudes to their true length at the middle latitude. Places that could be degrees are taken for
@@ -162,11 +181,14 @@ fn projected(mut places: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     if in_range && places.as_flattened().iter().any(|along| along.fract() != 0.0) {
         let [south, north] = range(&places, 1);
         let narrowing = south.midpoint(north).to_radians().cos().max(0.1);
-        places.iter_mut().for_each(|place| place[0] *= narrowing);
+        for [x, _] in &mut places {
+            *x *= narrowing;
+        }
     }
     places
 }
 
+/// The least and the greatest coordinate along an axis.
 fn range(points: &[[f64; 2]], axis: usize) -> [f64; 2] {
     points.iter().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[axis]), most.max(point[axis])])
 }
@@ -196,7 +218,7 @@ mod tests {
             builder.add_edge(&u.to_string(), &v.to_string());
         }
         let part = central_part(&builder.build().unwrap(), &(0..1000).collect::<Vec<_>>());
-        assert_eq!(part, (0..LAYOUT_NODES as u32 - 2).chain([998, 999]).collect::<Vec<_>>());
+        assert_eq!(part, (0..MAX_LAYOUT_NODES as u32 - 2).chain([998, 999]).collect::<Vec<_>>());
     }
 
     #[test]
