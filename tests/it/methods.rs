@@ -1,6 +1,9 @@
 //! The other papers' methods and `communities`, as a user runs them.
 
-use crate::sandbox::Sandbox;
+use serde_json::Value;
+
+use crate::processes::{Background, free_address};
+use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 
 // a       e
 // | > c - d < |     two triangles and a bridge
@@ -59,5 +62,49 @@ fn fbc_counts_its_classes() {
         [("leaf_nodes", 4), ("leaf_classes", 2), ("side_nodes", 2), ("side_classes", 1), ("searches", 3)]
     {
         assert!(stats.contains(&format!("\"{key}\": {count},")), "{key}: {stats}");
+    }
+}
+
+fn routes(sandbox: &Sandbox, stats: &str) -> Value {
+    serde_json::from_str::<Value>(&sandbox.read(stats)).unwrap()["routes"].take()
+}
+
+#[test]
+fn a_method_that_the_reductions_leave_nothing_to_do_says_so() {
+    let sandbox = Sandbox::with(&[("g.txt", PATH)]);
+    let (written, said) = sandbox.expect(0, "run g.txt --method e1c");
+    assert_eq!(written, PATH_SCORES);
+    assert!(said.contains("--method e1c did not run") && said.contains("--no-reduce"), "{said}");
+    let (written, said) = sandbox.expect(0, "run g.txt --method e1c --no-reduce --stats stats.json");
+    assert_eq!((written.as_str(), said.as_str()), (PATH_SCORES, ""));
+    assert_eq!(routes(&sandbox, "stats.json"), serde_json::json!({"pivots-by-levels": 1}));
+}
+
+/// Layers of four nodes, each with an arc to all of the next: 4^458 paths from end to end, which is 2^916.
+fn layers() -> String {
+    let arcs = (0..459 * 4).flat_map(|tail| (0..4).map(move |at| (tail, (tail / 4 + 1) * 4 + at)));
+    arcs.map(|(tail, head)| format!("{tail} {head}\n")).collect()
+}
+
+#[test]
+fn a_method_that_gives_way_says_so_and_has_the_same_routes_on_a_cluster() {
+    let sandbox = Sandbox::with(&[("bow.txt", BOW), ("layers.txt", &layers()), ("first.txt", "0\n1\n")]);
+    let from_first = "layers.txt --directed --no-reduce --sources first.txt";
+    for (job, note, route) in [
+        ("bow.txt --cutoff 2 --method e1c".to_owned(), "--method e1c did not run", "sources-by-levels"),
+        (format!("{from_first} --method algebraic"), "too many shortest paths for --method algebraic", "fallback"),
+        (format!("{from_first} --method hubs"), "too many shortest paths for --method hubs", "fallback"),
+    ] {
+        let (scores, said) = sandbox.expect(0, &format!("run {job} --stats alone.json"));
+        assert!(said.contains(note), "{said}");
+        assert_eq!(routes(&sandbox, "alone.json")[route], 1, "{job}");
+
+        sandbox.write("hosts", format!("{}\n{}\n", free_address(), free_address()));
+        let start = |flags| Background::start(&sandbox, &format!("run {job} --hosts hosts {flags}"));
+        let follower = start("--process 1");
+        let (cluster_scores, said) = start("--process 0 --stats cluster.json").expect(0);
+        follower.expect(0);
+        assert!(cluster_scores == scores && said.contains(note), "{job}: {said}");
+        assert_eq!(routes(&sandbox, "cluster.json"), routes(&sandbox, "alone.json"));
     }
 }

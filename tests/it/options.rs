@@ -59,3 +59,34 @@ fn a_cutoff_is_a_decimal_distance_and_includes_its_bound() {
     assert_eq!(sandbox.ok("run g.txt --weighted --cutoff 0.3"), "node,betweenness\nb,1\na,0\nc,0\nd,0\n");
     sandbox.refuses("run g.txt --cutoff -1", &["0 or more"]);
 }
+
+#[test]
+fn inward_measures_use_the_distances_to_a_node_and_leave_betweenness_alone() {
+    let sandbox = Sandbox::with(&[("g.txt", "a b\nb c\n")]);
+    let run = |flags: &str| sandbox.ok(&format!("run g.txt --directed --measure harmonic,betweenness {flags}"));
+    assert_eq!(run("--cache kept"), "node,harmonic,betweenness\na,1.5,0\nb,1,1\nc,0,0\n");
+    assert_eq!(run("--cache kept --inward"), "node,harmonic,betweenness\nc,1.5,0\nb,1,1\na,0,0\n");
+}
+
+#[test]
+fn a_checkpoint_of_outward_distances_is_not_taken_for_inward_ones() {
+    let sandbox = Sandbox::with(&[("g.txt", "a b\nb c\n")]);
+    let job = "run g.txt --directed --measure harmonic --checkpoint saved";
+    sandbox.ok(job);
+    sandbox.refuses(&format!("{job} --inward"), &["other options"]);
+}
+
+#[test]
+fn an_option_that_has_no_effect_gets_a_note_with_its_flag() {
+    let sandbox = Sandbox::with(&[("g.txt", PATH), ("w.csv", "a,2\n"), ("pieces.txt", "a b\nc d\nd e\n")]);
+    for (job, note) in [
+        ("g.txt --measure closeness --node-weights w.csv", "--node-weights applies to betweenness and stress"),
+        ("g.txt --measure closeness --inward", "--inward changes nothing"),
+        ("g.txt --edges --endpoints", "--endpoints changes nothing"),
+        ("g.txt --seed 3", "--seed changes nothing"),
+        ("pieces.txt --measure closeness", "pass --normalize"),
+    ] {
+        let (_, said) = sandbox.expect(0, &format!("run {job}"));
+        assert!(said.contains(note), "{job}: {said}");
+    }
+}

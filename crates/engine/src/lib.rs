@@ -3,6 +3,20 @@
 //!
 //! Depend on `betwixt`, which re-exports what is promised to stay. The rest serves betwixt's other crates, and may
 //! change in any release.
+//!
+//! A graph goes down through these modules once, and each imports only from those below it:
+//!
+//! | module | does |
+//! | --- | --- |
+//! | [`solve`] | runs a job: validates its options, reduces, searches, and scales the sums into [`Scores`] |
+//! | `stages` | the dataflow from blocks to their scores, and the cost model that picks each block's route |
+//! | `methods` | a file for each [`Method`]: how it reduces, and how its blocks are searched |
+//! | `dataflow` | what the stages need of timely: thread pools, shared values, chunks that processes pull |
+//! | `reduce` | shrinks a graph to the blocks that need searching |
+//! | `kernel` | searches from 32 sources at once, in vector lanes |
+//! | [`graph`] | names, edges and exact lengths |
+//!
+//! Start reading at `solve/mod.rs`. `docs/how-it-works.md` explains the algorithms.
 
 mod choice;
 pub mod communities;

@@ -1,13 +1,17 @@
 //! Fits a job to the memory that is free, before it starts.
+//!
+//! Each step that allocates much states its [`Needs`] first. If they do not fit, the job runs on fewer threads, or is
+//! refused with its size, and is not killed half way.
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
 use crate::error::{Error, Result};
 
-/// A job this small is not worth the time of asking the system.
+/// A job this small is not worth the time of asking the system. A round choice.
 const NEGLIGIBLE: u64 = 32 << 20;
 /// The address space that a thread reserves without using it: its stack, and an arena of the allocator.
 const RESERVED_PER_THREAD: u64 = 68 << 20;
+const MEGABYTE: u64 = 1_000_000;
 
 /// Bytes that a job has yet to allocate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,51 +20,73 @@ pub(crate) struct Needs {
     pub per_thread: u64,
 }
 
-/// Bytes that this process may still take.
-#[derive(Clone, Copy, Debug)]
-struct Room {
-    memory: u64,
-    address_space: u64,
-}
-
 impl Needs {
+    /// The bytes on this many threads.
     pub fn on(self, threads: usize) -> u64 {
         self.shared.saturating_add(self.per_thread.saturating_mul(threads as u64))
     }
 
-    /// The most threads, up to `wanted`, that fit; or a refusal if not even one does.
-    pub fn threads_that_fit(self, wanted: usize) -> Result<usize> {
-        if self.on(wanted) <= NEGLIGIBLE { Ok(wanted) } else { self.threads_within(Room::now(), wanted) }
+    /// Refuses a job that does not fit on one thread.
+    pub fn must_fit(self) -> Result<()> {
+        self.threads_that_fit(1).map(drop)
     }
 
-    fn threads_within(self, room: Room, wanted: usize) -> Result<usize> {
-        let free =
-            |threads: usize| room.memory.min(room.address_space.saturating_sub(RESERVED_PER_THREAD * threads as u64));
-        (1..=wanted).take_while(|&threads| self.on(threads) <= free(threads)).last().ok_or_else(|| {
-            let (needed, free) = (self.on(1).div_ceil(1_000_000), free(1) / 1_000_000);
-            Error::invalid(format!("this job needs {needed} MB more memory even on one thread, and {free} MB are free"))
-                .hint("free some memory, raise the limit of this process or container, or use a larger machine")
-        })
+    /// The most threads, up to `wanted`, that fit; or a refusal if not even one does.
+    pub fn threads_that_fit(self, wanted: usize) -> Result<usize> {
+        if self.on(wanted) <= NEGLIGIBLE { Ok(wanted) } else { self.threads_within(Available::now(), wanted) }
+    }
+
+    fn threads_within(self, available: Available, wanted: usize) -> Result<usize> {
+        let fits = |&threads: &usize| self.on(threads) <= available.on(threads);
+        if let Some(threads) = (1..=wanted).take_while(fits).last() {
+            return Ok(threads);
+        }
+        let needed = self.on(1).div_ceil(MEGABYTE);
+        let free = available.on(1) / MEGABYTE;
+        Err(Error::invalid(format!(
+            "this job needs {needed} MB more memory even on one thread, and {free} MB are free"
+        ))
+        .hint("free some memory, raise the limit of this process or container, or use a larger machine"))
     }
 }
 
-impl Room {
+/// Bytes that this process may still take.
+#[derive(Clone, Copy, Debug)]
+struct Available {
+    memory: u64,
+    address_space: u64,
+}
+
+impl Available {
+    const UNLIMITED: Self = Self { memory: u64::MAX, address_space: u64::MAX };
+
     /// What the machine, the container and the process's own limits leave. Unknown counts as unlimited.
     fn now() -> Self {
-        let unlimited = Self { memory: u64::MAX, address_space: u64::MAX };
         let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
-        let (Ok(mut system), Ok(pid)) = (System::new_with_specifics(ram), sysinfo::get_current_pid()) else {
-            return unlimited;
-        };
-        let memory = ProcessRefreshKind::nothing().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory);
-        let Some(process) = system.process(pid) else { return unlimited };
-        let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+        let Ok(mut system) = System::new_with_specifics(ram) else { return Self::UNLIMITED };
+        let Ok(pid) = sysinfo::get_current_pid() else { return Self::UNLIMITED };
+        let only_memory = ProcessRefreshKind::nothing().with_memory();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, only_memory);
+        let Some(process) = system.process(pid) else { return Self::UNLIMITED };
+
+        let mut available = Self::UNLIMITED;
+        // A system that does not know says 0.
+        if system.available_memory() > 0 {
+            available.memory = system.available_memory();
+        }
         // A container's file cache counts towards its limit, but gives way when memory is asked for.
-        let groups = [system.cgroup_limits(), process.cgroup_limits()].into_iter().flatten();
-        let memory = groups.map(|group| group.total_memory.saturating_sub(group.rss)).chain(machine).min();
-        let address_space = address_space_limit().map(|limit| limit.saturating_sub(process.virtual_memory()));
-        Self { memory: memory.unwrap_or(u64::MAX), address_space: address_space.unwrap_or(u64::MAX) }
+        for group in [system.cgroup_limits(), process.cgroup_limits()].into_iter().flatten() {
+            available.memory = available.memory.min(group.total_memory.saturating_sub(group.rss));
+        }
+        if let Some(limit) = address_space_limit() {
+            available.address_space = limit.saturating_sub(process.virtual_memory());
+        }
+        available
+    }
+
+    /// What is left once this many threads have started.
+    fn on(self, threads: usize) -> u64 {
+        self.memory.min(self.address_space.saturating_sub(RESERVED_PER_THREAD * threads as u64))
     }
 }
 
@@ -79,13 +105,13 @@ mod tests {
 
     #[test]
     fn a_job_that_does_not_fit_uses_fewer_threads() {
-        let threads = |memory| NEEDS.threads_within(Room { memory, address_space: u64::MAX }, 8).unwrap();
+        let threads = |memory| NEEDS.threads_within(Available { memory, address_space: u64::MAX }, 8).unwrap();
         assert_eq!([threads(300_000_000), threads(899_000_000), threads(u64::MAX)], [1, 3, 8]);
     }
 
     #[test]
     fn a_job_that_does_not_fit_one_thread_is_refused_with_its_size() {
-        let refusal = NEEDS.threads_within(Room { memory: 299_000_000, address_space: u64::MAX }, 8).unwrap_err();
+        let refusal = NEEDS.threads_within(Available { memory: 299_000_000, address_space: u64::MAX }, 8).unwrap_err();
         assert!(refusal.to_string().contains("needs 300 MB"), "{refusal}");
     }
 }

@@ -1,32 +1,37 @@
 //! Each method against exact fractions and closed forms.
 
-use crate::Choice;
-
+use super::algorithm::Strategy;
+use super::pairs::Pairs;
+use crate::graph::Block;
 use crate::kernel::{Credit, Workspace};
 use crate::oracle::{self, Case};
-use crate::{Method, Options, Stats, betweenness};
+use crate::{Choice, Method, Options, Stats, betweenness};
 
 const METHODS: [Method; 4] = [Method::Fbc, Method::Algebraic, Method::Hubs, Method::VirtualNodes];
 
-/// Without the dataflow, which the suite in `job` goes through, but with masses.
+/// Without the dataflow, which the tests of `solve` go through, but with masses.
 fn solve(case: &Case, method: Method, reduce: bool) -> Vec<f64> {
-    let options = Options { method, reduce, ..Options::default() };
-    let (reduction, blocks) = super::reduce(case.network(), &options, &mut Stats::default()).unwrap();
+    let (reduction, blocks) = super::of(method).reduce(case.network(), reduce, &mut Stats::default()).unwrap();
     let mut workspace = Workspace::default();
-    reduction.expand(blocks.iter().map(|block| {
-        let (sources, weights) = super::Pairs::all_of(block);
-        let mut total = Credit::none(&block.graph, case.on_edges);
-        if !super::has_own_search(method) {
-            super::Pairs { block, sources: &sources, weights: &weights }.credit_by_kernels(&mut total, &mut workspace);
-            return total.into_scores(&block.graph);
+    reduction.expand(blocks.iter().map(|block| search(block, method, case.on_edges, &mut workspace)))
+}
+
+/// An own search may not give up here.
+fn search(block: &Block, method: Method, on_edges: bool, workspace: &mut Workspace) -> Vec<f64> {
+    let (sources, weights) = Pairs::all_of(block);
+    let mut total = Credit::none(&block.graph, on_edges);
+    if let Strategy::Own(own) = super::of(method).strategy() {
+        for task in own.tasks(&block.graph, sources, 0) {
+            let pairs = Pairs { block, sources: &task.sources, weights: &weights };
+            let credit = own.search(pairs, on_edges, 0, workspace).unwrap();
+            for (sum, more) in total.scores.iter_mut().zip(credit.scores) {
+                *sum += more;
+            }
         }
-        for (sources, _) in super::tasks(method, 0, block, sources) {
-            let mut credit = Credit::none(&block.graph, case.on_edges);
-            super::search(method, 0, block, &sources, &weights, &mut credit, &mut workspace);
-            total.scores.iter_mut().zip(credit.scores).for_each(|(sum, more)| *sum += more);
-        }
-        total.into_scores(&block.graph)
-    }))
+    } else {
+        Pairs { block, sources: &sources, weights: &weights }.credit_by_kernels(&mut total, workspace);
+    }
+    total.into_scores(&block.graph)
 }
 
 #[test]
@@ -81,7 +86,9 @@ fn on_the_lower_bounds_graph_every_method_notices_any_one_of_the_n_cubed_paths()
     for favoured in paths.map(Some).chain([None]) {
         let mut expected = vec![0.0; 3 * n as usize];
         expected[n as usize] = f64::from(n * n - u32::from(favoured.is_some()));
-        favoured.iter().for_each(|&[_, j, _]| expected[(n + j) as usize] = 1.0);
+        if let Some([_, j, _]) = favoured {
+            expected[(n + j) as usize] = 1.0;
+        }
         for &method in Method::ALL {
             assert_eq!(run(&three_layers(n, favoured), method, true), expected, "{method:?}, {favoured:?}");
         }
@@ -90,15 +97,19 @@ fn on_the_lower_bounds_graph_every_method_notices_any_one_of_the_n_cubed_paths()
 
 /// Layers of four nodes, each with an arc to all of the next: 4^518 paths from end to end, which is 2^1036.
 #[test]
-fn path_counts_past_any_float_give_the_closed_form() {
+fn path_counts_past_any_float_give_the_closed_form_and_a_method_that_gives_up_says_so() {
     let (layers, width) = (520, 4);
     let arcs = |tail: u32| (0..width).map(move |at| [tail, (tail / width + 1) * width + at]);
-    let mut case = Case::plain(true, (0..(layers - 1) * width).flat_map(arcs).collect());
-    case.masses[1..].iter_mut().for_each(|mass| mass.source = 0);
+    let graph = Case::plain(true, (0..(layers - 1) * width).flat_map(arcs).collect()).graph();
     let score = |node: u32| if node < width { 0.0 } else { f64::from(layers - 1 - node / width) };
     let expected: Vec<f64> = (0..layers * width).map(score).collect();
     for method in METHODS {
-        oracle::assert_close(&solve(&case, method, false), &expected, method);
+        let options = Options { method, reduce: false, sources: Some(vec!["0".into()]), ..Options::default() };
+        let found = betweenness(&graph, &options).unwrap();
+        oracle::assert_close(found.betweenness(), &expected, method);
+        let gives_up = [Method::Algebraic, Method::Hubs].contains(&method);
+        assert_eq!(found.stats().routes.get("fallback"), gives_up.then_some(&1), "{method:?}");
+        assert_eq!(found.notes().iter().any(|note| note.contains("too many shortest paths")), gives_up, "{method:?}");
     }
 }
 

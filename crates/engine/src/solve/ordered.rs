@@ -5,8 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::Graph;
-use crate::graph::{Groups, NONE};
+use crate::graph::{Graph, Groups, NONE};
 use crate::reduce::Mass;
 
 #[derive(Debug)]
@@ -16,46 +15,70 @@ pub(super) struct Ordered<'a> {
     /// As in [`Graph`], each is empty or has one entry an edge.
     pub lengths: Cow<'a, [u64]>,
     pub copies: Cow<'a, [u32]>,
-    /// The graph's numbers of the nodes and of the edges, unless they are the same.
-    origins: Option<[Vec<u32>; 2]>,
+    /// Nothing, if the order is the graph's own.
+    origins: Option<Origins>,
+}
+
+/// The number that each node and each edge has in the graph.
+#[derive(Debug)]
+struct Origins {
+    nodes: Vec<u32>,
+    edges: Vec<u32>,
 }
 
 impl<'a> Ordered<'a> {
     /// For scores that are sums of whole numbers, which no order changes.
     pub fn as_given(graph: &'a Graph) -> Self {
-        let lengths = graph.lengths.as_ref().map_or(&[][..], |lengths| &lengths.values).into();
-        let (edges, copies) = (Cow::from(&graph.edges), Cow::from(&graph.copies));
-        Self { nodes: graph.node_count(), edges, lengths, copies, origins: None }
+        Self {
+            nodes: graph.node_count(),
+            edges: Cow::from(&graph.edges),
+            lengths: graph.lengths.as_ref().map_or(&[][..], |lengths| &lengths.values).into(),
+            copies: Cow::from(&graph.copies),
+            origins: None,
+        }
     }
 
-    /// With `only`, the components whose nodes it marks.
+    /// With `only`, it has just the components whose nodes that marks.
     pub fn by_name(graph: &'a Graph, only: Option<&[bool]>) -> Self {
         let nodes = sorted_by_name(graph, only);
-        let mut place = vec![NONE; graph.node_count()];
-        (0..).zip(&nodes).for_each(|(at, &node)| place[node as usize] = at);
-        let placed = graph.edges.iter().zip(0u32..).filter_map(|(ends, edge)| {
-            let [u, v] = ends.map(|end| place[end as usize]);
-            let ends = if graph.is_directed() || u < v { [u, v] } else { [v, u] };
-            (u != NONE).then_some((ends[0], (ends, edge)))
-        });
-        let mut sorted = Groups::new(nodes.len(), placed).into_items();
-        sorted.chunk_by_mut(|a, b| a.0[0] == b.0[0]).for_each(|from_one| from_one.sort_unstable_by_key(|to| to.0[1]));
-        let (edges, origins): (Vec<[u32; 2]>, Vec<u32>) = sorted.into_iter().unzip();
+        let (edges, edge_origins) = sorted_edges(graph, &nodes);
         let given = Self::as_given(graph);
-        let (lengths, copies) = (picked(&given.lengths, &origins).into(), picked(&given.copies, &origins).into());
-        Self { nodes: nodes.len(), edges: edges.into(), lengths, copies, origins: Some([nodes, origins]) }
+        Self {
+            nodes: nodes.len(),
+            edges: edges.into(),
+            lengths: picked(&given.lengths, &edge_origins).into(),
+            copies: picked(&given.copies, &edge_origins).into(),
+            origins: Some(Origins { nodes, edges: edge_origins }),
+        }
     }
 
-    /// From one for each node of the graph.
+    /// Masses in this order, from masses in the graph's.
     pub fn masses<'m>(&self, masses: &'m [Mass]) -> Cow<'m, [Mass]> {
-        self.origins.as_ref().map_or(masses.into(), |[nodes, _]| picked(masses, nodes).into())
+        match &self.origins {
+            Some(origins) => picked(masses, &origins.nodes).into(),
+            None => masses.into(),
+        }
     }
 
-    /// Adds scores in this order to sums in the graph's.
-    pub fn add(&self, sums: &mut [f64], scores: &[f64], on_edges: bool) {
-        match self.origins.as_ref().map(|origins| &origins[usize::from(on_edges)]) {
-            Some(origins) => origins.iter().zip(scores).for_each(|(&origin, score)| sums[origin as usize] += score),
-            None => sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += score),
+    /// Adds scores of nodes in this order to sums in the graph's. Scores past its last node are left out.
+    pub fn add_to_nodes(&self, sums: &mut [f64], scores: &[f64]) {
+        add(sums, scores, self.origins.as_ref().map(|origins| &origins.nodes[..]));
+    }
+
+    /// Adds scores of edges in this order to sums in the graph's.
+    pub fn add_to_edges(&self, sums: &mut [f64], scores: &[f64]) {
+        add(sums, scores, self.origins.as_ref().map(|origins| &origins.edges[..]));
+    }
+}
+
+fn add(sums: &mut [f64], scores: &[f64], origins: Option<&[u32]>) {
+    if let Some(origins) = origins {
+        for (&origin, score) in origins.iter().zip(scores) {
+            sums[origin as usize] += score;
+        }
+    } else {
+        for (sum, score) in sums.iter_mut().zip(scores) {
+            *sum += score;
         }
     }
 }
@@ -68,16 +91,42 @@ pub(super) fn is_plainly_a_forest(graph: &Graph) -> bool {
 /// Shorter names first, so that numbers come in their order, which often keeps neighbours near in memory.
 fn sorted_by_name(graph: &Graph, only: Option<&[bool]>) -> Vec<u32> {
     let name = |node: u32| graph.name(node as usize);
-    let start = |name: &str| name.bytes().take(7).fold(0, |start, byte| start << 8 | u64::from(byte));
     let nodes = (0..graph.node_count() as u32).filter(|&node| only.is_none_or(|only| only[node as usize]));
-    let mut keyed: Vec<(u64, u32)> =
-        nodes.map(|node| ((name(node).len().min(255) as u64) << 56 | start(name(node)), node)).collect();
+    let mut keyed: Vec<(u64, u32)> = nodes.map(|node| (sort_key(name(node)), node)).collect();
     keyed.sort_unstable_by_key(|&(key, _)| key);
-    keyed.chunk_by_mut(|a, b| a.0 == b.0).for_each(|alike| alike.sort_unstable_by_key(|&(_, node)| name(node)));
+    for with_one_key in keyed.chunk_by_mut(|(a, _), (b, _)| a == b) {
+        with_one_key.sort_unstable_by_key(|&(_, node)| name(node));
+    }
     keyed.iter().map(|&(_, node)| node).collect()
 }
 
-/// Nothing, if there are no values.
+/// A name's length in the highest byte, and its first seven bytes below. Most names sort by this alone.
+fn sort_key(name: &str) -> u64 {
+    let start = name.bytes().take(7).fold(0, |start, byte| start << 8 | u64::from(byte));
+    (name.len().min(255) as u64) << 56 | start
+}
+
+/// The edges among `nodes`, renumbered and sorted by their ends, and the graph's number of each. An undirected edge
+/// has its lower end first.
+fn sorted_edges(graph: &Graph, nodes: &[u32]) -> (Vec<[u32; 2]>, Vec<u32>) {
+    let mut place = vec![NONE; graph.node_count()];
+    for (at, &node) in (0..).zip(nodes) {
+        place[node as usize] = at;
+    }
+    let by_first_end = graph.edges.iter().zip(0u32..).filter_map(|(ends, edge)| {
+        let [u, v] = ends.map(|end| place[end as usize]);
+        let ends = if graph.is_directed() || u < v { [u, v] } else { [v, u] };
+        // Components are left out whole, so one end tells for both.
+        (u != NONE).then_some((ends[0], (ends, edge)))
+    });
+    let mut sorted = Groups::new(nodes.len(), by_first_end).into_items();
+    for from_one_node in sorted.chunk_by_mut(|([a, _], _), ([b, _], _)| a == b) {
+        from_one_node.sort_unstable_by_key(|&([_, second_end], _)| second_end);
+    }
+    sorted.into_iter().unzip()
+}
+
+/// The values at these places; or nothing, if there are no values.
 fn picked<T: Copy>(values: &[T], places: &[u32]) -> Vec<T> {
     if values.is_empty() { Vec::new() } else { places.iter().map(|&at| values[at as usize]).collect() }
 }

@@ -1,74 +1,131 @@
 //! An estimate from a sample of sources, grown until its bound holds.
 //!
-//! What one source adds to a normalized score lies between 0 and a known most. So the mean of a sample obeys
-//! Hoeffding's bound in its relative-entropy form, also without replacement ("Probability inequalities for sums of
-//! bounded random variables", 1963, theorems 1 and 4). The chance of failure is split evenly among the scores, both
-//! sides of each, and the sample sizes, which are fixed beforehand.
+//! What one source adds to a score lies between 0 and a known maximum. So the mean of a sample obeys Hoeffding's bound
+//! in its relative-entropy form, also without replacement ("Probability inequalities for sums of bounded random
+//! variables", 1963, theorems 1 and 4): k sources are off by `error` or more, on one side, with a chance of at most
+//! exp(-k × divergence). The chance of failure is split evenly among the scores, both sides of each, and the sample
+//! sizes, which are fixed beforehand.
+//!
+//! The [`Sampler`] computes no score. It says which sources to search next, and is told their sums.
 
 use fastrand::Rng;
 
-use super::pairs::Pairs;
-use super::question::Question;
-use super::scaling::possible_pairs;
-use crate::Result;
+use super::terms::Terms;
 use crate::reduce::Mass;
 use crate::shuffle::shuffle;
 
+/// The chance that any score misses its bound.
 const FAILURE: f64 = 0.01;
-/// Each sample size is this much above the one before.
+/// Sample sizes start at one batch, and each is this much above the one before. Round choices.
+const FIRST_SIZE: usize = 32;
 const GROWTH: f64 = 1.25;
-/// The first round takes at most this size of the series, which is about a hundred.
+/// The first round takes at most the size with this index, which is about a hundred.
 const PILOT: usize = 5;
 
-/// The raw betweenness as estimated and the size of its sample; or nothing, once the exact scores are the cheaper
-/// way, as they are past an `affordable` size. `solve` gives the exact raw betweenness of some terms.
-pub(super) fn estimate(
-    question: &Question,
-    pairs: &Pairs,
+/// What is asked of an estimate.
+pub(super) struct Request {
+    /// How many scores there are.
+    pub scores: usize,
+    /// How far off each may be, in ordered pairs.
+    pub error: f64,
+    /// Past this many sources, the exact scores are the cheaper way.
+    pub affordable: usize,
+    pub seed: u64,
+}
+
+/// What to do next.
+pub(super) enum Step {
+    /// Compute the raw betweenness of this round, and hand it to [`Sampler::add`].
+    Search(Round),
+    /// The bound holds. These are the raw scores as estimated from so many sources.
+    Done { betweenness: Vec<f64>, samples: usize },
+    /// No affordable sample is large enough.
+    GiveUp,
+}
+
+pub(super) struct Round {
+    /// The job's terms, with only the newly drawn sources.
+    pub terms: Vec<Vec<Mass>>,
+    /// The size of the sample with them.
+    size: usize,
+}
+
+pub(super) struct Sampler<'a> {
+    terms: &'a Terms,
+    /// Every source, shuffled. The sample is the first `taken`.
+    sources: Vec<u32>,
+    taken: usize,
+    /// The raw betweenness from the sample.
+    sums: Vec<f64>,
+    /// No source adds more than this to a score.
+    max_per_source: f64,
+    /// The error that is allowed in the mean over sources, as a share of `max_per_source`.
     error: f64,
-    affordable: usize,
-    mut solve: impl FnMut(&[Vec<Mass>]) -> Result<Vec<f64>>,
-) -> Result<Option<(Vec<f64>, usize)>> {
-    let nodes = question.graph.node_count();
-    let is_source = |&node: &u32| pairs.terms.iter().any(|masses| masses[node as usize].source > 0);
-    let mut sources: Vec<u32> = (0..nodes as u32).filter(is_source).collect();
-    shuffle(&mut sources, &mut Rng::with_seed(question.options.seed));
+    /// The sizes at which the sample may stop, rising.
+    sizes: Vec<usize>,
+    /// The bound holds once size × divergence reaches this for every score.
+    needed: f64,
+}
 
-    let most_of = |masses: &Vec<Mass>| {
-        let targets = masses.iter().map(|mass| mass.target).sum::<u64>();
-        masses.iter().map(|mass| mass.source).max().unwrap_or(0) as f64 * targets as f64
-    };
-    let most = pairs.terms.iter().map(most_of).fold(0.0, f64::max);
-    let error = error * possible_pairs(question) / (pairs.unit * most * sources.len() as f64);
-    let grow = |&size: &usize| Some((size as f64 * GROWTH).ceil() as usize);
-    let sizes: Vec<usize> =
-        std::iter::successors(Some(32), grow).take_while(|&size| size <= affordable.min(sources.len() / 2)).collect();
-    let scores = if question.options.edges { question.graph.edge_count() } else { nodes };
-    let needed = libm::log(2.0 * scores as f64 * sizes.len() as f64 / FAILURE);
+impl<'a> Sampler<'a> {
+    pub fn new(terms: &'a Terms, request: Request) -> Self {
+        let nodes = terms.masses.first().map_or(0, Vec::len);
+        let is_source = |&node: &u32| terms.masses.iter().any(|masses| masses[node as usize].source > 0);
+        let mut sources: Vec<u32> = (0..nodes as u32).filter(is_source).collect();
+        shuffle(&mut sources, &mut Rng::with_seed(request.seed));
 
-    let (mut sums, mut taken) = (vec![0.0; scores], 0);
-    loop {
-        let means = || sums.iter().map(|sum| sum / (most * taken.max(1) as f64));
-        let evidence = means().map(|mean| least_divergence(mean, error)).fold(f64::INFINITY, f64::min);
-        // Sizes that the sample so far shows to be too small are passed over.
-        let Some(&size) = sizes.iter().find(|&&size| size >= taken && size as f64 * evidence >= needed) else {
-            return Ok(None);
-        };
-        if size == taken {
-            let times = sources.len() as f64 / taken as f64;
-            return Ok(Some((sums.iter().map(|sum| sum * times).collect(), taken)));
+        let max_per_source = terms.masses.iter().map(|masses| max_per_source(masses)).fold(0.0, f64::max);
+        let error = request.error / (terms.unit * max_per_source * sources.len() as f64);
+        let sizes = sizes_up_to(request.affordable.min(sources.len() / 2));
+        let needed = libm::log(2.0 * request.scores as f64 * sizes.len() as f64 / FAILURE);
+        Self { terms, sources, taken: 0, sums: vec![0.0; request.scores], max_per_source, error, sizes, needed }
+    }
+
+    pub fn next_step(&self) -> Step {
+        // The score that is hardest to pin down decides. Sizes that it shows to be too small are passed over.
+        let means = self.sums.iter().map(|sum| sum / (self.max_per_source * self.taken.max(1) as f64));
+        let divergence = means.map(|mean| least_divergence(mean, self.error)).fold(f64::INFINITY, f64::min);
+        let is_enough = |size: usize| size >= self.taken && size as f64 * divergence >= self.needed;
+        let Some(size) = self.sizes.iter().copied().find(|&size| is_enough(size)) else { return Step::GiveUp };
+        if size == self.taken {
+            let times = self.sources.len() as f64 / size as f64;
+            return Step::Done { betweenness: self.sums.iter().map(|sum| sum * times).collect(), samples: size };
         }
         // A small first round shows how high the scores are, and so whether to go on.
-        let size = if taken == 0 { size.min(sizes[PILOT.min(sizes.len() - 1)]) } else { size };
-        let only = |masses: &Vec<Mass>| {
+        let pilot = self.sizes[PILOT.min(self.sizes.len() - 1)];
+        Step::Search(self.round(if self.taken == 0 { size.min(pilot) } else { size }))
+    }
+
+    /// Takes the raw betweenness of a round into the sample.
+    pub fn add(&mut self, round: Round, betweenness: &[f64]) {
+        for (sum, more) in self.sums.iter_mut().zip(betweenness) {
+            *sum += more;
+        }
+        self.taken = round.size;
+    }
+
+    fn round(&self, size: usize) -> Round {
+        let with_drawn_sources = |masses: &Vec<Mass>| {
             let mut drawn: Vec<Mass> = masses.iter().map(|&mass| Mass { source: 0, ..mass }).collect();
-            sources[taken..size].iter().for_each(|&node| drawn[node as usize] = masses[node as usize]);
+            for &node in &self.sources[self.taken..size] {
+                drawn[node as usize] = masses[node as usize];
+            }
             drawn
         };
-        let more = solve(&pairs.terms.iter().map(only).collect::<Vec<_>>())?;
-        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
-        taken = size;
+        Round { terms: self.terms.masses.iter().map(with_drawn_sources).collect(), size }
     }
+}
+
+/// What the heaviest source adds to a score that all its paths pass.
+fn max_per_source(masses: &[Mass]) -> f64 {
+    let heaviest_source = masses.iter().map(|mass| mass.source).max().unwrap_or(0);
+    let all_targets: u64 = masses.iter().map(|mass| mass.target).sum();
+    heaviest_source as f64 * all_targets as f64
+}
+
+fn sizes_up_to(max: usize) -> Vec<usize> {
+    let grow = |&size: &usize| Some((size as f64 * GROWTH).ceil() as usize);
+    std::iter::successors(Some(FIRST_SIZE), grow).take_while(|&size| size <= max).collect()
 }
 
 /// The relative entropy of a sample's `mean` from the nearest true mean that is `error` away.
@@ -76,4 +133,44 @@ fn least_divergence(mean: f64, error: f64) -> f64 {
     let term = |seen: f64, truth: f64| if seen > 0.0 { seen * libm::log(seen / truth) } else { 0.0 };
     let truths = [mean - error, mean + error].into_iter().filter(|&truth| truth > 0.0 && truth < 1.0);
     truths.map(|truth| term(mean, truth) + term(1.0 - mean, 1.0 - truth)).fold(f64::INFINITY, f64::min)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NODES: usize = 30_000;
+    /// Each of the first 30% of the sources adds all that a source can to the one score, and the rest add nothing. No
+    /// score with that mean varies more, and a sample that is not shuffled sees only the first kind.
+    const SHARE: f64 = 0.3;
+
+    /// The estimate of [`SHARE`], and the size of its sample.
+    fn estimate(error: f64, seed: u64) -> (f64, usize) {
+        let terms = Terms { masses: vec![vec![Mass::ONE; NODES]], unit: 1.0, is_swapped: false, rounded_to: None };
+        let pairs = (NODES * NODES) as f64;
+        let mut sampler = Sampler::new(&terms, Request { scores: 1, error: error * pairs, affordable: NODES, seed });
+        loop {
+            match sampler.next_step() {
+                Step::Search(round) => {
+                    let first_kind = &round.terms[0][..(SHARE * NODES as f64) as usize];
+                    let drawn = first_kind.iter().filter(|mass| mass.source > 0).count();
+                    sampler.add(round, &[(drawn * NODES) as f64]);
+                }
+                Step::Done { betweenness, samples } => return (betweenness[0] / pairs, samples),
+                Step::GiveUp => panic!("seed {seed} gave up"),
+            }
+        }
+    }
+
+    #[test]
+    fn the_score_that_varies_most_stays_within_its_bound_from_a_sample_of_the_size_that_theory_gives() {
+        let error = 0.025;
+        // For a small error the divergence is about error² / 2p(1 - p). There are 28 sizes up to 15,000.
+        let in_theory = 2.0 * SHARE * (1.0 - SHARE) / (error * error) * f64::ln(2.0 * 28.0 / 0.01);
+        for seed in 0..100 {
+            let (found, samples) = estimate(error, seed);
+            assert!((found - SHARE).abs() <= error, "seed {seed}: {found}");
+            assert!((0.95..1.6).contains(&(samples as f64 / in_theory)), "seed {seed}: {samples}");
+        }
+    }
 }

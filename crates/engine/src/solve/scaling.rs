@@ -1,49 +1,96 @@
-//! All scaling: from raw sums to the scores as they are defined.
+//! All scaling: from raw sums to the scores as `docs/measures.md` defines them.
 
-use super::question::{Question, Raw};
-use crate::Choice;
-use crate::stages::MOST_STRESS;
-use crate::{Error, Measure, Result};
+use super::expansion::RawScores;
+use super::instance::length_scale;
+use crate::choice::Choice;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::options::{Measure, Options};
+use crate::scores::Distances;
+use crate::stages::MAX_STRESS;
 
-/// The ordered pairs that could count towards one score.
-pub(super) fn possible_pairs(question: &Question) -> f64 {
-    let (nodes, options) = (question.graph.node_count() as f64, question.options);
-    (if options.edges || options.endpoints { nodes * (nodes - 1.0) } else { (nodes - 1.0) * (nodes - 2.0) }).max(1.0)
+/// The ordered pairs that could count towards one score, and at least 1.
+pub(super) fn possible_pairs(graph: &Graph, options: &Options) -> f64 {
+    let nodes = graph.node_count() as f64;
+    let pairs = if options.edges || options.endpoints { nodes * (nodes - 1.0) } else { (nodes - 1.0) * (nodes - 2.0) };
+    pairs.max(1.0)
 }
 
-/// `unit` is what a pair of unit masses weighs.
-pub(super) fn scores(question: &Question, mut raw: Raw, unit: f64) -> Result<Vec<(Measure, Vec<f64>)>> {
-    if raw.stress.iter().any(|&stress| stress >= MOST_STRESS) {
-        return Err(too_large(Measure::Stress));
+pub(super) struct Scaling<'a> {
+    graph: &'a Graph,
+    options: &'a Options,
+    /// What a pair of unit masses weighs.
+    pair_unit: f64,
+    /// How long a step of distance is.
+    step: f64,
+}
+
+impl<'a> Scaling<'a> {
+    pub fn new(graph: &'a Graph, options: &'a Options, pair_unit: f64) -> Self {
+        Self { graph, options, pair_unit, step: length_scale(graph).step() }
     }
-    let (normalize, step) = (question.options.normalize, question.scale.step());
-    let others = (question.graph.node_count() as f64 - 1.0).max(1.0);
-    let ways_round = if question.graph.is_directed() { 1.0 } else { 2.0 };
-    let scaled = |mut scores: Vec<f64>, divisor: f64| {
-        scores.iter_mut().filter(|score| **score != 0.0).for_each(|score| *score = *score * unit / divisor);
-        scores
-    };
-    let inverse = |steps: f64| if steps > 0.0 { 1.0 / (steps * step) } else { 0.0 };
-    let [reached, distances, reciprocals, farthest] = &raw.reach;
-    let column = |&measure: &Measure| {
-        let scores: Vec<f64> = match measure {
-            Measure::Betweenness => scaled(
-                std::mem::take(&mut raw.betweenness),
-                if normalize { possible_pairs(question) } else { ways_round },
-            ),
-            Measure::Stress => scaled(std::mem::take(&mut raw.stress), ways_round),
+
+    /// Nothing, unless the job has a measure of distance.
+    pub fn distances(&self, raw: &RawScores) -> Option<Distances> {
+        self.options.wants_distances().then(|| Distances {
+            sums: raw.distance_sums.iter().map(|steps| steps * self.step).collect(),
+            reached: raw.reached.iter().map(|&count| count as usize).collect(),
+        })
+    }
+
+    /// A column for each measure of the job.
+    pub fn measures(&self, mut raw: RawScores) -> Result<Vec<(Measure, Vec<f64>)>> {
+        if raw.stress.iter().any(|&stress| stress >= MAX_STRESS) {
+            return Err(too_large(Measure::Stress));
+        }
+        let mut columns = Vec::new();
+        for &measure in &self.options.measures {
+            let scores = self.column(measure, &mut raw);
+            if !scores.iter().all(|score| score.is_finite()) {
+                return Err(too_large(measure));
+            }
+            columns.push((measure, scores));
+        }
+        Ok(columns)
+    }
+
+    /// It takes the sums of betweenness and stress out of `raw`, to scale them in place.
+    fn column(&self, measure: Measure, raw: &mut RawScores) -> Vec<f64> {
+        let normalize = self.options.normalize;
+        let others = (self.graph.node_count() as f64 - 1.0).max(1.0);
+        // The sums are over ordered pairs, and an undirected pair counts once.
+        let ways_round = if self.graph.is_directed() { 1.0 } else { 2.0 };
+        match measure {
+            Measure::Betweenness => {
+                let divisor = if normalize { possible_pairs(self.graph, self.options) } else { ways_round };
+                self.of_pairs(std::mem::take(&mut raw.betweenness), divisor)
+            }
+            Measure::Stress => self.of_pairs(std::mem::take(&mut raw.stress), ways_round),
             Measure::Closeness => {
-                let share = |reached: f64| if normalize { reached * reached / others } else { 1.0 };
-                distances.iter().zip(reached).map(|(&sum, &reached)| inverse(sum) * share(reached)).collect()
+                let factor = |reached: f64| if normalize { reached * reached / others } else { 1.0 };
+                let sums = raw.distance_sums.iter().zip(&raw.reached);
+                sums.map(|(&sum, &reached)| self.reciprocal(sum) * factor(reached)).collect()
             }
             Measure::Harmonic => {
-                reciprocals.iter().map(|sum| sum / step / if normalize { others } else { 1.0 }).collect()
+                let divisor = if normalize { others } else { 1.0 };
+                raw.reciprocal_sums.iter().map(|sum| sum / self.step / divisor).collect()
             }
-            Measure::Graph => farthest.iter().copied().map(inverse).collect(),
-        };
-        if scores.iter().all(|score| score.is_finite()) { Ok((measure, scores)) } else { Err(too_large(measure)) }
-    };
-    question.options.measures.iter().map(column).collect()
+            Measure::Graph => raw.farthest.iter().map(|&steps| self.reciprocal(steps)).collect(),
+        }
+    }
+
+    fn of_pairs(&self, mut sums: Vec<f64>, divisor: f64) -> Vec<f64> {
+        // A zero stays one even if the unit is infinite.
+        for sum in sums.iter_mut().filter(|sum| **sum != 0.0) {
+            *sum = *sum * self.pair_unit / divisor;
+        }
+        sums
+    }
+
+    /// One over a distance of so many steps, and 0 for none.
+    fn reciprocal(&self, steps: f64) -> f64 {
+        if steps > 0.0 { 1.0 / (steps * self.step) } else { 0.0 }
+    }
 }
 
 fn too_large(measure: Measure) -> Error {

@@ -1,25 +1,30 @@
 //! The scores of one graph after another, where most components stay as they were.
+//!
+//! Only the components that changed are reduced and searched; the others keep their raw sums. That needs a job that
+//! scores each component by itself. Any other starts anew on each graph, and has only its cache to help it.
 
 use std::ops::ControlFlow;
 
-use timely::communication::Allocator;
-
-use super::pairs::Pairs;
-use super::question::{Question, is_separable};
-use super::solver::Solver;
-use super::{Cache, finish, solve};
-use crate::graph::Scale;
-use crate::{Graph, Options, Progress, Result, Scores};
+use super::cache::Cache;
+use super::instance::{Instance, is_separable};
+use super::leader::{Leader, no_peers};
+use super::run::{finish, solve, solve_exactly};
+use super::terms::Terms;
+use crate::error::Result;
+use crate::graph::{Graph, Scale};
+use crate::options::Options;
+use crate::scores::{Progress, Scores};
 
 /// Gives the very bits of a fresh job on each graph. Its options stay the same, and may name absent nodes.
 #[derive(Default)]
 pub struct Series {
+    /// Those of the graph before.
     units: Option<Units>,
     /// The raw betweenness of each node or edge, by its lasting number.
     sums: Vec<f64>,
 }
 
-/// All that a component's raw sums take from the rest of the graph.
+/// All that a component's raw sums take from the rest of the graph. If it changes, no sum can be kept.
 #[derive(Clone, Copy, PartialEq)]
 struct Units {
     lengths: Option<Scale>,
@@ -36,33 +41,49 @@ pub struct Change<'a> {
 }
 
 impl Series {
+    /// The scores of the next graph.
     pub fn next(
         &mut self,
         graph: &Graph,
         options: &Options,
-        Change { is_changed, numbers }: Change,
+        change: Change,
         cache: &mut dyn Cache,
         progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Scores> {
-        let mut solver = Solver::new(options, Allocator::Thread(Default::default()), Some(cache), progress);
-        let pairs = Pairs::among(graph, options);
+        let leader = Leader::new(options, no_peers(), Some(cache), progress);
+        let terms = Terms::among(graph, options);
         if !is_separable(graph, options) {
-            return solve(&Question::new(graph, options, None)?, &pairs, solver, None);
+            return solve(&Instance::new(graph, options, None)?, &terms, leader, None);
         }
         let lengths = graph.lengths.as_ref().map(|lengths| lengths.scale);
-        let units = Units { lengths, pair: pairs.unit, is_swapped: pairs.is_swapped };
-        let only = (self.units.replace(units) == Some(units)).then_some(is_changed);
-        let question = Question::new(graph, options, only)?;
-        let mut raw = solver.last(&question, question.pose(&pairs.terms)?, None)?;
+        let units = Some(Units { lengths, pair: terms.unit, is_swapped: terms.is_swapped });
+        let may_keep_sums = self.units == units;
+        self.units = units;
 
-        self.sums.resize(numbers.iter().fold(self.sums.len(), |size, &number| size.max(number as usize + 1)), 0.0);
-        for (slot, (sum, &number)) in raw.betweenness.iter_mut().zip(numbers).enumerate() {
+        let instance = Instance::new(graph, options, may_keep_sums.then_some(change.is_changed))?;
+        let mut solution = solve_exactly(instance.reduce(&terms.masses)?, leader, None)?;
+        let is_fresh = |slot: usize| {
             let node = if options.edges { graph.edges[slot][0] as usize } else { slot };
-            match only.is_none_or(|only| only[node]) {
-                true => self.sums[number as usize] = *sum,
-                false => *sum = self.sums[number as usize],
+            !may_keep_sums || change.is_changed[node]
+        };
+        self.exchange(&mut solution.raw.betweenness, change.numbers, is_fresh);
+        finish(&instance, &terms, solution)
+    }
+
+    /// Keeps the fresh sums for later graphs, and fills in the others from earlier ones.
+    fn exchange(&mut self, sums: &mut [f64], numbers: &[u32], is_fresh: impl Fn(usize) -> bool) {
+        if let Some(&last) = numbers.iter().max()
+            && last as usize >= self.sums.len()
+        {
+            self.sums.resize(last as usize + 1, 0.0);
+        }
+        for (slot, (sum, &number)) in sums.iter_mut().zip(numbers).enumerate() {
+            let kept = &mut self.sums[number as usize];
+            if is_fresh(slot) {
+                *kept = *sum;
+            } else {
+                *sum = *kept;
             }
         }
-        finish(&question, &pairs, raw, solver.into_stats())
     }
 }

@@ -1,4 +1,12 @@
 //! What a job asks of its blocks beyond plain betweenness, and where each answer lies in a block's sums.
+//!
+//! The sums of a block are columns of 128-bit words, one word a slot, end to end. What was not asked for is left out.
+//!
+//! ```text
+//! | betweenness | stress: 11 digits, lowest first | distances: reached, sum, sum of reciprocals, farthest |
+//! ```
+//!
+//! Decoded, the scores of a block are the same columns as floats, with one for stress.
 
 use std::ops::Range;
 
@@ -6,19 +14,33 @@ use serde::{Deserialize, Serialize};
 
 use crate::kernel::Ruler;
 
+/// Stress is a whole number that may be as large as any float, so it is summed in this many digits of
+/// [`DIGIT_BITS`] bits, each with room for carries.
+const STRESS_DIGITS: usize = 11;
+const DIGIT_BITS: i32 = 96;
+/// Stress from here up cannot be told from an overflow.
+pub(crate) const MAX_STRESS: f64 = two_to_the(1000);
+const DISTANCE_COLUMNS: usize = 4;
+
+const fn two_to_the(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+// Caches and checkpoints hash the bytes of this and of `Passes`, so the order and types of their fields must stay.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Goal {
     /// By block. One that is not listed is asked for betweenness alone.
     pub passes: Vec<Passes>,
     /// Whether the searches also credit each pair to its ends.
     pub endpoints: bool,
-    /// Only pairs at most this far apart count.
+    /// Only pairs at most this far apart count, in the lengths of the blocks.
     pub limit: u64,
-    pub ruler: Ruler,
+    /// From the lengths of the blocks back to steps of the graph's own scale.
+    pub distance_scale: Ruler,
     /// Picks the draws of a randomized method.
     pub seed: u64,
-    /// Whether another problem follows this one, as with the rounds of a sample.
-    pub has_sequel: bool,
+    /// Whether the other processes wait for another problem after this one, as with the rounds of a sample.
+    pub has_next_round: bool,
 }
 
 impl Default for Goal {
@@ -27,9 +49,9 @@ impl Default for Goal {
             passes: Vec::new(),
             endpoints: false,
             limit: u64::MAX,
-            ruler: Ruler { times: 1, over: 1 },
+            distance_scale: Ruler { times: 1, over: 1 },
             seed: 0,
-            has_sequel: false,
+            has_next_round: false,
         }
     }
 }
@@ -46,62 +68,82 @@ impl Goal {
 }
 
 /// What is taken from each search of a block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Passes {
     pub betweenness: bool,
     pub stress: bool,
-    /// The four columns of [`crate::kernel::Reach`].
-    pub reach: bool,
+    /// The four sums over a source's distances that closeness, harmonic and graph centrality are made of.
+    pub distances: bool,
 }
 
-/// Stress is a whole number that may be as large as any float, so it is summed in this many digits of
-/// [`DIGIT_BITS`] bits, each with room for carries.
-const STRESS_DIGITS: usize = 11;
-const DIGIT_BITS: i32 = 96;
-/// Stress from here up cannot be told from an overflow.
-pub(crate) const MOST_STRESS: f64 = two_to_the(1000);
-
-const fn two_to_the(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
-}
-
-/// A block's sums, as columns of one word a slot: betweenness, the digits of stress, then reach.
 impl Passes {
-    pub const BETWEENNESS: Self = Self { betweenness: true, stress: false, reach: false };
+    pub const NONE: Self = Self { betweenness: false, stress: false, distances: false };
+    pub const BETWEENNESS: Self = Self { betweenness: true, ..Self::NONE };
+    pub const DISTANCES: Self = Self { distances: true, ..Self::NONE };
+
+    /// How many columns the decoded scores have.
+    pub fn score_columns(self) -> usize {
+        usize::from(self.betweenness) + usize::from(self.stress) + self.distance_columns().len()
+    }
+
+    /// How many columns the sums have.
+    pub(super) fn word_columns(self) -> usize {
+        self.distance_columns().end
+    }
+
+    fn betweenness_columns(self) -> Range<usize> {
+        0..usize::from(self.betweenness)
+    }
 
     fn stress_columns(self) -> Range<usize> {
-        let start = usize::from(self.betweenness);
-        start..start + STRESS_DIGITS * usize::from(self.stress)
+        let start = self.betweenness_columns().end;
+        start..start + if self.stress { STRESS_DIGITS } else { 0 }
     }
 
-    pub(super) fn reach_columns(self) -> Range<usize> {
+    fn distance_columns(self) -> Range<usize> {
         let start = self.stress_columns().end;
-        start..start + 4 * usize::from(self.reach)
+        start..start + if self.distances { DISTANCE_COLUMNS } else { 0 }
     }
 
-    /// The column and value of each digit of a stress.
-    pub(super) fn stress_digits(self, stress: f64) -> impl Iterator<Item = (usize, u128)> {
-        let mut left = stress.min(2.0 * MOST_STRESS);
-        self.stress_columns().enumerate().rev().map(move |(place, column)| {
-            let unit = two_to_the(DIGIT_BITS * place as i32);
-            let digit = (left / unit).trunc();
-            left -= digit * unit;
-            (column, digit as u128)
-        })
+    /// Adds a stress for each node to the sums of a block.
+    pub(super) fn add_stress(self, words: &mut [u128], stress: &[f64]) {
+        let slots = words.len() / self.word_columns();
+        for (node, &stress) in stress.iter().enumerate().filter(|&(_, &stress)| stress != 0.0) {
+            // An overflow stays past `MAX_STRESS`, and within the digits.
+            let mut left = stress.min(2.0 * MAX_STRESS);
+            for (place, column) in self.stress_columns().enumerate().rev() {
+                let unit = two_to_the(DIGIT_BITS * place as i32);
+                let digit = (left / unit).trunc();
+                left -= digit * unit;
+                words[column * slots + node] += digit as u128;
+            }
+        }
     }
 
-    /// A block's sums as floats: betweenness in `unit`s, stress and reach, each only if asked for, end to end.
-    pub(super) fn decode(self, sums: &[u128], unit: f64) -> Vec<f64> {
-        let slots = sums.len() / self.reach_columns().end;
-        let words = |columns: Range<usize>| &sums[columns.start * slots..columns.end * slots];
-        let betweenness = words(0..usize::from(self.betweenness)).iter().map(|&sum| sum as f64 * unit);
-        let stress = (0..slots * usize::from(self.stress)).map(|slot| {
-            let digits = words(self.stress_columns())[slot..].iter().step_by(slots);
-            (0..).zip(digits).map(|(place, &digit)| digit as f64 * two_to_the(DIGIT_BITS * place)).sum()
-        });
-        // One task alone writes each of these, so its bits come through the sum as they are.
-        let reach = words(self.reach_columns()).iter().map(|&bits| f64::from_bits(bits as u64));
-        betweenness.chain(stress).chain(reach).collect()
+    /// Stores the sums over one source's distances as their bits. One task alone writes each, and the others add 0,
+    /// so they come through the sum as they are.
+    pub(super) fn set_distances(self, words: &mut [u128], source: usize, sums: [f64; DISTANCE_COLUMNS]) {
+        let slots = words.len() / self.word_columns();
+        for (column, sum) in self.distance_columns().zip(sums) {
+            words[column * slots + source] = sum.to_bits().into();
+        }
+    }
+
+    /// A block's sums as floats. A word of betweenness counts `unit`s.
+    pub(super) fn decode(self, words: &[u128], unit: f64) -> Vec<f64> {
+        let slots = words.len() / self.word_columns();
+        let columns = |columns: Range<usize>| &words[columns.start * slots..columns.end * slots];
+        let mut scores = Vec::with_capacity(slots * self.score_columns());
+        scores.extend(columns(self.betweenness_columns()).iter().map(|&sum| sum as f64 * unit));
+        if self.stress {
+            for slot in 0..slots {
+                let digits = columns(self.stress_columns())[slot..].iter().step_by(slots);
+                let values = (0..).zip(digits).map(|(place, &digit)| digit as f64 * two_to_the(DIGIT_BITS * place));
+                scores.push(values.sum());
+            }
+        }
+        scores.extend(columns(self.distance_columns()).iter().map(|&bits| f64::from_bits(bits as u64)));
+        scores
     }
 }
 
@@ -111,11 +153,10 @@ mod tests {
 
     #[test]
     fn stress_of_any_size_comes_back_from_its_digits() {
-        let passes = Passes { stress: true, ..Passes::default() };
-        for stress in [0.0, 3.0, 1.234e29, 7.77e57, 9.1e300] {
-            let mut sums = [0; STRESS_DIGITS];
-            passes.stress_digits(stress).for_each(|(column, digit)| sums[column] = digit);
-            assert_eq!(passes.decode(&sums, 1.0), [stress]);
-        }
+        let passes = Passes { stress: true, ..Passes::NONE };
+        let stress = [0.0, 3.0, 1.234e29, 7.77e57, 9.1e300];
+        let mut words = vec![0; STRESS_DIGITS * stress.len()];
+        passes.add_stress(&mut words, &stress);
+        assert_eq!(passes.decode(&words, 1.0), stress);
     }
 }

@@ -1,12 +1,13 @@
 //! Stage 7: Brandes from every member of a cluster, within the extended cluster.
 //!
-//! A target weighs its own mass plus the flow that leaves by it, so one pass credits both the pairs
+//! The global stage has credited each path out of the cluster from its last exit on, and says how much flow leaves by
+//! each border. Here a target weighs its own mass plus the flow that leaves by it, so one pass credits both the pairs
 //! inside the cluster and the inner parts of the paths that leave it.
 
 use super::cluster::{Cluster, Extended, place, places};
-use super::global::Exits;
+use super::global::{Exit, Exits};
 use super::plan::Plan;
-use super::sum::Tally;
+use super::tally::Tally;
 use crate::dataflow::{Flow, Shared};
 use crate::graph::Block;
 use crate::kernel::{Credit, Demand, LANES, Lanes, Workspace};
@@ -18,10 +19,11 @@ pub(super) fn betweenness<'scope>(
     plan.map("local", searched, |plan, (tally, exits), workspace| complete(plan, tally, &exits, workspace))
 }
 
+/// Adds to a chunk's tally what its pivots left to do. A chunk with no pivots passes through.
 pub(super) fn complete(plan: &Plan, mut tally: Tally, exits: &[Exits], workspace: &mut Workspace) -> Tally {
     for exits in exits {
         let cluster = &plan.clusters[exits.classes.cluster];
-        let block = &plan.problem.blocks[cluster.block as usize];
+        let block = plan.problem.block(cluster.block);
         let extended = cluster.extended(&block.graph);
         let mut credit = plan.problem.no_credit(&extended.graph);
         search(block, cluster, &extended, exits, &mut credit, workspace);
@@ -30,6 +32,13 @@ pub(super) fn complete(plan: &Plan, mut tally: Tally, exits: &[Exits], workspace
     tally
 }
 
+/// A member of a cluster, by its number in the block, and the exits of its class.
+struct Source<'a> {
+    node: u32,
+    exits: &'a [Exit],
+}
+
+/// Searches from every member of the classes of `exits`.
 fn search(
     block: &Block,
     cluster: &Cluster,
@@ -39,33 +48,31 @@ fn search(
     workspace: &mut Workspace,
 ) {
     let Extended { nodes, graph } = extended;
-    let borders = places(nodes, &cluster.borders);
-    // Row 0 holds the source masses, and each border has a row of its own.
-    let (mut weights, mut row_of) = (vec![0.0; nodes.len()], vec![0; nodes.len()]);
-    cluster.members.iter().for_each(|&node| weights[place(nodes, node) as usize] = block.target_mass[node as usize]);
-    (1..).zip(&borders).for_each(|(row, &border)| (weights[border as usize], row_of[border as usize]) = (1.0, row));
+    let mut sources = Vec::new();
+    for (class, exits) in exits.classes.range.clone().zip(exits.by_class.iter()) {
+        sources.extend(cluster.classes[class].iter().map(|&node| Source { node, exits }));
+    }
+    // Near numbers are near nodes, whose lanes share the most.
+    sources.sort_unstable_by_key(|source| source.node);
 
-    let members = exits.classes.range.clone().zip(exits.flows.iter());
-    let mut sources: Vec<(u32, &[(u32, f64)])> =
-        members.flat_map(|(class, flows)| cluster.classes[class].iter().map(move |&node| (node, flows))).collect();
-    sources.sort_unstable_by_key(|&(node, _)| node);
-    let mut rows = Vec::new();
+    let mut targets = Targets::new(block, cluster, nodes);
     for batch in sources.chunks(LANES) {
         if workspace.is_stopped() {
             return;
         }
-        let starts: Vec<u32> = batch.iter().map(|&(node, _)| place(nodes, node)).collect();
-        let masses = Lanes::of(batch.iter().map(|&(node, _)| block.source_mass[node as usize]));
-        let own = |&border: &u32| Lanes(masses.0.map(|mass| mass * block.target_mass[border as usize]));
-        rows.clear();
-        rows.extend([masses].into_iter().chain(cluster.borders.iter().map(own)));
-        for (lane, (_, flows)) in batch.iter().enumerate() {
-            for &(exit, flow) in *flows {
-                let (border, flow) = (borders[exit as usize], masses[lane] * flow);
-                rows[1 + exit as usize][lane] += flow;
-                // What leaves by a border passes through it, unless it starts there. With endpoints the search
-                // credits all that is delivered, which is all but what starts there.
-                if !credit.on_arcs && (border == starts[lane]) == credit.endpoints {
+        let starts: Vec<u32> = batch.iter().map(|source| place(nodes, source.node)).collect();
+        let masses = Lanes::of(batch.iter().map(|source| block.source_mass[source.node as usize]));
+        targets.start_batch(block, cluster, masses);
+        for (lane, source) in batch.iter().enumerate() {
+            for exit in source.exits {
+                let flow = masses[lane] * exit.flow;
+                targets.add_flow(exit.border, lane, flow);
+                // What leaves by a border passes through it, unless it starts there; and the search credits no target.
+                // With endpoints it credits all that is delivered, which is all but what starts there.
+                let border = targets.borders[exit.border as usize];
+                let starts_there = border == starts[lane];
+                let is_owed = if credit.endpoints { starts_there } else { !starts_there };
+                if is_owed && !credit.on_arcs {
                     credit.scores[border as usize] += flow;
                 }
             }
@@ -73,10 +80,58 @@ fn search(
         let search = workspace.search();
         search.explore(graph, &starts);
         search.count_paths(&graph.ways);
-        search.accumulate(
-            &graph.ways,
-            Demand { rows: &rows, row_of: &row_of, weights: &weights, absorbing: &[], on_each_path: false },
-            credit,
-        );
+        search.accumulate(&graph.ways, targets.demand(), credit);
+    }
+}
+
+/// What a batch delivers to each node of the extended cluster, in the form of a [`Demand`]: a row times a weight.
+///
+/// | node | row | weight |
+/// | --- | --- | --- |
+/// | inner member | row 0: the sources' masses | its target mass |
+/// | border | one of its own: its pairs, plus the flow that leaves by it | 1 |
+/// | external node | row 0 | 0 |
+struct Targets {
+    /// The number of each border in the extended cluster.
+    borders: Vec<u32>,
+    rows: Vec<Lanes>,
+    row_of: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl Targets {
+    /// The row of the first border.
+    const BORDER_ROWS: u32 = 1;
+
+    fn new(block: &Block, cluster: &Cluster, nodes: &[u32]) -> Self {
+        let borders = places(nodes, &cluster.borders);
+        let mut weights = vec![0.0; nodes.len()];
+        let mut row_of = vec![0; nodes.len()];
+        for &member in &cluster.members {
+            weights[place(nodes, member) as usize] = block.target_mass[member as usize];
+        }
+        for (row, &border) in (Self::BORDER_ROWS..).zip(&borders) {
+            weights[border as usize] = 1.0;
+            row_of[border as usize] = row;
+        }
+        Self { borders, rows: Vec::new(), row_of, weights }
+    }
+
+    /// Sets the rows to the pairs inside the cluster, for sources of these masses.
+    fn start_batch(&mut self, block: &Block, cluster: &Cluster, masses: Lanes) {
+        self.rows.clear();
+        self.rows.push(masses);
+        for &border in &cluster.borders {
+            self.rows.push(Lanes(masses.0.map(|mass| mass * block.target_mass[border as usize])));
+        }
+    }
+
+    /// `border` is an index into the cluster's borders.
+    fn add_flow(&mut self, border: u32, lane: usize, flow: f64) {
+        self.rows[(Self::BORDER_ROWS + border) as usize][lane] += flow;
+    }
+
+    fn demand(&self) -> Demand<'_> {
+        Demand { rows: &self.rows, row_of: &self.row_of, weights: &self.weights, absorbing: &[], on_each_path: false }
     }
 }

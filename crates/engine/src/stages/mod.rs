@@ -1,12 +1,30 @@
-//! E1C-FastBC as one timely dataflow, a file a stage: its pure function, and the operator around it.
+//! From blocks to their scores: E1C-FastBC as one timely dataflow, which every method runs through.
 //!
 //! C. Daniel, A. Furno, L. Goglia and E. Zimeo, "Fast cluster-based computation of exact betweenness
-//! centrality in large graphs", Journal of Big Data 8, 92 (2021). `docs/method.md` says where we depart.
+//! centrality in large graphs", Journal of Big Data 8, 92 (2021). `docs/how-it-works.md` says where we depart.
+//!
+//! ```text
+//! problem ─► contract ─► louvain ─► borders ─► hsn ─► externals ─► classes ─► plan ─► global ─► local ─► sum
+//!                        └────────── only the blocks that are clustered ─────────┘
+//! ```
+//!
+//! [`build`] is that figure in code. Each stage is a file with a pure function and the operator around it. Beside them:
+//!
+//! | file | holds |
+//! | --- | --- |
+//! | [`problem`], [`goal`] | what comes in: the blocks, and what is asked of each |
+//! | [`cost`], [`routing`] | what a search costs, and so which route each block takes |
+//! | [`task`], [`cutting`], [`plan`] | the searches, cut into tasks and packed into chunks for the processes to pull |
+//! | [`tally`], [`total`] | what goes out: exact sums of chunks, and the running total that a checkpoint keeps |
+//!
+//! One invariant holds throughout: the tasks of a block, and the order of the additions within each, depend on that
+//! block alone. That is why the scores have the same bits on any threads and machines, and why a cache can keep them.
 
 mod borders;
 mod classes;
 mod cluster;
 mod cost;
+mod cutting;
 mod externals;
 mod global;
 mod goal;
@@ -15,7 +33,10 @@ mod local;
 mod louvain;
 mod plan;
 mod problem;
+mod routing;
 mod sum;
+mod tally;
+mod task;
 #[cfg(test)]
 mod tests;
 mod total;
@@ -24,11 +45,13 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(crate) use cost::{affordable_sample, seconds};
-pub(crate) use goal::{Goal, MOST_STRESS, Passes};
+pub(crate) use goal::{Goal, MAX_STRESS, Passes};
 pub(crate) use plan::Plan;
 pub use problem::Problem;
-pub use sum::{Tally, patience};
+pub(crate) use routing::{affordable_sample, seconds};
+pub use sum::patience;
+pub use tally::Tally;
+pub(crate) use task::FALLBACK_ROUTE;
 use timely::dataflow::Scope;
 pub use total::Keeper;
 pub(crate) use total::Total;

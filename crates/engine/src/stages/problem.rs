@@ -1,5 +1,7 @@
-//! The blocks of a job: their broadcast to every process, and the hierarchies that each then builds.
+//! The input of the dataflow: the blocks of a job, their broadcast to every process, and the hierarchies that each
+//! process then builds.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -7,21 +9,29 @@ use serde::{Deserialize, Serialize};
 use timely::dataflow::Scope;
 use timely::dataflow::operators::vec::Map;
 
-use super::{Goal, cost};
+use super::cost;
+use super::goal::Goal;
 use crate::dataflow::{Process, Shared, spread};
 use crate::graph::{Adjacency, Block};
 use crate::kernel::{Credit, Hierarchy, Search};
 use crate::memory::Needs;
-use crate::methods;
+use crate::methods::{self, Strategy};
 use crate::options::Method;
 
+/// Three copies of a 128-bit sum, which may be added to, sent and saved at once.
+const BYTES_PER_WORD: u64 = 48;
+/// An allowance for what the stages keep of a block: clusters, turns, tasks, and the arcs into each node.
+const BYTES_PER_NODE: u64 = 64;
+const BYTES_PER_ARC: u64 = 8;
+
 /// All that decides the bytes of the result.
+// Checkpoints hash its bytes, so the order and types of its fields are a stored format.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Problem {
-    pub blocks: Vec<Block>,
+    pub(crate) blocks: Vec<Block>,
     /// Whether arcs are scored, not nodes.
-    pub on_arcs: bool,
-    pub method: Method,
+    pub(crate) on_arcs: bool,
+    pub(crate) method: Method,
     pub(crate) goal: Goal,
     /// By block. Each process derives its own.
     #[serde(skip)]
@@ -33,54 +43,87 @@ impl Problem {
         Self { blocks, on_arcs, method, goal, hierarchies: OnceLock::new() }
     }
 
+    /// The stages name a block by its number, which is its index in `blocks`.
+    pub(crate) fn block_numbers(&self) -> Range<u32> {
+        0..self.blocks.len() as u32
+    }
+
+    pub(crate) fn block(&self, number: u32) -> &Block {
+        &self.blocks[number as usize]
+    }
+
+    pub(super) fn strategy(&self) -> Strategy {
+        methods::of(self.method).strategy()
+    }
+
+    /// Whether a block's searches may forget distances and path counts, as hierarchies and classes do, and keep only
+    /// the shares of paths. A fringe of side nodes is always searched by plain sources.
+    pub(crate) fn needs_only_shares(&self, number: u32) -> bool {
+        self.block(number).first_source == 0 && self.goal.is_plain(number)
+    }
+
     /// The hierarchy of each block that is to be swept. The first call builds them all.
     pub(super) fn hierarchies(&self) -> &[Option<Box<Hierarchy>>] {
-        let build = |number| cost::hierarchy(self, number).map(Box::new);
-        self.hierarchies.get_or_init(|| (0..self.blocks.len() as u32).into_par_iter().map(build).collect())
+        let build = |number| {
+            let may_be_swept = matches!(self.strategy(), Strategy::Cheapest) && self.needs_only_shares(number);
+            if may_be_swept { cost::hierarchy_that_pays(self.block(number)).map(Box::new) } else { None }
+        };
+        self.hierarchies.get_or_init(|| self.block_numbers().into_par_iter().map(build).collect())
     }
 
-    pub(super) fn hierarchy(&self, block: u32) -> Option<&Hierarchy> {
-        self.hierarchies()[block as usize].as_deref()
+    pub(super) fn hierarchy(&self, number: u32) -> Option<&Hierarchy> {
+        self.hierarchies()[number as usize].as_deref()
     }
 
-    /// How many scores a block has: one a node, or one an edge.
-    pub fn slots(&self, graph: &Adjacency) -> usize {
+    /// How many scores of one kind a block has: one a node, or one an edge.
+    pub(crate) fn slots(&self, number: u32) -> usize {
+        let graph = &self.block(number).graph;
         if self.on_arcs { graph.edge_count() } else { graph.nodes() }
     }
 
-    /// How many words the sums of a block have.
-    pub fn words(&self, block: u32) -> usize {
-        self.slots(&self.blocks[block as usize].graph) * self.goal.passes(block).reach_columns().end
+    /// How many 128-bit words the sums of a block have.
+    pub(super) fn words(&self, number: u32) -> usize {
+        self.slots(number) * self.goal.passes(number).word_columns()
     }
 
+    /// Betweenness of 0 for each node or arc of a block, or of a part of one.
     pub(super) fn no_credit(&self, graph: &Adjacency) -> Credit {
         Credit { endpoints: self.goal.endpoints, ..Credit::none(graph, self.on_arcs) }
     }
 
     /// The memory that solving it takes, beside the blocks themselves.
     pub(crate) fn needs(&self) -> Needs {
+        let algorithm = methods::of(self.method);
+        let may_sweep = matches!(algorithm.strategy(), Strategy::Cheapest);
         let mut needs = Needs::default();
-        for (number, block @ Block { graph, .. }) in (0..).zip(&self.blocks) {
-            let words = self.words(number) as u64;
-            needs.shared += 48 * words + 64 * graph.nodes() as u64 + 8 * graph.arc_count() as u64;
-            needs.shared +=
-                if self.method == Method::Auto && !graph.is_small_world() { Hierarchy::bytes(graph) } else { 0 };
-            let search = Search::bytes(graph) + methods::scratch_bytes(self.method, block);
-            needs.per_thread = needs.per_thread.max(search + 48 * words);
+        for (number, block) in (0..).zip(&self.blocks) {
+            let graph = &block.graph;
+            let sums = BYTES_PER_WORD * self.words(number) as u64;
+            needs.shared += sums + BYTES_PER_NODE * graph.nodes() as u64 + BYTES_PER_ARC * graph.arc_count() as u64;
+            if may_sweep && !graph.is_small_world() {
+                needs.shared += Hierarchy::bytes(graph);
+            }
+            // A thread works on one block at a time.
+            needs.per_thread = needs.per_thread.max(Search::bytes(graph) + algorithm.scratch_bytes(block) + sums);
         }
         needs
     }
 }
 
-/// Sends the problem from process 0 to each process once, where all its threads share it.
+/// Sends the problem from process 0 to each process once, where all its threads share it. Only now does a process know
+/// how many threads fit in its memory, so it starts them here.
 pub(super) fn broadcast<'scope>(
     scope: Scope<'scope, u64>,
     process: &Arc<Process>,
     problem: Option<Problem>,
 ) -> Shared<'scope, Problem> {
-    let pool = Arc::clone(process);
-    let flow = spread(scope, problem).flat_map(move |problem| {
-        pool.start_threads(problem.needs()).map_err(|refusal| pool.fail(refusal)).ok().map(|()| problem)
+    let receiver = Arc::clone(process);
+    let flow = spread(scope, problem).flat_map(move |problem| match receiver.start_threads(problem.needs()) {
+        Ok(()) => Some(problem),
+        Err(refusal) => {
+            receiver.fail(refusal);
+            None
+        }
     });
     Shared { process: Arc::clone(process), flow }
 }

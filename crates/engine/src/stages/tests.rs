@@ -5,10 +5,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::cluster::Cluster;
-use super::cost::Route;
+use super::global::{Exit, Exits};
+use super::goal::Goal;
 use super::plan::Plan;
-use super::*;
-use crate::graph::{Adjacency, Block};
+use super::problem::Problem;
+use super::routing::Route;
+use super::tally::Tally;
+use super::task::Classes;
+use super::{borders, classes, externals, global, hsn, local, louvain};
+use crate::graph::{Adjacency, Block, Groups};
 use crate::kernel::{Isa, Workspace};
 use crate::options::Method;
 use crate::oracle::{self, Case};
@@ -98,18 +103,16 @@ fn the_flow_through_an_exit_is_the_targets_that_lie_beyond_it() {
     // Uneven masses switch off the counting of pairs by turns.
     Arc::get_mut(&mut plan.problem).unwrap().blocks[0].source_mass[9] = 2.0;
     let (_, exits) = global::search(&plan, 0, &mut Workspace::default());
-    let mut flows = exits.iter().find(|exits| exits.classes.cluster == 0).unwrap().flows[2].to_vec();
-    flows.sort_by_key(|&(border, _)| border);
+    let mut flows = exits.iter().find(|exits| exits.classes.cluster == 0).unwrap().by_class[2].to_vec();
+    flows.sort_by_key(|exit| exit.border);
     // From node 2: node 7 by border 0, and nodes 8 and 9 by border 4.
-    assert_eq!(flows, [(0, 1.0), (1, 2.0)]);
+    assert_eq!(flows, [Exit { border: 0, flow: 1.0 }, Exit { border: 1, flow: 2.0 }]);
 }
 
 #[test]
 fn the_local_stage_with_no_exits_scores_the_pairs_inside_a_cluster() {
     let plan = horseshoe_plan(Route::Pivots);
-    let mut flows = crate::graph::Groups::default();
-    (0..2).for_each(|_| flows.push([]));
-    let exits = global::Exits { classes: plan::Classes { cluster: 1, range: 0..2 }, flows };
+    let exits = Exits { classes: Classes { cluster: 1, range: 0..2 }, by_class: Groups::new(2, std::iter::empty()) };
     let tally = local::complete(&plan, Tally::default(), &[exits], &mut Workspace::default());
     assert_eq!(tally.into_scores(&plan.problem).next().unwrap(), [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0, 0.0]);
 }

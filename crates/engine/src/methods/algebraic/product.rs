@@ -13,7 +13,9 @@ pub(super) struct Matrix {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Factor<'a> {
     cells: &'a [f64],
+    /// Rows, then columns.
     shape: [usize; 2],
+    /// The cells from one row to the next, and from one column to the next.
     strides: [isize; 2],
 }
 
@@ -26,7 +28,8 @@ impl Matrix {
 
     fn reshape(&mut self, rows: usize, columns: usize) {
         self.cells.resize(rows * columns, 0.0);
-        (self.rows, self.columns) = (rows, columns);
+        self.rows = rows;
+        self.columns = columns;
     }
 
     pub fn row(&self, row: usize) -> &[f64] {
@@ -48,11 +51,16 @@ impl Matrix {
     /// Becomes `left` × `right`.
     #[expect(unsafe_code, reason = "the library takes pointers")]
     pub fn multiply(&mut self, left: Factor, right: Factor) {
-        let ([rows, inner], [right_rows, columns]) = (left.shape, right.shape);
+        let [rows, inner] = left.shape;
+        let [right_rows, columns] = right.shape;
         assert_eq!(inner, right_rows);
         self.reshape(rows, columns);
-        let (a, b, c) = (left.cells.as_ptr(), right.cells.as_ptr(), self.cells.as_mut_ptr());
-        let ([a_row, a_column], [b_row, b_column]) = (left.strides, right.strides);
+        // The library computes C = 1 × A × B + 0 × C.
+        let a = left.cells.as_ptr();
+        let b = right.cells.as_ptr();
+        let c = self.cells.as_mut_ptr();
+        let [a_row, a_column] = left.strides;
+        let [b_row, b_column] = right.strides;
         // SAFETY: each of the three has exactly the cells that its shape and strides reach, as only this
         // module sets those; the shapes agree; and the product is borrowed mutably, so it overlaps neither factor.
         unsafe {

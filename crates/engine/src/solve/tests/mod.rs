@@ -1,14 +1,13 @@
 //! Whole jobs, through the public API, against exact fractions.
 
-use crate::Choice;
-
+mod notes;
 mod options;
+mod routes;
 
-use super::*;
 use crate::kernel::Isa;
 use crate::oracle::{self, Case};
 use crate::reduce::Mass;
-use crate::{Method, Simd};
+use crate::{Choice, Method, Options, Simd, betweenness};
 
 fn options(case: &Case, method: Method, reduce: bool, threads: usize, simd: Simd) -> Options {
     Options { edges: case.on_edges, method, reduce, threads: threads.try_into().ok(), simd, ..Options::default() }
@@ -117,7 +116,8 @@ fn sweeps_that_count_past_f64_give_way_to_wider_floats() {
     let run =
         |method| betweenness(&graph, &Options { method, sources: sources.clone(), ..Options::default() }).unwrap();
     let auto = run(Method::Auto);
-    assert!(auto.stats().shortcuts > 0);
+    assert!(auto.stats().shortcuts > 0 && auto.stats().routes.contains_key("fallback"), "{:?}", auto.stats());
+    assert!(auto.notes().is_empty());
     oracle::assert_close(auto.betweenness(), run(Method::Brandes).betweenness(), ());
 }
 

@@ -1,11 +1,15 @@
 //! Every method with random combinations of options, against the definitions.
 
-use crate::Choice;
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+
 use fastrand::Rng;
 
 use super::town;
 use crate::kernel::Isa;
 use crate::oracle::{self, Case, Listing};
+use crate::solve::leader::no_peers;
+use crate::solve::{Cache, Change, Fingerprint, Series, lead};
 use crate::*;
 
 fn listing(seed: u64, random: &mut Rng) -> Listing {
@@ -135,22 +139,136 @@ fn stress_past_any_float_is_an_error_and_not_a_wrong_number() {
     assert!(stress(1100).unwrap_err().to_string().contains("too large"));
 }
 
+/// By the definitions: the measures of distance on the graph with every arc turned round, and the others as they are.
+fn expected_inward(listing: &Listing, options: &Options) -> Vec<Vec<f64>> {
+    let outward = Options { inward: false, ..options.clone() };
+    let turned =
+        Listing { edges: listing.edges.iter().map(|&(u, v, weight)| (v, u, weight)).collect(), ..listing.clone() };
+    let column = |&measure: &Measure| {
+        let listing = if matches!(measure, Measure::Betweenness | Measure::Stress) { listing } else { &turned };
+        listing.scores(&Options { measures: vec![measure], ..outward.clone() }, &[]).remove(0)
+    };
+    options.measures.iter().map(column).collect()
+}
+
 #[test]
-fn estimates_stay_within_their_bound_over_many_seeds_and_take_fewer_sources() {
-    let mut random = Rng::with_seed(1);
-    let edges = (1..3000).flat_map(|node: u32| [[node, random.u32(..node)], [node, random.u32(..node)]]).collect();
-    let graph = Case::plain(false, edges).graph();
-    let options = Options { normalize: true, ..Options::default() };
-    let exact = betweenness(&graph, &options).unwrap();
-    let mut tops = Vec::new();
-    for seed in 0..25 {
-        let found = betweenness(&graph, &Options { sample_error: Some(0.15), seed, ..options.clone() }).unwrap();
-        assert!(found.stats().samples.is_some_and(|samples| samples < 750), "{:?}", found.stats());
-        let errors = found.betweenness().iter().zip(exact.betweenness()).map(|(found, exact)| (found - exact).abs());
-        assert!(errors.fold(0.0, f64::max) <= 0.15, "seed {seed}");
-        tops.push(found.betweenness()[0]);
+fn inward_distances_with_any_options_are_those_of_the_reversed_graph() {
+    let mut changed = 0;
+    for seed in 400..560 {
+        let mut random = Rng::with_seed(seed);
+        let listing = listing(seed, &mut random);
+        let graph = built(&listing);
+        let mut options = Options { inward: true, edges: false, ..random_options(listing.nodes, &mut random) };
+        if !options.wants(Measure::Closeness) {
+            options.measures.push(Measure::Closeness);
+        }
+        options.method = [Method::Auto, Method::E1c, Method::Brandes, Method::VirtualNodes][seed as usize % 4];
+        let found = betweenness(&graph, &options).unwrap();
+        for ((_, found), expected) in found.columns().into_iter().zip(expected_inward(&listing, &options)) {
+            oracle::assert_close(found, &expected, (seed, &options, &listing));
+        }
+        let outward = betweenness(&graph, &Options { inward: false, ..options }).unwrap();
+        changed += usize::from(outward.measure(Measure::Closeness) != found.measure(Measure::Closeness));
     }
-    // The seeds draw different samples, and those have no bias.
-    let mean = tops.iter().sum::<f64>() / 25.0;
-    assert!(tops[0] != tops[1] && (mean / exact.betweenness()[0] - 1.0).abs() < 0.05, "{mean}");
+    assert!(changed > 20, "{changed}");
+}
+
+impl Cache for HashMap<Fingerprint, Vec<f64>> {
+    fn get(&mut self, blocks: &[Fingerprint]) -> Vec<Option<Vec<f64>>> {
+        blocks.iter().map(|block| HashMap::get(self, block).cloned()).collect()
+    }
+
+    fn put(&mut self, block: Fingerprint, scores: &[f64]) {
+        self.insert(block, scores.to_vec());
+    }
+}
+
+// 0 -> 1 -> 2
+#[test]
+fn a_cache_and_a_series_keep_the_two_directions_apart() {
+    let graph = Case::plain(true, vec![[0, 1], [1, 2]]).graph();
+    let mut cache = HashMap::new();
+    let mut go_on = |_| ControlFlow::Continue(());
+    for (inward, expected, cached) in
+        [(false, [3.0, 1.0, 0.0], 0), (true, [0.0, 1.0, 3.0], 0), (true, [0.0, 1.0, 3.0], 1)]
+    {
+        let options = Options { inward, measures: vec![Measure::Closeness], ..Options::default() };
+        let found = lead(&graph, &options, no_peers(), None, Some(&mut cache), go_on).unwrap();
+        assert_eq!((found.distance_sums().unwrap(), found.stats().cached_blocks), (&expected[..], cached));
+        let change = Change { is_changed: &[true; 3], numbers: &[0, 1, 2] };
+        let found = Series::default().next(&graph, &options, change, &mut cache, &mut go_on).unwrap();
+        assert_eq!(found.distance_sums().unwrap(), expected);
+    }
+}
+
+// 0 -0.5- 1 -0.25- 2 -2- 3      4
+#[test]
+fn distance_sums_are_in_the_unit_of_the_weights_and_are_stored_only_if_computed() {
+    let edges = [(0, 1, "0.5"), (1, 2, "0.25"), (2, 3, "2")].map(|(u, v, weight)| (u, v, weight.parse().unwrap()));
+    let (weight_as, parallel_edges) = (WeightAs::Length, ParallelEdges::Lightest);
+    let graph = built(&Listing { nodes: 5, directed: false, edges: edges.into(), weight_as, parallel_edges });
+    let options = Options { measures: vec![Measure::Graph], normalize: true, ..Options::default() };
+    let all = betweenness(&graph, &options).unwrap();
+    oracle::assert_close(all.distance_sums().unwrap(), &[4.0, 3.0, 3.0, 7.0, 0.0], ());
+    assert_eq!(all.reached().unwrap(), [3, 3, 3, 3, 0]);
+    let near = betweenness(&graph, &Options { cutoff: Some(Weight::from(2)), ..options }).unwrap();
+    oracle::assert_close(near.distance_sums().unwrap(), &[1.25, 0.75, 3.0, 2.0, 0.0], ());
+    assert_eq!(near.reached().unwrap(), [2, 2, 3, 1, 0]);
+
+    let stored = |scores: &Scores| serde_json::to_value(scores).unwrap();
+    assert_eq!(serde_json::from_value::<Scores>(stored(&near)).unwrap().reached(), near.reached());
+    let plain = stored(&betweenness(&graph, &Options::default()).unwrap());
+    assert_eq!(Vec::from_iter(plain.as_object().unwrap().keys()), ["measures", "stats"]);
+    assert_eq!(serde_json::from_value::<Scores>(plain).unwrap().distance_sums(), None);
+}
+
+#[test]
+fn options_that_do_not_go_together_are_refused_without_a_graph() {
+    let default = Options::default;
+    let refused = [
+        (Options { measures: vec![], ..default() }, "one measure or more"),
+        (Options { measures: vec![Measure::Stress], edges: true, ..default() }, "edges have no measure"),
+        (Options { measures: vec![Measure::Stress], sample_error: Some(0.1), ..default() }, "only betweenness"),
+        (Options { sample_error: Some(f64::NAN), ..default() }, "between 0 and 1"),
+        (Options { measures: vec![Measure::Graph], method: Method::Hubs, ..default() }, "cannot do `measure`"),
+        (Options { cutoff: Some(Weight::from(2)), method: Method::Fbc, ..default() }, "cannot do `cutoff`"),
+    ];
+    for (options, cause) in refused {
+        assert!(options.validate().unwrap_err().to_string().contains(cause), "{cause}");
+    }
+    assert_eq!(Options { endpoints: true, method: Method::Fbc, ..default() }.validate(), Ok(()));
+}
+
+/// Two small worlds of 4,500 and 1,500 nodes that share node 0, so that three pairs in eight pass it. A source adds
+/// three times as much to that if it is in the smaller world, so a sample that favours either is far off.
+#[test]
+fn estimates_stay_within_a_bound_that_is_a_fifth_of_the_top_score() {
+    let mut random = Rng::with_seed(1);
+    let mut edges = Vec::new();
+    for world in [1..4500, 4500..6000] {
+        edges.push([0, world.start]);
+        edges.push([0, world.start + 1]);
+        for node in world.start + 1..world.end {
+            edges.push([node, random.u32(world.start..node)]);
+            edges.push([node, random.u32(world.start..node)]);
+        }
+    }
+    let graph = Case::plain(false, edges).graph();
+    let options = Options { normalize: true, reduce: false, method: Method::Brandes, ..Options::default() };
+    let exact = betweenness(&graph, &options).unwrap();
+    assert!((exact.betweenness()[0] - 0.375).abs() < 0.001);
+
+    let bound = 0.075;
+    let mut errors_of_the_top = Vec::new();
+    for seed in 0..6 {
+        let found = betweenness(&graph, &Options { sample_error: Some(bound), seed, ..options.clone() }).unwrap();
+        assert!(found.stats().samples.is_some_and(|samples| samples < 2000), "{:?}", found.stats());
+        let errors = found.betweenness().iter().zip(exact.betweenness()).map(|(found, exact)| (found - exact).abs());
+        assert!(errors.fold(0.0, f64::max) <= bound, "seed {seed}");
+        errors_of_the_top.push(found.betweenness()[0] - exact.betweenness()[0]);
+    }
+    // The seeds draw different samples, and those have no bias. The sources of the top score have a standard deviation
+    // of 0.22, so the mean of six samples of 1,500 has one of 0.002.
+    let bias = errors_of_the_top.iter().sum::<f64>() / 6.0;
+    assert!(errors_of_the_top[0] != errors_of_the_top[1] && bias.abs() < 0.008, "{errors_of_the_top:?}");
 }

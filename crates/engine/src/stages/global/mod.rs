@@ -1,27 +1,20 @@
-//! Stage 6: searches of a whole block.
+//! Stage 6: searches of a whole block. This is where a job spends its time.
 //!
-//! Every path out of a cluster has a *last exit*, and from there on all members of a class look alike.
-//! This stage credits those outer parts, and hands the flow through each exit to the local stage. For a
-//! plain source it credits whole paths.
+//! It runs the tasks of one chunk, each by its route. Plain [`sources`], sweeps and a method's own search credit whole
+//! paths. [`pivots`] credit only the parts outside their cluster, and leave the rest to the local stage.
 
 mod pivots;
 mod sources;
 
-use super::plan::{Classes, Plan, Searches};
-use super::sum::Tally;
-use crate::dataflow::{Flow, Shared};
-use crate::graph::Groups;
-use crate::kernel::Workspace;
-use crate::methods;
+pub(super) use pivots::{Exit, Exits};
 
-/// What leaves a cluster from some of its classes.
-#[derive(Debug)]
-pub(super) struct Exits {
-    pub classes: Classes,
-    /// For each of those classes, each border by its place among the cluster's, and the target mass
-    /// whose paths leave by it for the last time.
-    pub flows: Groups<(u32, f64)>,
-}
+use super::plan::Plan;
+use super::problem::Problem;
+use super::tally::Tally;
+use super::task::Searches;
+use crate::dataflow::{Flow, Shared};
+use crate::kernel::{Credit, Workspace};
+use crate::methods::{Pairs, Strategy};
 
 pub(super) fn betweenness<'scope>(
     plan: &Shared<'scope, Plan>,
@@ -30,37 +23,59 @@ pub(super) fn betweenness<'scope>(
     plan.map("global", chunks, |plan, chunk, workspace| search(plan, chunk, workspace))
 }
 
+/// The scores of a chunk so far, and what its pivots leave to the local stage.
 pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tally, Vec<Exits>) {
-    let (mut tally, mut exits) = (Tally::of(chunk), Vec::new());
+    let problem = &*plan.problem;
+    let mut tally = Tally::of(chunk);
+    let mut exits = Vec::new();
     for task in &plan.chunks[chunk as usize].tasks {
-        let block = &plan.problem.blocks[task.block as usize];
+        let block = problem.block(task.block);
         let weights = plan.target_weights(task);
-        let no_credit = || plan.problem.no_credit(&block.graph);
-        let credit = match &task.searches {
+        let add = |tally: &mut Tally, credit: Credit| {
+            tally.add(problem, task.block, credit.scores.into_iter().enumerate());
+        };
+        match &task.searches {
+            Searches::Sources(sources) => sources::search(problem, task.block, sources, weights, &mut tally, workspace),
             Searches::Pivots(parts) => {
-                let mut credit = no_credit();
+                let mut credit = problem.no_credit(&block.graph);
                 exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace));
-                credit
+                add(&mut tally, credit);
+            }
+            // The last two routes count paths in `f64`. Only plain sources have floats wide enough for any count.
+            Searches::Swept(sources) => {
+                let pairs = Pairs { block, sources, weights: &weights };
+                if let Some(credit) = sweep(problem, task.block, pairs, workspace) {
+                    add(&mut tally, credit);
+                } else {
+                    tally.add_fallback();
+                    sources::search(problem, task.block, sources, weights, &mut tally, workspace);
+                }
             }
             Searches::Own(sources) => {
-                let (method, seed, mut credit) = (plan.problem.method, plan.problem.goal.seed, no_credit());
-                methods::search(method, seed, block, sources, &weights, &mut credit, workspace);
-                credit
+                let pairs = Pairs { block, sources, weights: &weights };
+                if let Some(credit) = own_search(problem, pairs, workspace) {
+                    add(&mut tally, credit);
+                } else {
+                    tally.add_fallback();
+                    let mut credit = problem.no_credit(&block.graph);
+                    pairs.credit_by_kernels(&mut credit, workspace);
+                    add(&mut tally, credit);
+                }
             }
-            // Only the other kernels have floats wide enough for any path count.
-            Searches::Swept(sources)
-                if let Some(hierarchy) = plan.problem.hierarchy(task.block)
-                    && let mut credit = no_credit()
-                    && hierarchy.search(block, sources, &weights, &mut credit, workspace) =>
-            {
-                credit
-            }
-            Searches::Sources(sources) | Searches::Swept(sources) => {
-                sources::search(&plan.problem, task.block, sources, weights, &mut tally, workspace);
-                continue;
-            }
-        };
-        tally.add(&plan.problem, task.block, credit.scores.into_iter().enumerate());
+        }
     }
     (tally, exits)
+}
+
+/// Nothing, if the path counts outgrow `f64`.
+fn sweep(problem: &Problem, number: u32, pairs: Pairs, workspace: &Workspace) -> Option<Credit> {
+    let hierarchy = problem.hierarchy(number)?;
+    let mut credit = problem.no_credit(&pairs.block.graph);
+    hierarchy.search(pairs.block, pairs.sources, pairs.weights, &mut credit, workspace).then_some(credit)
+}
+
+/// Nothing, if the path counts outgrow `f64`.
+fn own_search(problem: &Problem, pairs: Pairs, workspace: &Workspace) -> Option<Credit> {
+    let Strategy::Own(search) = problem.strategy() else { return None };
+    search.search(pairs, problem.on_arcs, problem.goal.seed, workspace)
 }

@@ -1,80 +1,119 @@
 //! Plain sources: Brandes' algorithm, a batch at a time, and every other measure from the same searches.
+//!
+//! This is the one route that can do all that a job may ask: a cutoff, stress, distances, and any number of paths.
 
-use std::borrow::Cow;
-
-use crate::graph::Block;
+use crate::graph::{Adjacency, Block};
 use crate::kernel::{Credit, Demand, LANES, Lanes, Reach, Search, Workspace};
-use crate::stages::{Problem, Tally};
+use crate::stages::goal::Passes;
+use crate::stages::problem::Problem;
+use crate::stages::tally::Tally;
 
-/// In a fringe, `sources` are sorted.
+/// Adds the pairs from `sources` to the tally of the block with this number. `weights` are those of the task's turn.
 pub(super) fn search(
     problem: &Problem,
     number: u32,
     sources: &[u32],
-    mut weights: Vec<f64>,
+    weights: Vec<f64>,
     tally: &mut Tally,
     workspace: &mut Workspace,
 ) {
-    let (block, goal, passes) = (&problem.blocks[number as usize], &problem.goal, problem.goal.passes(number));
-    // In a fringe, later nodes are neither targets nor on the way to one.
-    let prefix: Option<Vec<u32>> = sources.last().filter(|_| block.first_source > 0).map(|&last| (0..=last).collect());
-    let graph = prefix.as_ref().map_or(Cow::Borrowed(&block.graph), |nodes| {
-        let mut graph = block.graph.subgraph(nodes);
-        graph.by_levels = Search::goes_by_levels(&block.graph);
-        Cow::Owned(graph)
-    });
-    let mut betweenness = passes.betweenness.then(|| problem.no_credit(&graph));
-    let mut stress = passes.stress.then(|| Credit::none(&graph, false));
+    let block = problem.block(number);
+    let passes = problem.goal.passes(number);
+    let prefix = Prefix::of(block, sources);
+    let graph = prefix.as_ref().map_or(&block.graph, |prefix| &prefix.graph);
+    let mut betweenness = passes.betweenness.then(|| problem.no_credit(graph));
+    let mut stress = passes.stress.then(|| Credit::none(graph, false));
+    let is_worth_pruning = has_many_zeros(&weights[..graph.nodes()]);
 
-    // The batches take turns among themselves, as tasks do.
-    let is_symmetric = block.is_symmetric();
-    let count = |weights: &mut [f64], nodes: &[u32], times: f64| {
-        for &node in nodes.iter().filter(|_| is_symmetric) {
-            weights[node as usize] = times * block.target_mass[node as usize];
-        }
-    };
-    let is_worth_pruning = 4 * weights[..graph.nodes()].iter().filter(|&&weight| weight == 0.0).count() > graph.nodes();
-    count(&mut weights, sources, 0.0);
+    let mut targets = Targets { block, is_symmetric: block.is_symmetric(), weights };
+    targets.count(sources, 0.0);
     for batch in sources.chunks(LANES) {
         if workspace.is_stopped() {
             return;
         }
         let search = workspace.search();
-        search.explore_within(&graph, batch, goal.limit);
-        if passes.reach {
-            let columns = &mut tally.words(problem, number)[passes.reach_columns().start * graph.nodes()..];
-            record(search.reach(&block.target_mass, goal.ruler), block, batch, columns);
+        search.explore_within(graph, batch, problem.goal.limit);
+        if passes.distances {
+            let reach = search.reach(&block.target_mass, problem.goal.distance_scale);
+            record_distances(reach, batch, passes, tally.words(problem, number));
         }
-        count(&mut weights, batch, 1.0);
+        targets.count(batch, 1.0);
         if passes.betweenness || passes.stress {
             if is_worth_pruning {
-                search.keep_paths_to(&weights);
+                search.keep_paths_to(&targets.weights);
             }
             search.count_paths(&graph.ways);
         }
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
-        for (credit, on_each_path) in [(&mut betweenness, false), (&mut stress, true)] {
-            if let Some(credit) = credit {
-                search.accumulate(&graph.ways, Demand { on_each_path, ..Demand::product(&masses, &weights) }, credit);
-            }
+        let demand = Demand::product(&masses, &targets.weights);
+        if let Some(credit) = &mut betweenness {
+            search.accumulate(&graph.ways, demand, credit);
         }
-        count(&mut weights, batch, 2.0);
+        if let Some(credit) = &mut stress {
+            search.accumulate(&graph.ways, Demand { on_each_path: true, ..demand }, credit);
+        }
+        targets.count(batch, 2.0);
     }
 
-    match (betweenness, prefix) {
-        (Some(credit), Some(nodes)) => tally.add(problem, number, credit.in_whole(&graph, &nodes, &block.graph)),
-        (Some(credit), None) => tally.add(problem, number, credit.scores.into_iter().enumerate()),
-        (None, _) => {}
+    if let Some(credit) = betweenness {
+        match &prefix {
+            Some(prefix) => tally.add(problem, number, credit.in_whole(graph, &prefix.nodes, &block.graph)),
+            None => tally.add(problem, number, credit.scores.into_iter().enumerate()),
+        }
     }
-    let words = tally.words(problem, number);
-    for (node, stress) in stress.into_iter().flat_map(|credit| credit.scores).enumerate().filter(|node| node.1 != 0.0) {
-        passes.stress_digits(stress).for_each(|(column, digit)| words[column * graph.nodes() + node] += digit);
+    if let Some(credit) = stress {
+        passes.add_stress(tally.words(problem, number), &credit.scores);
     }
 }
 
-fn record(reach: Reach, block: &Block, batch: &[u32], columns: &mut [u128]) {
-    let sums = [reach.nodes, reach.distances, reach.reciprocals, reach.farthest];
-    for (column, sums) in columns.chunks_mut(block.graph.nodes()).zip(sums) {
-        batch.iter().zip(sums.0).for_each(|(&source, sum)| column[source as usize] = sum.to_bits().into());
+/// The nodes of a fringe up to a task's last source. The later ones are side nodes of later turns, so they are neither
+/// targets nor on the way to one.
+struct Prefix {
+    nodes: Vec<u32>,
+    graph: Adjacency,
+}
+
+impl Prefix {
+    /// Nothing, unless the block is a fringe. Its `sources` are then sorted.
+    fn of(block: &Block, sources: &[u32]) -> Option<Self> {
+        if block.first_source == 0 {
+            return None;
+        }
+        let nodes: Vec<u32> = (0..=*sources.last()?).collect();
+        let mut graph = block.graph.subgraph(&nodes);
+        graph.by_levels = Search::goes_by_levels(&block.graph);
+        Some(Self { nodes, graph })
+    }
+}
+
+/// The target weights of a task whose batches take turns among themselves, as tasks do: a source counts 0 times until
+/// its batch, once in it, and twice after it.
+struct Targets<'a> {
+    block: &'a Block,
+    /// Only a symmetric block has turns.
+    is_symmetric: bool,
+    weights: Vec<f64>,
+}
+
+impl Targets<'_> {
+    fn count(&mut self, nodes: &[u32], times: f64) {
+        if self.is_symmetric {
+            for &node in nodes {
+                self.weights[node as usize] = times * self.block.target_mass[node as usize];
+            }
+        }
+    }
+}
+
+/// Dropping the paths that lead to no target takes a pass of its own, which is made once over a quarter of the nodes
+/// are no targets. That is a round choice.
+fn has_many_zeros(weights: &[f64]) -> bool {
+    4 * weights.iter().filter(|&&weight| weight == 0.0).count() > weights.len()
+}
+
+fn record_distances(reach: Reach, batch: &[u32], passes: Passes, words: &mut [u128]) {
+    for (lane, &source) in batch.iter().enumerate() {
+        let sums = [reach.nodes[lane], reach.distances[lane], reach.reciprocals[lane], reach.farthest[lane]];
+        passes.set_distances(words, source as usize, sums);
     }
 }

@@ -1,6 +1,7 @@
 //! Stage 1: several seeded Louvain runs side by side, and the best of them for each block.
 //!
-//! Any partition gives the right scores; a good one only gives them sooner.
+//! Any partition gives the right scores; a good one only gives them sooner. A run's seed is its number, so the
+//! partition is the same on every machine.
 
 mod levels;
 
@@ -11,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use timely::dataflow::operators::Exchange;
 use timely::dataflow::operators::vec::Map;
 
-use super::{Problem, cost};
+use super::problem::Problem;
+use super::routing;
 use crate::dataflow::{Flow, Shared, gather};
 use crate::graph::{Block, Groups};
 
@@ -19,20 +21,23 @@ use crate::graph::{Block, Groups};
 pub(super) struct Partition {
     pub block: u32,
     run: u32,
-    /// Clusters are numbered from 0, with no gaps.
+    /// By node. Clusters are numbered from 0, with no gaps.
     pub cluster_of: Vec<u32>,
     modularity: f64,
 }
 
+/// One partition of each block that is to be clustered.
 pub(super) fn best_of_runs<'scope>(problem: &Shared<'scope, Problem>) -> Flow<'scope, Partition> {
     let scope = problem.flow.scope();
-    let (process, processes) = (scope.index(), scope.peers());
+    let process = scope.index();
+    let processes = scope.peers();
+    // Every process lists all the runs, and takes its share of them.
     let runs = problem.flow.clone().flat_map(move |problem| {
-        let runs = |block| (0..cost::louvain_runs(&problem, block)).map(move |run| (block, run));
-        (0..problem.blocks.len() as u32).flat_map(runs).skip(process).step_by(processes).collect::<Vec<(u32, u32)>>()
+        let of_block = |block| (0..routing::louvain_runs(&problem, block)).map(move |run| (block, run));
+        problem.block_numbers().flat_map(of_block).skip(process).step_by(processes).collect::<Vec<(u32, u32)>>()
     });
     let partitions = problem.map("louvain", runs, |problem, (block, run), _| {
-        let (cluster_of, modularity) = partition(&problem.blocks[block as usize], run);
+        let (cluster_of, modularity) = partition(problem.block(block), run);
         Partition { block, run, cluster_of, modularity }
     });
     gather(partitions.exchange(|partition| partition.block.into())).flat_map(best_of_each_block)
@@ -42,15 +47,16 @@ pub(super) fn best_of_runs<'scope>(problem: &Shared<'scope, Problem>) -> Flow<'s
 pub(super) fn partition(block: &Block, run: u32) -> (Vec<u32>, f64) {
     let neighbours = block.graph.both_ways();
     let cluster_of = louvain(&neighbours, run.into());
-    let modularity = modularity(&neighbours, &cluster_of).iter().sum();
+    let modularity = modularity_terms(&neighbours, &cluster_of).iter().sum();
     (cluster_of, modularity)
 }
 
+/// The highest modularity wins, and the first run wins a tie, in whatever order the runs arrive.
 fn best_of_each_block(mut partitions: Vec<Partition>) -> impl Iterator<Item = Partition> {
-    partitions.sort_by(|a, b| a.modularity.total_cmp(&b.modularity).then(b.run.cmp(&a.run)));
+    partitions.sort_by(|a, b| b.modularity.total_cmp(&a.modularity).then(a.run.cmp(&b.run)));
     let mut best = BTreeMap::new();
     for partition in partitions {
-        best.insert(partition.block, partition);
+        best.entry(partition.block).or_insert(partition);
     }
     best.into_values()
 }
@@ -60,15 +66,15 @@ pub(super) fn cluster_count(cluster_of: &[u32]) -> usize {
 }
 
 /// Each cluster's term of Newman's modularity, with directions and lengths ignored.
-pub(super) fn modularity(neighbours: &Groups<u32>, cluster_of: &[u32]) -> Vec<f64> {
-    let mut arcs = vec![(0, 0); cluster_count(cluster_of)];
+pub(super) fn modularity_terms(neighbours: &Groups<u32>, cluster_of: &[u32]) -> Vec<f64> {
+    let mut arcs_inside = vec![0; cluster_count(cluster_of)];
+    let mut volumes = arcs_inside.clone();
     for (around, &cluster) in neighbours.iter().zip(cluster_of) {
-        let (inside, all) = &mut arcs[cluster as usize];
-        *inside += around.iter().filter(|&&other| cluster_of[other as usize] == cluster).count();
-        *all += around.len();
+        arcs_inside[cluster as usize] += around.iter().filter(|&&other| cluster_of[other as usize] == cluster).count();
+        volumes[cluster as usize] += around.len();
     }
     let share = |arcs: usize| arcs as f64 / neighbours.items().len() as f64;
-    arcs.into_iter().map(|(inside, all)| share(inside) - share(all) * share(all)).collect()
+    arcs_inside.into_iter().zip(volumes).map(|(inside, volume)| share(inside) - share(volume) * share(volume)).collect()
 }
 
 #[cfg(test)]

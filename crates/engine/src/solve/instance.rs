@@ -1,0 +1,204 @@
+//! A job's graph as the engine computes on it, and its reduction to the problem that the dataflow solves.
+//!
+//! [`Instance::new`] does what is the same for all masses, once: it orders the graph, splits parallel edges, and scales
+//! the lengths and the cutoff. [`Instance::reduce`] then hands it to the method, once for each term. An exact job calls
+//! that once, and a sampled one in every round.
+
+use std::borrow::Cow;
+
+use super::expansion::{Expansion, TermExpansion};
+use super::ordered::{Ordered, is_plainly_a_forest};
+use super::parallel::Split;
+use crate::error::Result;
+use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
+use crate::kernel::Ruler;
+use crate::memory::Needs;
+use crate::methods;
+use crate::options::{Measure, Options};
+use crate::reduce::{self, Mass, Network};
+use crate::scores::Stats;
+use crate::stages::{Goal, Passes, Problem};
+
+/// About the peak memory of the reductions, in bytes.
+const BYTES_PER_NODE: u64 = 130;
+const BYTES_PER_EDGE: u64 = 68;
+const BYTES_PER_WEIGHTED_EDGE: u64 = 140;
+const BYTES_PER_PARALLEL_COPY: u64 = 800;
+
+#[derive(Debug)]
+pub(super) struct Instance<'a> {
+    pub graph: &'a Graph,
+    pub options: &'a Options,
+    /// Whether all the components of the graph are scored.
+    pub is_whole: bool,
+    ordered: Ordered<'a>,
+    /// If the graph has parallel edges, this takes the place of the edges of `ordered`.
+    split: Option<Split>,
+    /// One for each edge that is searched, or none. They have no common divisor.
+    lengths: Cow<'a, [u64]>,
+    /// It lists no blocks yet.
+    goal: Goal,
+}
+
+/// A problem for the dataflow, the way back from its scores, and what the reductions counted.
+pub(super) struct Reduced<'a> {
+    pub problem: Problem,
+    pub expansion: Expansion<'a>,
+    pub stats: Stats,
+}
+
+impl<'a> Instance<'a> {
+    /// With `only`, which needs [`is_separable`], the components whose nodes it does not mark score 0.
+    pub fn new(graph: &'a Graph, options: &'a Options, only: Option<&[bool]>) -> Result<Self> {
+        options.validate_for(graph.is_directed())?;
+        Needs { shared: reduction_bytes(graph), per_thread: 0 }.must_fit()?;
+
+        let mut ordered = if only.is_none() && has_whole_scores(graph, options) {
+            Ordered::as_given(graph)
+        } else {
+            Ordered::by_name(graph, only)
+        };
+        let mut split = (!ordered.copies.is_empty()).then(|| Split::of(&ordered));
+        let mut lengths = std::mem::take(&mut ordered.lengths);
+        let mut over = length_scale(graph).stretch;
+        if let Some(split) = &mut split {
+            lengths = std::mem::take(&mut split.lengths).into();
+            over *= Split::STRETCH;
+        }
+        // Each block would divide by its own divisor, and its distances could then not be read.
+        let distance_scale = Ruler { times: divide_by_common_divisor(&mut lengths), over };
+        let goal = Goal {
+            endpoints: searches_endpoints(graph, options),
+            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), distance_scale)),
+            distance_scale,
+            seed: options.seed,
+            ..Goal::default()
+        };
+        Ok(Self { graph, options, is_whole: only.is_none(), ordered, split, lengths, goal })
+    }
+
+    /// Reduces the graph under each of these sets of masses, which are by node of the graph.
+    pub fn reduce(&self, terms: &[Vec<Mass>]) -> Result<Reduced<'_>> {
+        let options = self.options;
+        let passes = Passes {
+            betweenness: options.wants(Measure::Betweenness),
+            stress: options.wants(Measure::Stress),
+            distances: options.wants_distances(),
+        };
+        let mut reduced = Reduced {
+            problem: Problem::new(Vec::new(), options.edges, options.method, self.goal.clone()),
+            expansion: Expansion::new(self.graph, &self.ordered, self.split.as_ref(), options.edges, passes),
+            stats: Stats::default(),
+        };
+
+        // Distances are between all nodes. They share the searches of the pairs if those are too, and run the same way.
+        let is_inward = options.inward && self.graph.is_directed();
+        let are_distances_apart = passes.distances && (is_inward || !options.counts_pairs_alike());
+        let of_pairs = if are_distances_apart { Passes { distances: false, ..passes } } else { passes };
+        if of_pairs != Passes::NONE {
+            for masses in terms {
+                self.add_term(self.edges(), masses, of_pairs, &mut reduced)?;
+            }
+        }
+        if are_distances_apart {
+            // The distances to a node are those from it with every arc turned round. That makes other blocks, so no
+            // cache or checkpoint can take one direction for the other.
+            let edges: Cow<[[u32; 2]]> = if is_inward {
+                self.edges().iter().map(|&[tail, head]| [head, tail]).collect()
+            } else {
+                self.edges().into()
+            };
+            self.add_term(&edges, &vec![Mass::ONE; self.graph.node_count()], Passes::DISTANCES, &mut reduced)?;
+        }
+        Ok(reduced)
+    }
+
+    /// The edges that are searched.
+    fn edges(&self) -> &[[u32; 2]] {
+        self.split.as_ref().map_or(&self.ordered.edges, |split| &split.edges)
+    }
+
+    /// Hands one term to the method, and appends its blocks to the problem.
+    fn add_term(&self, edges: &[[u32; 2]], masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
+        let Reduced { problem, expansion, stats } = reduced;
+        let options = self.options;
+        let mut masses = self.ordered.masses(masses);
+        if let Some(split) = &self.split {
+            masses.to_mut().resize(split.nodes, Mass::default());
+        }
+        let directed = self.graph.is_directed();
+        let network = Network { directed, edges, lengths: &self.lengths, masses: &masses, on_edges: options.edges };
+
+        // A reduction moves masses, which forget distances, path counts and the ends of pairs.
+        let needs_only_shares = passes == Passes::BETWEENNESS && options.cutoff.is_none() && !self.goal.endpoints;
+        let (reduction, blocks) =
+            methods::of(options.method).reduce(network, options.reduce && needs_only_shares, stats)?;
+        // A fringe is part of the block before it.
+        stats.blocks += blocks.iter().filter(|block| block.first_source == 0).count();
+        stats.twins += reduction.twins;
+        stats.side_nodes += reduction.side_nodes;
+        problem.goal.passes.extend(std::iter::repeat_n(passes, blocks.len()));
+        problem.blocks.extend(blocks);
+
+        let wants_endpoints = options.endpoints && !options.edges && passes.betweenness;
+        let endpoints = if wants_endpoints && !self.goal.endpoints { reduce::endpoints(network) } else { Vec::new() };
+        expansion.push(TermExpansion { reduction, passes, endpoints });
+        Ok(())
+    }
+}
+
+/// Whether each component is reduced and scored by itself. Otherwise the whole graph is one block, or one sample.
+pub(super) fn is_separable(graph: &Graph, options: &Options) -> bool {
+    options.wants_only_betweenness()
+        && options.cutoff.is_none()
+        && options.sample_error.is_none()
+        && options.reduce
+        && methods::of(options.method).uses_common_reductions()
+        && !searches_endpoints(graph, options)
+}
+
+/// What one unit of the graph's lengths stands for.
+pub(super) fn length_scale(graph: &Graph) -> Scale {
+    graph.lengths.as_ref().map_or(Scale::HOPS, |lengths| lengths.scale)
+}
+
+/// The peak memory of the reductions.
+pub(super) fn reduction_bytes(graph: &Graph) -> u64 {
+    let per_edge = if graph.is_weighted() { BYTES_PER_WEIGHTED_EDGE } else { BYTES_PER_EDGE };
+    let more_copies: u64 = graph.copies.iter().map(|&copies| u64::from(copies) - 1).sum();
+    BYTES_PER_NODE * graph.node_count() as u64
+        + per_edge * graph.edge_count() as u64
+        + BYTES_PER_PARALLEL_COPY * more_copies
+}
+
+/// Whether the searches must credit the ends of pairs. Undirected and with no cutoff, those have a closed form.
+fn searches_endpoints(graph: &Graph, options: &Options) -> bool {
+    options.endpoints && !options.edges && (graph.is_directed() || options.cutoff.is_some())
+}
+
+/// Whether it is cheap to see that every score is a count of pairs, as in a forest. No order of additions changes those.
+fn has_whole_scores(graph: &Graph, options: &Options) -> bool {
+    is_separable(graph, options)
+        && options.counts_pairs_alike()
+        && graph.copies.is_empty()
+        && !graph.is_directed()
+        && is_plainly_a_forest(graph)
+}
+
+/// Divides the lengths by their greatest common divisor, and returns that.
+fn divide_by_common_divisor(lengths: &mut Cow<[u64]>) -> u64 {
+    let divisor = lengths.iter().fold(0, |divisor, &length| greatest_common_divisor(divisor, length)).max(1);
+    if divisor > 1 {
+        for length in lengths.to_mut() {
+            *length /= divisor;
+        }
+    }
+    divisor
+}
+
+/// The greatest distance in a block that is within the cutoff. `to_steps` rounds down, so it is the last one before
+/// the first step beyond.
+fn limit(cutoff: Weight, scale: Scale, to_steps: Ruler) -> u64 {
+    let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(to_steps.over.into());
+    ((first_beyond - 1) / u128::from(to_steps.times)).try_into().unwrap_or(u64::MAX)
+}

@@ -1,0 +1,117 @@
+//! Which pairs count, and for how much: subsets and node weights as masses.
+//!
+//! The engine knows one way to weigh an ordered pair: the source mass of its first node times the target mass of its
+//! second. A *term* is one set of such masses, and a job's scores are the sum of those of its terms. Most jobs have one
+//! term. Subsets of an undirected graph need two, because a pair counts once even if it fits both ways round.
+
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Steps, Weight, power_of_ten};
+use crate::options::Options;
+use crate::reduce::Mass;
+
+/// Node weights, in whole steps, sum to less than this. That leaves room to double a target mass.
+const MAX_TOTAL_WEIGHT: u128 = 1 << 61;
+
+/// The pairs of a job.
+#[derive(Debug)]
+pub(super) struct Terms {
+    /// By term and node. Every term has a source, and no node is a source in two.
+    pub masses: Vec<Vec<Mass>>,
+    /// What a product of 1 weighs.
+    pub unit: f64,
+    /// Whether the targets are searched from, being fewer.
+    pub is_swapped: bool,
+    /// The power of ten that node weights were rounded to, if their digits could not all fit.
+    pub rounded_to: Option<i32>,
+}
+
+impl Terms {
+    /// Refuses a name that the graph lacks.
+    pub fn new(graph: &Graph, options: &Options) -> Result<Self> {
+        let weighted = options.node_weights.iter().map(|(name, _)| name);
+        let mut names = options.sources.iter().chain(&options.targets).flatten().chain(weighted);
+        match names.find(|name| graph.find(name).is_none()) {
+            Some(name) => Err(unknown_node(graph, name)),
+            None => Ok(Self::among(graph, options)),
+        }
+    }
+
+    /// Passes over the names that the graph lacks.
+    pub fn among(graph: &Graph, options: &Options) -> Self {
+        if options.counts_pairs_alike() {
+            let masses = vec![vec![Mass::ONE; graph.node_count()]];
+            return Self { masses, unit: 1.0, is_swapped: false, rounded_to: None };
+        }
+        let mut is_source = subset(graph, options.sources.as_deref());
+        let mut is_target = subset(graph, options.targets.as_deref());
+        let size = |subset: &[bool]| subset.iter().filter(|&&is_in| is_in).count();
+        let is_swapped = !graph.is_directed() && size(&is_target) < size(&is_source);
+        if is_swapped {
+            std::mem::swap(&mut is_source, &mut is_target);
+        }
+
+        let weights = Steps::finest(&node_weights(graph, options), |sum, _| sum < MAX_TOTAL_WEIGHT);
+        let rules: &[Rule] = if graph.is_directed() { &[directed] } else { &[from_both_subsets, from_sources_only] };
+        let mut masses = Vec::new();
+        for rule in rules {
+            let mass = |node: usize| {
+                let times = rule(is_source[node], is_target[node]);
+                Mass { source: times.source * weights.counts[node], target: times.target * weights.counts[node] }
+            };
+            let term: Vec<Mass> = (0..graph.node_count()).map(mass).collect();
+            if term.iter().any(|mass| mass.source > 0) {
+                masses.push(term);
+            }
+        }
+        let rounded_to = weights.rounded.then_some(weights.exponent);
+        Self { masses, unit: power_of_ten(2 * weights.exponent), is_swapped, rounded_to }
+    }
+}
+
+/// The masses in one term of a node that weighs 1, from whether it is a source and whether it is a target.
+type Rule = fn(bool, bool) -> Mass;
+
+fn directed(is_source: bool, is_target: bool) -> Mass {
+    Mass { source: is_source.into(), target: is_target.into() }
+}
+
+/// The undirected pairs from the sources that are targets too. Undirected scores are halved in the end, so a pair that
+/// fits both ways round counts 1 each way, and any other counts 2 the way that it fits.
+fn from_both_subsets(is_source: bool, is_target: bool) -> Mass {
+    match (is_source, is_target) {
+        (true, true) => Mass { source: 1, target: 1 },
+        (false, true) => Mass { source: 0, target: 2 },
+        (_, false) => Mass { source: 0, target: 0 },
+    }
+}
+
+/// The undirected pairs from the other sources, which fit one way only.
+fn from_sources_only(is_source: bool, is_target: bool) -> Mass {
+    Mass { source: (is_source && !is_target).into(), target: if is_target { 2 } else { 0 } }
+}
+
+/// Whether each node is named. With no list, all are.
+fn subset(graph: &Graph, names: Option<&[String]>) -> Vec<bool> {
+    let Some(names) = names else { return vec![true; graph.node_count()] };
+    let mut is_in = vec![false; graph.node_count()];
+    for node in names.iter().filter_map(|name| graph.find(name)) {
+        is_in[node] = true;
+    }
+    is_in
+}
+
+fn node_weights(graph: &Graph, options: &Options) -> Vec<Weight> {
+    let mut weights = vec![Weight::from(1); graph.node_count()];
+    for (name, weight) in &options.node_weights {
+        if let Some(node) = graph.find(name) {
+            weights[node] = *weight;
+        }
+    }
+    weights
+}
+
+/// The refusal of a name that the graph lacks.
+pub fn unknown_node(graph: &Graph, name: &str) -> Error {
+    let example = if graph.node_count() > 0 { format!(", such as {:?}", graph.name(0)) } else { String::new() };
+    Error::invalid(format!("the graph has no node {name:?}")).hint(format!("spell nodes as the graph does{example}"))
+}

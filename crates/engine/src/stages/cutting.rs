@@ -1,0 +1,169 @@
+//! Cuts the searches of one block into tasks, and gives each node its [`Turn`].
+//!
+//! A block with a hierarchy is swept. In any other, the clusters that go by pivots come first, and the sources that are
+//! left follow in the order of their numbers, which keeps each batch close together.
+//!
+//! The sizes of tasks decide the order in which floats are added. So they depend on the block alone, and a change to a
+//! constant here raises `REVISION`. Costs are those of `cost.rs`: about nanoseconds. The constants are round choices.
+
+use super::cluster::Cluster;
+use super::cost::{self, Model};
+use super::problem::Problem;
+use super::routing::{self, Route};
+use super::task::{Classes, Searches, Task, Turn};
+use crate::graph::Block;
+use crate::kernel::LANES;
+use crate::methods::{OwnSearch, Strategy};
+
+/// A block is cut into about this many tasks, if they then cost between the two bounds below.
+const TASKS_PER_BLOCK: f64 = 48.0;
+/// Less work than this does not repay its messages.
+pub(super) const MIN_TASK_COST: f64 = 5e5;
+const MAX_TASK_COST: f64 = 2e7;
+/// A task clears and sends every score of its block. To repay that it does this much work for each, unless that would
+/// leave fewer than [`MIN_TASKS`].
+const MIN_COST_PER_SCORE: f64 = 200.0;
+const MIN_TASKS: f64 = 6.0;
+/// Sweeps gain from larger tasks; but a crash should lose only seconds, and a few threads should have work.
+const MAX_SWEEP_TASK_COST: f64 = 1e9;
+const MIN_SWEEP_TASKS: usize = 4;
+
+/// The work of one block.
+pub(super) struct Cut {
+    pub tasks: Vec<Task>,
+    /// By node.
+    pub turns: Vec<Turn>,
+}
+
+/// `clusters` are those of the block, each with its index in the plan.
+pub(super) fn cut<'a>(
+    problem: &Problem,
+    number: u32,
+    clusters: impl Iterator<Item = (usize, &'a Cluster)>,
+    route_of: impl Fn(&Model, &Cluster) -> Route,
+) -> Cut {
+    let mut cutter = Cutter::new(problem, number);
+    if let Some((hierarchy, model)) = routing::sweeps(problem, number) {
+        cutter.cut_sweeps(hierarchy.order(), model);
+        return cutter.cut;
+    }
+    let by_pivots: Vec<_> = clusters.filter(|(_, cluster)| route_of(&cutter.model, cluster) == Route::Pivots).collect();
+    cutter.cut_pivots(&by_pivots);
+    let sources = cutter.sources_left();
+    match problem.strategy() {
+        Strategy::Own(search) => cutter.cut_own(search, sources, problem.goal.seed),
+        _ => cutter.cut_sources(&sources),
+    }
+    cutter.cut
+}
+
+struct Cutter<'a> {
+    number: u32,
+    block: &'a Block,
+    model: Model,
+    /// How many floats a task adds to: one a node, or one an arc.
+    scores: usize,
+    /// The latest turn, which a new task gets.
+    turn: Turn,
+    cut: Cut,
+}
+
+impl<'a> Cutter<'a> {
+    fn new(problem: &'a Problem, number: u32) -> Self {
+        let block = problem.block(number);
+        Self {
+            number,
+            block,
+            model: Model::of(block).within(block, problem.goal.limit),
+            scores: if problem.on_arcs { block.graph.arc_count() } else { block.graph.nodes() },
+            turn: Turn::NOT_A_SOURCE,
+            cut: Cut { tasks: Vec::new(), turns: vec![Turn::NOT_A_SOURCE; block.graph.nodes()] },
+        }
+    }
+
+    /// Runs of sources in the order of the hierarchy, whose sweeps cost what `model` says.
+    fn cut_sweeps(&mut self, order: &[u32], model: Model) {
+        let sources: Vec<u32> = order.iter().copied().filter(|&node| self.block.is_source(node)).collect();
+        let affordable = (MAX_SWEEP_TASK_COST / model.sources(1)) as usize;
+        let per_task = cost::sources_per_sweep_task(order.len()).min(affordable).min(sources.len() / MIN_SWEEP_TASKS);
+        let runs = sources.chunks(per_task.max(1).next_multiple_of(LANES));
+        let turns = runs.len() as f64;
+        for sources in runs {
+            self.start_turn(sources);
+            // A symmetric block's targets are those of the turns so far, and a sweep stops after the last of them.
+            let share = if self.block.is_symmetric() { f64::from(self.turn.0) / turns } else { 1.0 };
+            self.add_task(share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
+        }
+    }
+
+    /// Fills tasks with the classes of one cluster after another, so a cluster may span tasks and a task clusters.
+    fn cut_pivots(&mut self, clusters: &[(usize, &Cluster)]) {
+        // A batch mixes the pivots of several clusters, so they all take one turn.
+        self.start_turn(clusters.iter().flat_map(|(_, cluster)| &cluster.members));
+        let pivots = clusters.iter().map(|(_, cluster)| cluster.classes.len()).sum();
+        let per_task = self.sources_per_task(pivots);
+
+        let mut parts = Vec::new();
+        let mut cost = 0.0;
+        let mut room = per_task;
+        for &(index, cluster) in clusters {
+            let mut next_class = 0;
+            while next_class < cluster.classes.len() {
+                let range = next_class..cluster.classes.len().min(next_class + room);
+                let members = range.clone().map(|class| cluster.classes[class].len()).sum();
+                cost += self.model.sources(range.len()) + self.model.local(members, cluster.members.len());
+                next_class = range.end;
+                room -= range.len();
+                parts.push(Classes { cluster: index, range });
+                if room == 0 {
+                    self.add_task(cost, Searches::Pivots(std::mem::take(&mut parts)));
+                    cost = 0.0;
+                    room = per_task;
+                }
+            }
+        }
+        if !parts.is_empty() {
+            self.add_task(cost, Searches::Pivots(parts));
+        }
+    }
+
+    fn cut_sources(&mut self, sources: &[u32]) {
+        for sources in sources.chunks(self.sources_per_task(sources.len())) {
+            self.start_turn(sources);
+            self.add_task(self.model.sources(sources.len()), Searches::Sources(sources.to_vec()));
+        }
+    }
+
+    fn cut_own(&mut self, search: &dyn OwnSearch, sources: Vec<u32>, seed: u64) {
+        for task in search.tasks(&self.block.graph, sources, seed) {
+            self.start_turn(&task.sources);
+            self.add_task(task.cost, Searches::Own(task.sources));
+        }
+    }
+
+    /// The sources that have no turn yet.
+    fn sources_left(&self) -> Vec<u32> {
+        let has_no_turn = |node: u32| self.cut.turns[node as usize] == Turn::NOT_A_SOURCE;
+        (0..self.block.graph.nodes() as u32).filter(|&node| has_no_turn(node) && self.block.is_source(node)).collect()
+    }
+
+    /// How many of `sources` searches make a task. It is a whole number of batches.
+    fn sources_per_task(&self, sources: usize) -> usize {
+        let whole = self.model.sources(sources);
+        let repays_its_scores = (MIN_COST_PER_SCORE * self.scores as f64).min(whole / MIN_TASKS);
+        let cost = (whole / TASKS_PER_BLOCK).clamp(MIN_TASK_COST, MAX_TASK_COST).max(repays_its_scores);
+        LANES * (cost / self.model.sources(LANES)).ceil() as usize
+    }
+
+    /// Gives the next turn to these nodes, and to the tasks that are added until the one after.
+    fn start_turn<'n>(&mut self, nodes: impl IntoIterator<Item = &'n u32>) {
+        self.turn.0 += 1;
+        for &node in nodes {
+            self.cut.turns[node as usize] = self.turn;
+        }
+    }
+
+    fn add_task(&mut self, cost: f64, searches: Searches) {
+        self.cut.tasks.push(Task { block: self.number, turn: self.turn, cost, searches });
+    }
+}

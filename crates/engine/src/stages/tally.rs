@@ -1,0 +1,93 @@
+//! Sums that are exact in any order.
+//!
+//! A task adds its floats in a fixed order. The results of tasks then add as 128-bit fixed point, so that no schedule,
+//! machine or crash changes a bit.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use serde::{Deserialize, Serialize};
+
+use super::problem::Problem;
+use crate::graph::Block;
+use crate::kernel::zeros;
+
+/// The key in `Tally::sums` of the one word that counts fallbacks. No block has this number. As a sum like any other,
+/// the count reaches process 0 and its checkpoints.
+const FALLBACKS: u32 = u32::MAX;
+
+/// The scores of some chunks, added up.
+// Checkpoints store it by the names of its fields.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    /// The numbers of those chunks, in any order.
+    pub chunks: Vec<u32>,
+    /// By block, as `Passes` lays them out. Betweenness is in that block's [`unit`].
+    sums: BTreeMap<u32, Vec<u128>>,
+}
+
+/// The power of two in which the block's highest possible score takes 126 bits.
+fn unit(block: &Block) -> f64 {
+    const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let exponent = block.pairs().max(1.0).to_bits() >> MANTISSA_BITS;
+    f64::from_bits((exponent - 125) << MANTISSA_BITS)
+}
+
+impl Tally {
+    /// The tally of one chunk that has no scores yet.
+    pub(super) fn of(chunk: u32) -> Self {
+        Self { chunks: vec![chunk], sums: BTreeMap::new() }
+    }
+
+    /// Adds betweenness, by node or by arc. The two arcs of an undirected edge add to one sum.
+    pub(super) fn add(&mut self, problem: &Problem, number: u32, scores: impl Iterator<Item = (usize, f64)>) {
+        let sums = self.words(problem, number);
+        let block = problem.block(number);
+        let edge_of = problem.on_arcs.then(|| block.graph.edge_of());
+        let units_per_score = unit(block).recip();
+        for (at, score) in scores.filter(|&(_, score)| score != 0.0) {
+            let slot = edge_of.map_or(at, |edge_of| edge_of[at] as usize);
+            sums[slot] += (score * units_per_score) as u128;
+        }
+    }
+
+    /// The sums of a block, as `Passes` lays them out.
+    pub(super) fn words(&mut self, problem: &Problem, number: u32) -> &mut [u128] {
+        self.sums.entry(number).or_insert_with(|| zeros(problem.words(number)))
+    }
+
+    /// Records that a task had too many paths for its route.
+    pub(super) fn add_fallback(&mut self) {
+        self.sums.entry(FALLBACKS).or_insert_with(|| vec![0])[0] += 1;
+    }
+
+    /// How many tasks had too many paths for their route.
+    pub(crate) fn fallbacks(&self) -> usize {
+        self.sums.get(&FALLBACKS).map_or(0, |words| words[0] as usize)
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        self.chunks.extend(other.chunks);
+        for (block, more) in other.sums {
+            match self.sums.entry(block) {
+                Entry::Vacant(entry) => {
+                    entry.insert(more);
+                }
+                Entry::Occupied(entry) => {
+                    for (sum, more) in entry.into_mut().iter_mut().zip(more) {
+                        *sum += more;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The scores of each block, in order.
+    pub(crate) fn into_scores(mut self, problem: &Problem) -> impl Iterator<Item = Vec<f64>> {
+        problem.block_numbers().map(move |number| {
+            // A block with no source has no task.
+            let sums = self.sums.remove(&number).unwrap_or_else(|| vec![0; problem.words(number)]);
+            problem.goal.passes(number).decode(&sums, unit(problem.block(number)))
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! A task: some searches of one block, whose scores one thread adds up as floats, in a fixed order.
+
+use std::ops::Range;
+
+/// In `Stats::routes`, the tasks that had too many paths for their route and were searched again as plain sources.
+pub(crate) const FALLBACK_ROUTE: &str = "fallback";
+
+/// The place of some sources in the order in which a block's sources are searched.
+///
+/// In a symmetric block the pair from s to t scores what the pair from t to s does, so only one of them is searched:
+/// that whose source has the later turn. A search thus counts its targets like this, and skips about half of them:
+///
+/// ```text
+/// turn of the target:   earlier   the same   later
+/// it counts:            twice     once       not at all
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Turn(pub u32);
+
+impl Turn {
+    /// The turn of the nodes that no task searches from. It is the earliest, so their pairs count from the other end.
+    pub const NOT_A_SOURCE: Self = Self(0);
+}
+
+#[derive(Debug)]
+pub(super) struct Task {
+    /// An index into `Problem::blocks`.
+    pub block: u32,
+    pub turn: Turn,
+    /// In about nanoseconds.
+    pub cost: f64,
+    pub searches: Searches,
+}
+
+/// Where the searches of a task start, by route.
+#[derive(Debug)]
+pub(super) enum Searches {
+    /// Plain sources, sorted.
+    Sources(Vec<u32>),
+    /// Sources of a method that has its own search.
+    Own(Vec<u32>),
+    /// Sources in the order of the block's hierarchy.
+    Swept(Vec<u32>),
+    /// The pivots of these classes.
+    Pivots(Vec<Classes>),
+}
+
+impl Searches {
+    /// How many times the whole block is searched.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Sources(sources) | Self::Own(sources) | Self::Swept(sources) => sources.len(),
+            Self::Pivots(parts) => parts.iter().map(|part| part.range.len()).sum(),
+        }
+    }
+}
+
+/// Some classes of one cluster.
+#[derive(Clone, Debug)]
+pub(super) struct Classes {
+    /// An index into `Plan::clusters`.
+    pub cluster: usize,
+    /// Indices into that cluster's `classes`.
+    pub range: Range<usize>,
+}
