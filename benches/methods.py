@@ -5,10 +5,11 @@
     benches/methods.py                     all of them
     benches/methods.py fbc algebraic       some
     benches/methods.py virtual-nodes --nodes 10000 --degrees 2
+    benches/methods.py e1c --graphs web.csv tree.csv
 
 All times are seconds on one thread, without reading and writing. igraph stands for plain Dijkstra-Brandes: it is C with
 a binary heap. Where it would take minutes it runs from a random sample of sources and its time is scaled up, marked ~.
-Each experiment also checks that the runs which it compares agree. Run it on an idle machine.
+Each experiment also checks that the runs which it compares agree on every score. Run it on an idle machine.
 """
 
 import argparse
@@ -22,10 +23,41 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import igraph
 
 Edges = list[tuple[int, int]]
+# By node, or by the two ends of an edge.
+Scores = dict[tuple[str, ...], float]
+
+# What every method promises.
+RELATIVE_ERROR = 1e-9
+
+
+@dataclass
+class Run:
+    flags: str
+    seconds: float
+    scores: Scores
+    stats: dict[str, Any]
+
+
+def check_agreement(first: Run, other: Run) -> None:
+    """Ends the benchmark unless both runs have the same rows, and the same score in each."""
+    both = f"`{first.flags}` and `{other.flags}`"
+    if first.scores.keys() != other.scores.keys():
+        raise SystemExit(f"{both} score different nodes or edges")
+    for key, score in first.scores.items():
+        if not math.isclose(score, other.scores[key], rel_tol=RELATIVE_ERROR):
+            raise SystemExit(f"{both} differ at {' '.join(key)}: {score} and {other.scores[key]}")
+
+
+def read_scores(path: Path) -> Scores:
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = csv.reader(file)
+        next(rows)
+        return {tuple(key): float(score) for *key, score in rows}
 
 
 @dataclass
@@ -34,6 +66,7 @@ class Bench:
     folder: Path
     nodes: int | None
     degrees: list[float] | None
+    graphs: list[Path]
 
     def generate(self, kind: str, nodes: int, *flags: str) -> Edges:
         command = [str(self.binary), "generate", kind, "--nodes", str(nodes), *flags]
@@ -46,33 +79,29 @@ class Bench:
         path.write_text("".join(f"{u} {v} {length}\n" for (u, v), length in rows))
         return path
 
-    def run(self, graph: Path, flags: str, repeats: int = 1) -> tuple[float, float]:
-        """The least seconds of the runs, and the sum of the scores."""
-        stats, scores, best = self.folder / "stats.json", self.folder / "scores.csv", math.inf
-        command = [
-            str(self.binary),
-            "run",
-            str(graph),
-            "-q",
-            "--threads",
-            "1",
-            "--stats",
-            str(stats),
-            "-o",
-            str(scores),
-        ]
+    def run(self, graph: Path, flags: str, repeats: int) -> Run:
+        """The last of the repeats, with the least seconds of any."""
+        stats_file = self.folder / "stats.json"
+        scores_file = self.folder / "scores.csv"
+        command = [str(self.binary), "run", str(graph), "-q", "--threads", "1", *flags.split()]
+        command += ["--stats", str(stats_file), "-o", str(scores_file)]
+        best = math.inf
         for _ in range(repeats):
-            subprocess.run(command + flags.split(), check=True)
-            stages = json.loads(stats.read_text())["seconds"]
+            subprocess.run(command, check=True)
+            stats = json.loads(stats_file.read_text())
+            stages = stats["seconds"]
             best = min(best, sum(seconds for stage, seconds in stages.items() if stage not in ("read", "write")))
-        with scores.open() as rows:
-            return best, sum(float(row["betweenness"]) for row in csv.DictReader(rows))
+        return Run(flags, best, read_scores(scores_file), stats)
+
+    def agreeing_runs(self, graph: Path, variants: Iterable[str], repeats: int) -> list[Run]:
+        runs = [self.run(graph, flags, repeats) for flags in variants]
+        for other in runs[1:]:
+            check_agreement(runs[0], other)
+        return runs
 
     def compare(self, graph: Path, variants: Iterable[str], repeats: int = 1) -> list[float]:
-        runs = [self.run(graph, flags, repeats) for flags in variants]
-        if not all(math.isclose(total, runs[0][1], rel_tol=1e-9) for _, total in runs):
-            raise SystemExit(f"the scores differ: their sums are {[total for _, total in runs]}")
-        return [seconds for seconds, _ in runs]
+        """The seconds of each variant."""
+        return [run.seconds for run in self.agreeing_runs(graph, variants, repeats)]
 
 
 def row(*cells: object) -> None:
@@ -97,6 +126,21 @@ def dijkstra_brandes(edges: Edges, lengths: list[int]) -> float:
 
     count = min(100, graph.vcount())
     return float((timed(count) - timed(1)) * graph.vcount() / (count - 1))
+
+
+def e1c(bench: Bench) -> None:
+    """The paper's own comparison has no reductions on either side."""
+    columns = ["graph", "nodes", "pivots", "brandes --no-reduce", "e1c --no-reduce", "times as fast", "auto"]
+    table("E1C-FastBC against Brandes", *columns)
+    graphs = {path.name: path for path in bench.graphs}
+    if not graphs:
+        tree = bench.generate("barabasi-albert", bench.nodes or 25_000, "--attach", "1")
+        graphs["a scale-free tree"] = bench.save(tree)
+    for name, graph in graphs.items():
+        variants = ["--method brandes --no-reduce", "--method e1c --no-reduce", "--method auto"]
+        plain, clustered, auto = bench.agreeing_runs(graph, variants, repeats=3)
+        counts = [clustered.stats["nodes"], clustered.stats["pivots"]]
+        row(name, *counts, plain.seconds, clustered.seconds, plain.seconds / clustered.seconds, auto.seconds)
 
 
 def virtual_nodes(bench: Bench) -> None:
@@ -177,7 +221,7 @@ def communities(bench: Bench) -> None:
 
 EXPERIMENTS: dict[str, Callable[[Bench], None]] = {
     experiment.__name__.replace("_", "-"): experiment
-    for experiment in (virtual_nodes, lengths, fbc, algebraic, hubs, communities)
+    for experiment in (e1c, virtual_nodes, lengths, fbc, algebraic, hubs, communities)
 }
 
 
@@ -189,12 +233,15 @@ def main() -> None:
     parser.add_argument(
         "--degrees", type=float, nargs="+", help="other mean degrees; for communities, 0 is a road graph"
     )
+    parser.add_argument(
+        "--graphs", type=Path, nargs="+", default=[], help="for e1c: files in place of a generated tree"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.experiments) - set(EXPERIMENTS):
         parser.error(f"no experiment is called {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.experiments or EXPERIMENTS:
-            EXPERIMENTS[name](Bench(arguments.bin, Path(folder), arguments.nodes, arguments.degrees))
+            EXPERIMENTS[name](Bench(arguments.bin, Path(folder), arguments.nodes, arguments.degrees, arguments.graphs))
 
 
 if __name__ == "__main__":
