@@ -153,9 +153,9 @@ fn columns_that_could_be_read_two_ways_are_refused() {
     assert_refuses("t.csv", "0,a,b\n1,b,c\n", &["--columns 2,3"]);
     assert_refuses("t.csv", "id,one,other\n1,5,6\n2,6,7\n", &["--columns 2,3"]);
     assert_refuses("t.txt", "a -> b\nb -> c\n", &["--columns 1,3"]);
-    assert_refuses("t.sif", "a pp b\nb pp c\nb pp d\n", &["--columns 1,3"]);
+    assert_refuses("t.txt", "a pp b\nb pp c\n", &["--columns 1,3"]);
     assert_refuses("t.txt --format adjacency", "1: 2 3\n2: 1\n", &["colon"]);
-    assert_notes(&assert_reads("t.txt", "New York Boston\nNew Haven Salem\n", "New-York New-Haven"), "needs quotes");
+    assert_notes(&assert_reads("t.txt", "a b old friends\nb c new foes\n", "a-b b-c"), "needs quotes");
     assert_refuses("t.txt", "(1,2)\n(2,3)\n", &["brackets"]);
     assert_refuses("t.csv", "source,source,target\na,b,c\n", &["more than one column"]);
     assert_refuses("t.csv --weight minutes", "source,target,km\na,b,1\n", &["minutes", "km"]);

@@ -9,37 +9,59 @@ use super::remarks::{Remarks, counted, shown};
 use betwixt_engine::graph::Graph;
 
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"];
+/// What databases and data frames write for a missing value. Every row that lacks an end would meet in such a node.
+const MISSING_VALUES: [&str; 8] = ["-", "\\N", "NULL", "null", "NaN", "nan", "<NA>", "None"];
 
 pub(super) fn report(graph: &Graph, remarks: &mut Remarks) {
-    let hasher = foldhash::fast::FixedState::default();
-    let mut seen: HashTable<(u64, usize)> = HashTable::with_capacity(graph.node_count());
-    let (mut key, mut first_pair, mut pairs, mut broken) = (String::new(), None, 0, None);
-    for node in 0..graph.node_count() {
-        let name = graph.name(node);
+    report_odd_names(graph, remarks);
+    report_near_twins(graph, remarks);
+}
+
+fn report_odd_names(graph: &Graph, remarks: &mut Remarks) {
+    let mut first_broken = None;
+    let mut first_list = None;
+    for name in (0..graph.node_count()).map(|node| graph.name(node)) {
         if SPREADSHEET_ERRORS.contains(&name) {
             remarks.warn(format!("one node is named {name}, which is a spreadsheet's error value"));
-        } else if name.contains('\n') {
-            broken.get_or_insert(name);
+        } else if MISSING_VALUES.contains(&name) {
+            remarks.warn(format!("one node is named {}; if that marks a missing value, remove its rows", shown(name)));
+        } else if name.bytes().any(|byte| matches!(byte, b'\n' | b',' | b';')) {
+            if name.contains('\n') {
+                first_broken.get_or_insert(name);
+            } else if name.split([',', ';']).filter(|part| part.contains('@')).count() > 1 {
+                first_list.get_or_insert(name);
+            }
         }
-        fold(name, &mut key);
-        let hash = hasher.hash_one(&key);
-        if let Some(&(_, earlier)) = seen.find(hash, |entry| entry.0 == hash) {
-            first_pair.get_or_insert((graph.name(earlier), name));
+    }
+    if let Some(name) = first_broken {
+        remarks.note(format!("the name {} spans lines; if it should not, look for a stray quote", shown(name)));
+    }
+    if let Some(name) = first_list {
+        remarks.warn(format!("the addresses {} are read as one node; give each recipient a row", shown(name)));
+    }
+}
+
+/// Notes names that are the same once they are folded. Only their hashes are kept, so that no name is copied.
+fn report_near_twins(graph: &Graph, remarks: &mut Remarks) {
+    let hasher = foldhash::fast::FixedState::default();
+    let mut first_with_hash: HashTable<(u64, usize)> = HashTable::with_capacity(graph.node_count());
+    let mut folded = String::new();
+    let mut first_pair = None;
+    let mut pairs = 0;
+    for node in 0..graph.node_count() {
+        fold(graph.name(node), &mut folded);
+        let hash = hasher.hash_one(&folded);
+        if let Some(&(_, earlier)) = first_with_hash.find(hash, |entry| entry.0 == hash) {
+            first_pair.get_or_insert([earlier, node]);
             pairs += 1;
         } else {
-            seen.insert_unique(hash, (hash, node), |entry| entry.0);
+            first_with_hash.insert_unique(hash, (hash, node), |entry| entry.0);
         }
     }
-    if let Some((one, other)) = first_pair {
-        remarks.note(format!(
-            "{} and {} look alike but are spelled differently, so they are two nodes ({})",
-            shown(one),
-            shown(other),
-            counted(pairs, "such pair")
-        ));
-    }
-    if let Some(name) = broken {
-        remarks.note(format!("the name {} spans lines; if it should not, look for a stray quote", shown(name)));
+    if let Some([one, other]) = first_pair.map(|pair| pair.map(|node| shown(graph.name(node)))) {
+        let pairs = counted(pairs, "such pair");
+        remarks
+            .note(format!("{one} and {other} look alike but are spelled differently, so they are two nodes ({pairs})"));
     }
 }
 

@@ -1,5 +1,10 @@
-//! What a reader tells the user beside the graph.
+//! What a reader tells the user beside the graph: notes, warnings, and the decisions that `info` shows.
 
+/// How much of a user's text a message repeats. These are round choices.
+const MAX_SHOWN_CHARS: usize = 60;
+const MAX_LISTED: usize = 24;
+
+/// The fields become those of [`Input`](crate::Input).
 #[derive(Debug, Default)]
 pub(crate) struct Remarks {
     pub notes: Vec<String>,
@@ -16,8 +21,18 @@ impl Remarks {
         }
     }
 
+    /// What is probably wrong, and is shown even where notes are not. Each is said once.
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.warnings.push(warning.into());
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn note_self_loops(&mut self, count: usize) {
+        if count > 0 {
+            self.note(format!("dropped {}: no shortest path uses one", counted(count, "self-loop")));
+        }
     }
 
     /// Records a decision for `info`, in place of any earlier one on the topic.
@@ -27,11 +42,28 @@ impl Remarks {
             None => self.decisions.push((topic, decision.into())),
         }
     }
+
+    pub fn has_decided(&self, topic: &str) -> bool {
+        self.decisions.iter().any(|(earlier, _)| *earlier == topic)
+    }
+
+    /// Takes over what was said while it was not yet known whether it would hold.
+    pub fn adopt(&mut self, other: Self) {
+        for note in other.notes {
+            self.note(note);
+        }
+        for warning in other.warnings {
+            self.warn(warning);
+        }
+        for (topic, decision) in other.decisions {
+            self.decide(topic, decision);
+        }
+    }
 }
 
 /// A piece of the user's file, quoted, cut short and safe for a terminal.
 pub(super) fn shown(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    match text.char_indices().nth(MAX_SHOWN_CHARS) {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
@@ -40,7 +72,7 @@ pub(super) fn shown(text: &str) -> String {
 /// The first few of some names, each [`shown`].
 pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut names = names.into_iter();
-    let first: Vec<String> = names.by_ref().take(24).map(|name| shown(name.as_ref())).collect();
+    let first: Vec<String> = names.by_ref().take(MAX_LISTED).map(|name| shown(name.as_ref())).collect();
     first.join(", ") + if names.next().is_some() { ", ..." } else { "" }
 }
 

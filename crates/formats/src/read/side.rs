@@ -1,19 +1,25 @@
 //! Small tables that go with a graph: lists of nodes, node weights, coordinates and earlier results.
+//!
+//! They are split like an edge list, in any encoding and with any separator, but their header has rules of its own:
+//! it has a usual name for the column of nodes, or words above numbers. All their columns are kept, and the caller
+//! chooses among them.
 
 use std::path::Path;
 use std::str::FromStr;
 
+use betwixt_engine::{Error, Result};
+
+use super::display_name;
+use super::remarks::{Remarks, counted, shown};
+use super::source::{Content, Source};
 use super::table::delimited::{Delimited, SPACES, WHOLE_LINES};
-use super::table::header::Layout;
+use super::table::layout::Layout;
 use super::table::names::{self, TITLE_ROWS};
 use super::table::numbers::{Decimals, is_number};
-use super::table::row::{Row, Sample, Table};
-use super::table::separator;
-use crate::read::display_name;
-use crate::read::remarks::{Remarks, counted, shown};
-use crate::read::source::{Content, Source};
-use crate::read::text::Text;
-use betwixt_engine::{Error, Result};
+use super::table::row::{Row, Table};
+use super::table::sample::Sample;
+use super::table::separator::Separator;
+use super::text::Text;
 
 /// What the column of nodes is usually called.
 const NODE_NAMES: [&str; 7] = ["node", "nodes", "nodeid", "id", "name", "vertex", "osmid"];
@@ -23,15 +29,19 @@ const NODE_NAMES: [&str; 7] = ["node", "nodes", "nodeid", "id", "name", "vertex"
 pub struct SideTable {
     /// The names of the columns; empty if there is no header.
     pub header: Vec<String>,
+    /// The rows of data; there is at least one.
     pub rows: Vec<SideRow>,
     /// Guesses that could change the result.
     pub notes: Vec<String>,
     file: String,
+    /// Whether semicolons separate the fields, as they do where a comma marks decimals.
     semicolons: bool,
 }
 
+/// A row of a [`SideTable`].
 #[derive(Debug)]
 pub struct SideRow {
+    /// Where it is in the file, from 1.
     pub line: u64,
     /// As many as the header has, or at least as many as were asked for.
     pub fields: Vec<String>,
@@ -59,41 +69,40 @@ impl SideTable {
 
     /// A column's numbers, one a row, with decimal commas understood; none for an empty cell.
     pub fn numbers<T: FromStr>(&self, column: usize) -> Result<Vec<Option<T>>> {
-        let cells = || self.rows.iter().map(|row| (row.line, row.fields.get(column).map_or("", String::as_str)));
-        let mut decimals = Decimals::new(cells().map(|(_, cell)| cell));
-        let mut read = |line: u64, cell: &str| {
-            decimals.plain(cell, line)?.parse().map_err(|_| {
-                let cause = if is_number(cell) { "is out of range here" } else { "is not a number" };
-                Error::invalid(format!("{} in column {} {cause}", shown(cell), column + 1)).hint("correct the value")
-            })
-        };
-        let numbers: Result<Vec<_>> = cells()
-            .map(|(line, cell)| (!cell.is_empty()).then(|| read(line, cell).map_err(|e| e.at_line(line))).transpose())
-            .collect();
-        let checked = numbers.and_then(|all| decimals.finish(self.semicolons, &mut Remarks::default()).map(|()| all));
-        checked.map_err(|error| error.in_file(&self.file))
+        self.parse_column(column).map_err(|error| error.in_file(&self.file))
+    }
+
+    fn parse_column<T: FromStr>(&self, column: usize) -> Result<Vec<Option<T>>> {
+        let cells = || self.rows.iter().map(|row| row.fields.get(column).map_or("", String::as_str));
+        let mut decimals = Decimals::new(cells());
+        let mut numbers = Vec::with_capacity(self.rows.len());
+        for (cell, &SideRow { line, .. }) in cells().zip(&self.rows) {
+            if cell.is_empty() {
+                numbers.push(None);
+                continue;
+            }
+            let plain = decimals.plain(cell, line).map_err(|error| error.at_line(line))?;
+            let Ok(number) = plain.parse() else {
+                let fault = if is_number(cell) { "is out of range here" } else { "is not a number" };
+                let cause = format!("{} in column {} {fault}", shown(cell), column + 1);
+                return Err(Error::invalid(cause).hint("correct the value").at_line(line));
+            };
+            numbers.push(Some(number));
+        }
+        decimals.finish(self.semicolons, &mut Remarks::default())?;
+        Ok(numbers)
     }
 
     fn open(&mut self, source: Source, columns: usize) -> Result<()> {
         let mut remarks = Remarks::default();
-        match source.content {
-            Content::Text => {
-                let mut text = Text::new(source);
-                let mut separator = separator::find(&mut text, &mut remarks)?;
-                if columns == 1 {
-                    let sample = Sample::take(&mut Delimited::new(&mut text, separator));
-                    text.rewind();
-                    let is_table =
-                        |sample: Sample| header(&sample).is_some() || sample.rows.iter().all(|r| r.len() < 2);
-                    if separator == SPACES || !sample.is_ok_and(is_table) {
-                        separator = WHOLE_LINES;
-                    }
-                }
-                self.semicolons = separator == b';';
-                self.fill(&mut Delimited::new(&mut text, separator), columns, &mut remarks)?;
-                text.report_encoding(&mut remarks);
-            }
-            _ => self.fill(&mut *super::container::open_table(source, &mut remarks)?, columns, &mut remarks)?,
+        if source.content == Content::Text {
+            let mut text = Text::new(source);
+            let separator = separator(&mut text, columns, &mut remarks)?;
+            self.semicolons = separator == ';';
+            self.fill(&mut Delimited::new(&mut text, separator), columns, &mut remarks)?;
+            text.report_encoding(&mut remarks);
+        } else {
+            self.fill(&mut *super::container::open_table(source, &mut remarks)?, columns, &mut remarks)?;
         }
         self.notes = remarks.notes.iter().map(|note| format!("{}: {note}", self.file)).collect();
         Ok(())
@@ -102,27 +111,24 @@ impl SideTable {
     fn fill(&mut self, table: &mut dyn Table, columns: usize, remarks: &mut Remarks) -> Result<()> {
         let sample = Sample::take(table)?;
         table.release(None);
-        let layout = header(&sample).map(|header| Layout::below(&sample, header));
-        let names = layout.as_ref().map_or(&[][..], |layout| &layout.names);
+        let layout = layout(&sample);
+        let names = &layout.names;
         // An unnamed index is no column of the user's, unless it is all that names the nodes.
-        let index = usize::from(names.len() > columns && names[0].is_empty() && names.iter().any(|n| is_node_name(n)));
+        let has_index = names.len() > columns && names[0].is_empty() && layout.all_names().any(is_node_name);
+        let index = usize::from(has_index);
         self.header = names[index..].to_vec();
-        if let ([name], Some(header)) = (names, layout.as_ref().and_then(|layout| layout.header)) {
+        if let ([name], Some(header)) = (&names[..], layout.header_row()) {
             remarks.note(format!("{} on line {} is read as a header, not as a node", shown(name), header.line));
         }
+        let expected = if names.is_empty() { columns } else { self.header.len() };
         let mut row = Row::default();
         while table.next(&mut row)? {
-            let is_hashtag = |row: &Row| {
-                row.is_hashtag() && row.fields() >= columns && row.len() <= columns && !row.cell(0).contains(' ')
-            };
-            let is_remark = row.comment && row.len() == 1 && !is_hashtag(&row);
-            if is_remark || !layout.as_ref().map_or(!row.comment || is_hashtag(&row), |layout| layout.is_data(&row)) {
+            if !is_data(&row, &layout, columns) {
                 continue;
             }
             let mut fields: Vec<String> = row.cells().skip(index).map(String::from).collect();
-            let expected = if layout.is_some() { self.header.len() } else { columns };
-            let too_many = fields.len() > expected && table.separator().is_some();
-            if too_many || row.fields() < columns + index && table.separator().is_some() {
+            // Only in text can a row have been split in the wrong places.
+            if table.separator().is_some() && (fields.len() > expected || row.fields() < columns + index) {
                 return Err(Error::invalid(format!("this row has {}, not {expected}", counted(fields.len(), "field")))
                     .hint("put quotes around a name that holds the separator, or add a header that names each column")
                     .at_line(row.line));
@@ -137,8 +143,51 @@ impl SideTable {
     }
 }
 
+/// What separates the fields. In a plain list of nodes nothing does, since a name may hold spaces and commas.
+fn separator(text: &mut Text, columns: usize, remarks: &mut Remarks) -> Result<char> {
+    let separator = Separator::find(text, None)?;
+    if columns == 1 {
+        let sample = Sample::take(&mut Delimited::new(text, separator.character));
+        text.rewind();
+        let is_table =
+            |sample: Sample| !layout(&sample).names.is_empty() || sample.rows.iter().all(|row| row.len() < 2);
+        if separator.character == char::from(SPACES) || !sample.is_ok_and(is_table) {
+            return Ok(WHOLE_LINES.into());
+        }
+    }
+    if let Some(doubt) = separator.doubt() {
+        remarks.note(format!("{doubt}, and the first is taken; a first line such as sep=, settles it"));
+    }
+    Ok(separator.character)
+}
+
+/// A row that starts like a comment is data if it is a hashtag with its fields, or is below a header and has them all.
+fn is_data(row: &Row, layout: &Layout, columns: usize) -> bool {
+    let is_hashtag = row.is_hashtag() && row.fields() >= columns && row.len() <= columns && !row.cell(0).contains(' ');
+    let is_remark = row.comment && row.len() == 1 && !is_hashtag;
+    !is_remark && (layout.is_data(row) || (is_hashtag && layout.names.is_empty()))
+}
+
 fn is_node_name(name: &str) -> bool {
     NODE_NAMES.contains(&&*names::key(name))
+}
+
+fn layout(sample: &Sample) -> Layout<'_> {
+    match header(sample) {
+        Some(header) => Layout::below(sample, header),
+        None => below_comment(sample).unwrap_or_else(|| Layout::bare(sample)),
+    }
+}
+
+/// The layout below a last comment that names several columns, as STRING's `#node identifier node_degree` does.
+fn below_comment(sample: &Sample) -> Option<Layout<'_>> {
+    let comment = sample.preamble().last()?;
+    let first = sample.rows.iter().find(|row| !row.comment)?;
+    let mut names: Vec<String> = comment.cells().map(String::from).collect();
+    names[0] = names[0].trim_start_matches(['#', '%', ' ']).into();
+    let fits = names.len() > 1 && (first.len()..=first.fields()).contains(&names.len());
+    let is_header = is_node_name(&names[0]) && !names.iter().any(|name| is_number(name));
+    (fits && is_header).then(|| Layout::below_comment(sample, comment, names))
 }
 
 /// The row that has a usual name for nodes, or words above numbers, with nothing but a title above it.
@@ -198,6 +247,15 @@ mod tests {
             let table = read(text, 2).unwrap();
             assert_eq!(nodes(&table), ["a b", "c"], "{text:?}");
             assert_eq!(table.numbers(table.column(&["weight"]).unwrap_or(1)), Ok(vec![Some(2.5), None]), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn further_columns_are_kept_below_any_header() {
+        for text in ["node,country,weight\na b,FR,2.5\nc,CH,\n", "#node\tcountry\tweight\na b\tFR\t2.5\nc\tCH\t\n"] {
+            let table = read(text, 2).unwrap();
+            assert_eq!(nodes(&table), ["a b", "c"], "{text:?}");
+            assert_eq!(table.numbers(table.column(&["weight"]).unwrap()), Ok(vec![Some(2.5), None]), "{text:?}");
         }
     }
 

@@ -1,14 +1,18 @@
-//! Edges that wait for their nodes, which come from memory while the next rows are parsed.
+//! Looks up the ends of edges a batch at a time.
+//!
+//! Finding a node by its name is a cache miss in a large graph. So each name is announced as its row is parsed, which
+//! starts to fetch its slot, and is looked up only when the batch is full and the slots have arrived.
 
 use super::row::Row;
 use crate::read::collector::{Collector, Edge};
 use betwixt_engine::Result;
 use betwixt_engine::graph::Key;
 
-const MOST_EDGES: usize = 256;
-const MOST_BYTES: usize = 64 << 10;
+/// Round choices: enough edges to hide the wait for memory, in few enough bytes to stay in the cache.
+const MAX_EDGES: usize = 256;
+const MAX_BYTES: usize = 64 << 10;
 
-/// The collector gets the nodes and the edges in the order in which they came here.
+/// Edges that are all named or all numbered. The collector gets them, and their nodes, in the order in which they came.
 #[derive(Default)]
 pub(super) struct Batch {
     edges: Vec<Edge>,
@@ -21,10 +25,12 @@ impl Batch {
     /// The ends of this edge are the numbers that name its nodes.
     #[inline]
     pub fn add_numbered(&mut self, edge: Edge, collector: &mut Collector) -> Result<()> {
-        if !self.keys.is_empty() || self.edges.len() == MOST_EDGES {
+        if !self.keys.is_empty() || self.edges.len() == MAX_EDGES {
             self.hand_over(collector)?;
         }
-        edge.ends.iter().for_each(|&number| collector.interner().announce_number(number.into()));
+        for number in edge.ends {
+            collector.interner().announce_number(number.into());
+        }
         self.edges.push(edge);
         Ok(())
     }
@@ -32,7 +38,7 @@ impl Batch {
     /// The ends of this edge are ignored.
     #[inline]
     pub fn add_named(&mut self, names: [&str; 2], edge: Edge, collector: &mut Collector) -> Result<()> {
-        if self.keys.is_empty() || self.edges.len() == MOST_EDGES || self.names.bytes() > MOST_BYTES {
+        if self.keys.is_empty() || self.edges.len() == MAX_EDGES || self.names.bytes() > MAX_BYTES {
             self.hand_over(collector)?;
         }
         for name in names {
@@ -43,6 +49,7 @@ impl Batch {
         Ok(())
     }
 
+    /// Gives the collector every edge that waits. It must be called once more after the last row.
     pub fn hand_over(&mut self, collector: &mut Collector) -> Result<()> {
         let interner = collector.interner();
         interner.prefetch_names(&self.keys);

@@ -3,37 +3,48 @@
 //! The `csv` crate has no runs of spaces as a separator, no space before a quote, and no error for a quote that
 //! never closes.
 
+use betwixt_engine::{Error, Result};
+
+use super::python;
 use super::row::{Row, Table};
 use crate::read::limits;
 use crate::read::text::Text;
-use betwixt_engine::{Error, Result};
 
 /// As a separator: any run of spaces and tabs.
 pub(crate) const SPACES: u8 = b' ';
 /// As a separator: none, so that each line is one cell.
 pub(crate) const WHOLE_LINES: u8 = b'\n';
+/// Lines are split at one byte. A separator of several bytes is first replaced with this one, which no text may hold.
+const STAND_IN: &str = "\0";
 
 pub(crate) struct Delimited<'a> {
     text: &'a mut Text,
     separator: u8,
+    /// The separator, if it is beyond ASCII.
+    wide: Option<char>,
 }
 
 impl<'a> Delimited<'a> {
-    pub fn new(text: &'a mut Text, separator: u8) -> Self {
+    pub fn new(text: &'a mut Text, separator: impl Into<char>) -> Self {
         text.hold();
-        Self { text, separator }
+        match separator.into() {
+            narrow if narrow.is_ascii() => Self { text, separator: narrow as u8, wide: None },
+            wide => Self { text, separator: STAND_IN.as_bytes()[0], wide: Some(wide) },
+        }
     }
 
     /// Reads on until the quote that is open in `record` closes.
     fn join_lines(&mut self, mut record: String, row: &mut Row) -> Result<()> {
-        let (line, mut attempts) = (row.line, 0);
+        let line = row.line;
+        // Each attempt splits the whole record again, so their number is bounded.
+        let mut attempts = 0;
         while record.len() <= limits::LINE && attempts < limits::NESTING {
             let Some((_, content)) = self.text.next_line()? else { break };
             record.extend(["\n", content]);
             if content.replace("\"\"", "").contains('"') {
                 attempts += 1;
                 row.start(line);
-                match split(&record, self.separator, true, row) {
+                match (Splitter { separator: self.separator, spans_lines: true }).split_any(&record, self.wide, row) {
                     Split::Done => return Ok(()),
                     Split::Open => {}
                     Split::Stray => break,
@@ -48,6 +59,7 @@ impl<'a> Delimited<'a> {
 
 impl Table for Delimited<'_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
+        let splitter = Splitter { separator: self.separator, spans_lines: false };
         while let Some((line, content)) = self.text.next_line()? {
             row.start(line);
             // Files that were joined end to end keep their byte-order marks.
@@ -55,7 +67,7 @@ impl Table for Delimited<'_> {
             let start = content.trim_start_matches(' ');
             row.comment = start.starts_with(['#', '%']) || start.starts_with("// ");
             row.quoted = start.starts_with('"');
-            if split(content, self.separator, false, row) == Split::Open && !row.comment {
+            if splitter.split_any(content, self.wide, row) == Split::Open && !row.comment {
                 let record = content.to_owned();
                 self.join_lines(record, row)?;
             }
@@ -85,6 +97,15 @@ impl Table for Delimited<'_> {
     }
 }
 
+/// A cell without the space around it, a byte-order mark, or the end-of-file mark of DOS.
+#[inline]
+pub(crate) fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
+        _ => cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{1a}')),
+    }
+}
+
 #[derive(PartialEq)]
 enum Split {
     Done,
@@ -94,79 +115,142 @@ enum Split {
     Stray,
 }
 
-#[inline]
-pub(crate) fn trim(cell: &str) -> &str {
-    match cell.as_bytes() {
-        [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => cell,
-        _ => cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{1a}')),
+#[derive(Clone, Copy)]
+struct Splitter {
+    separator: u8,
+    /// Whether the record is several lines, joined because a quote was open.
+    spans_lines: bool,
+}
+
+impl Splitter {
+    #[inline]
+    fn separates(self, byte: u8) -> bool {
+        byte == self.separator || (self.separator == SPACES && byte == b'\t')
+    }
+
+    #[inline]
+    fn is_padding(self, byte: u8) -> bool {
+        matches!(byte, b' ' | b'\t') && (self.separator == SPACES || byte != self.separator)
+    }
+
+    /// Whether a field may end where this text starts.
+    fn ends_field(self, after: &str) -> bool {
+        let next = after.bytes().find(|&byte| self.separator == SPACES || !self.is_padding(byte));
+        next.is_none_or(|byte| self.separates(byte))
+    }
+
+    #[inline]
+    fn split_any(self, record: &str, wide: Option<char>, row: &mut Row) -> Split {
+        match wide {
+            None => self.split(record, row),
+            Some(wide) => self.split_wide(record, wide, row),
+        }
+    }
+
+    #[cold]
+    fn split_wide(self, record: &str, wide: char, row: &mut Row) -> Split {
+        let mut narrow = row.clone();
+        let outcome = self.split(&record.replace(wide, STAND_IN), &mut narrow);
+        // Between quotes, the separator is part of a name.
+        for column in 0..narrow.fields() {
+            row.push(&narrow.cell(column).replace(STAND_IN, &wide.to_string()));
+        }
+        outcome
+    }
+
+    fn split(self, record: &str, row: &mut Row) -> Split {
+        let spaces = self.separator == SPACES;
+        let mut rest = record;
+        loop {
+            rest = &rest[rest.bytes().take_while(|&byte| self.is_padding(byte)).count()..];
+            // How much of the text makes up a cell that may hold the separator.
+            let mut enclosed = 0;
+            let mut is_pushed = false;
+            match rest.as_bytes() {
+                [] if spaces => return Split::Done,
+                [b'"', ..] => match self.quoted(rest) {
+                    Ok((cell, length)) => {
+                        row.push(if cell.trim().is_empty() { "" } else { &cell });
+                        enclosed = length;
+                        is_pushed = true;
+                    }
+                    Err(Split::Stray) if !self.spans_lines => {}
+                    Err(fault) => return fault,
+                },
+                [b'{', ..] if row.fields() == 2 && self.is_last_dictionary(rest.trim_end()) => {
+                    row.push(rest.trim_end());
+                    return Split::Done;
+                }
+                [b'(', ..] if row.fields() < 2 => enclosed = self.tuple_length(rest, record),
+                // People end a row with a comment.
+                [b'#'] | [b'#', b' ', ..] if spaces && row.fields() >= 2 && !row.comment => return Split::Done,
+                _ => {}
+            }
+            let end = rest.as_bytes()[enclosed..].iter().position(|&byte| self.separates(byte));
+            let end = end.map_or(rest.len(), |end| enclosed + end);
+            if !is_pushed {
+                row.stray_quote |= rest[..end].starts_with('"') || rest[..end].ends_with('"');
+                row.push(trim(&rest[..end]));
+            }
+            match rest.get(end + 1..) {
+                Some(after) => rest = after,
+                None => return Split::Done,
+            }
+        }
+    }
+
+    /// The cell in the quotes that `text` starts with, and their length.
+    fn quoted(self, text: &str) -> Result<(String, usize), Split> {
+        let fits = |(_, length): &(String, usize)| self.ends_field(&text[*length..]);
+        let doubled = unquote(text, Escape::Doubled);
+        let fault = if doubled.is_none() { Split::Open } else { Split::Stray };
+        doubled.filter(fits).or_else(|| unquote(text, Escape::Backslash).filter(fits)).ok_or(fault)
+    }
+
+    /// Whether the rest of a row is one dictionary of NetworkX, which holds spaces and commas.
+    fn is_last_dictionary(self, rest: &str) -> bool {
+        match self.separator {
+            SPACES => rest.ends_with('}'),
+            b',' => python::is_dictionary(rest) && python::bracketed_length(rest) == Some(rest.len()),
+            _ => false,
+        }
+    }
+
+    /// The length of the tuple that names a node at the start of `rest`, or else 0. A tuple that is the whole record
+    /// is an edge in brackets, and no name.
+    fn tuple_length(self, rest: &str, record: &str) -> usize {
+        let is_name = |&length: &usize| self.ends_field(&rest[length..]) && length < record.trim().len();
+        match self.separator {
+            SPACES | b',' => python::tuple_length(rest).filter(is_name).unwrap_or(0),
+            _ => 0,
+        }
     }
 }
 
-fn split(record: &str, separator: u8, joined: bool, row: &mut Row) -> Split {
-    let spaces = separator == SPACES;
-    let separates = |byte: u8| byte == separator || (spaces && byte == b'\t');
-    let padding = |byte: u8| matches!(byte, b' ' | b'\t') && (spaces || byte != separator);
-    let mut rest = record;
-    loop {
-        rest = &rest[rest.bytes().take_while(|&byte| padding(byte)).count()..];
-        let mut end = None;
-        match rest.as_bytes() {
-            [] if spaces => return Split::Done,
-            [b'"', ..] => {
-                let ends_field = |after: &str| match after.bytes().find(|&byte| spaces || !padding(byte)) {
-                    Some(byte) => separates(byte),
-                    None => true,
-                };
-                let plain = unquote(rest, false);
-                let fits = |(_, length): &(String, usize)| ends_field(&rest[*length..]);
-                // Spark and R escape a quote with a backslash.
-                match plain.clone().filter(fits).or_else(|| unquote(rest, true).filter(fits)) {
-                    Some((cell, length)) => {
-                        row.push(if cell.trim().is_empty() { "" } else { &cell });
-                        end = Some(length + rest[length..].bytes().take_while(|&byte| !separates(byte)).count());
-                    }
-                    None if plain.is_none() => return Split::Open,
-                    None if joined => return Split::Stray,
-                    None => {}
-                }
-            }
-            // NetworkX ends a row with a dictionary, and people end one with a comment.
-            [b'{', ..] if spaces && row.fields() == 2 && rest.trim_end().ends_with('}') => {
-                row.push(rest.trim_end());
-                return Split::Done;
-            }
-            [b'#'] | [b'#', b' ', ..] if spaces && row.fields() >= 2 && !row.comment => return Split::Done,
-            _ => {}
-        }
-        let end = end.unwrap_or_else(|| {
-            let end = rest.bytes().position(separates).unwrap_or(rest.len());
-            row.stray_quote |= rest[..end].starts_with('"') || rest[..end].ends_with('"');
-            row.push(trim(&rest[..end]));
-            end
-        });
-        match rest.get(end + 1..) {
-            Some(after) => rest = after,
-            None => return Split::Done,
-        }
-    }
+/// How a quote is written between quotes.
+#[derive(Clone, Copy, PartialEq)]
+enum Escape {
+    Doubled,
+    /// As Spark and R write it.
+    Backslash,
 }
 
 /// The cell inside the quotes that `text` starts with, and their length; none if they do not close.
-fn unquote(text: &str, backslashes: bool) -> Option<(String, usize)> {
-    let (mut cell, mut at) = (String::new(), 1);
+fn unquote(text: &str, escape: Escape) -> Option<(String, usize)> {
+    let is_special = |byte: u8| byte == b'"' || (escape == Escape::Backslash && byte == b'\\');
+    let mut cell = String::new();
+    let mut at = 1;
     loop {
-        let special = text[at..].bytes().position(|byte| byte == b'"' || (backslashes && byte == b'\\'))?;
-        cell.push_str(&text[at..at + special]);
-        at += special;
-        match text.as_bytes()[at..] {
-            [b'\\', escaped @ (b'"' | b'\\'), ..] => cell.push(escaped.into()),
-            [b'"', b'"', ..] if !backslashes => cell.push('"'),
+        let plain = text[at..].bytes().position(is_special)?;
+        cell.push_str(&text[at..at + plain]);
+        at += plain;
+        let (letter, length) = match text.as_bytes()[at..] {
+            [b'\\', escaped @ (b'"' | b'\\'), ..] => (char::from(escaped), 2),
+            [b'"', b'"', ..] if escape == Escape::Doubled => ('"', 2),
             [b'"', ..] => return Some((cell, at + 1)),
-            _ => {
-                cell.push('\\');
-                at -= 1;
-            }
-        }
-        at += 2;
+            _ => ('\\', 1),
+        };
+        cell.push(letter);
+        at += length;
     }
 }

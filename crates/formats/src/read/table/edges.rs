@@ -1,274 +1,292 @@
-//! Edge lists: one edge a row.
+//! Reads an edge list, one edge a row, by the columns that the plan has chosen.
+//!
+//! There are two paths through [`Reader::read_rows`]. A row of small whole numbers is parsed straight from the text,
+//! with no cells made. Any other is split into a [`Row`] and checked. Both hand their edges to one [`Batch`], which
+//! keeps them in order.
 
-use super::batch::Batch;
-use super::columns::{Columns, WeightColumn, stated_way};
-use super::delimited::SPACES;
-use super::header::Layout;
-use super::numbers::Decimals;
-use super::row::{Row, Sample, Table};
-use crate::read::Format;
-use crate::read::collector::{Collector, Edge, Way};
-use crate::read::remarks::{counted, listed, shown};
 use betwixt_engine::graph::Weight;
 use betwixt_engine::{Error, Result};
 
-/// What the first line of a KONECT file declares.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Konect {
-    Directed,
-    Undirected,
-    /// Each column numbers its own nodes from 1.
-    Bipartite,
+use super::batch::Batch;
+use super::columns::Columns;
+use super::comments::is_hashtag;
+use super::direction::{Convention, Stated};
+use super::konect::Konect;
+use super::layout::{Header, Layout};
+use super::numbers::Decimals;
+use super::python::dictionary_value;
+use super::request::Request;
+use super::row::{Row, Table};
+use super::streets::Streets;
+use super::weights::{DICTIONARY, WeightColumn, Weights};
+use super::width::Width;
+use crate::read::collector::{Collector, Edge, Way};
+use crate::read::remarks::listed;
+
+pub(super) fn read(
+    table: &mut impl Table,
+    layout: &Layout,
+    columns: &Columns,
+    request: &Request,
+    collector: &mut Collector,
+) -> Result<()> {
+    let weight = match &columns.weights {
+        Weights::In(column, reason) => collector.offer_weights_for(&column.describe(layout), reason).then_some(column),
+        Weights::Missing(reason) => {
+            collector.refuse_weights(reason).map_err(|error| layout.at_top(error))?;
+            None
+        }
+    };
+    if let Some(log) = &mut collector.log {
+        log.times.is_dated = table.holds_dates(columns.time.start);
+    }
+    let mut used = columns.without_weights();
+    used.extend(weight.map(WeightColumn::column));
+    table.release(Some(&used));
+
+    let mut reader = Reader::new(layout, columns, weight, request);
+    let before = collector.edges_seen();
+    let outcome = reader.read_rows(table, collector);
+    // A fault in the batch is on an earlier line, so it is the one to report.
+    reader.batch.hand_over(collector).and(outcome)?;
+    if let Some(streets) = reader.streets.take() {
+        streets.hand_over(collector)?;
+    }
+    warn_of_counts(layout, collector.edges_seen() - before, collector);
+    reader.finish(table.separator(), collector)
 }
 
-impl Konect {
-    pub fn declared(sample: &Sample) -> Option<Self> {
-        let first = sample.preamble().first()?.cells().take(3).collect::<Vec<_>>().join(" ");
-        match first.strip_prefix('%')?.split_whitespace().next()? {
-            "asym" => Some(Self::Directed),
-            "sym" => Some(Self::Undirected),
-            "bip" => Some(Self::Bipartite),
-            _ => None,
-        }
+/// Some files start with their numbers of nodes and edges, which look like one more edge.
+fn warn_of_counts(layout: &Layout, rows: usize, collector: &mut Collector) {
+    let Some(first) = layout.body.first().filter(|_| layout.names.is_empty()) else { return };
+    let [nodes, edges] = [first.cell(0), first.last()].map(|cell| cell.parse::<usize>().unwrap_or(0));
+    if nodes > 2 && edges > 1 && edges == rows.saturating_sub(1) {
+        let line = first.line;
+        let warning = format!("line {line} is read as an edge, but if it counts the nodes and edges, pass `header`");
+        collector.remarks.warn(warning);
     }
+}
+
+/// The rows of one kind that are worth a note.
+#[derive(Default)]
+struct Tally {
+    count: usize,
+    first_line: u64,
+}
+
+impl Tally {
+    fn add(&mut self, line: u64) {
+        if self.count == 0 {
+            self.first_line = line;
+        }
+        self.count += 1;
+    }
+}
+
+#[derive(Default)]
+struct Tallies {
+    repeated_headers: Tally,
+    skipped_hashtags: Tally,
+    taken_comments: Tally,
+    uneven: Tally,
+    /// Whether a target is like `#tag`, which shows that rows starting so were no comments.
+    has_hashtag_target: bool,
 }
 
 struct Reader<'a> {
     layout: &'a Layout<'a>,
-    columns: Columns,
-    konect: Option<Konect>,
-    /// The number of fields that rows should have, and whether they may have another.
-    width: usize,
-    uneven_allowed: bool,
+    columns: &'a Columns,
+    /// Present if there are weights and they were asked for.
+    weight: Option<&'a WeightColumn>,
+    /// The direction of a row that states none.
+    default_way: Way,
+    is_asked_undirected: bool,
+    width: Width,
     decimals: Decimals,
     batch: Batch,
-    /// The lines of rows that are worth a note, the first of each kind, and how many.
-    repeated_headers: (u64, usize),
-    skipped_hashtags: (u64, usize),
-    taken_comments: (u64, usize),
-    uneven: (u64, usize),
+    /// With a `oneway` column, edges wait here and not in the batch.
+    streets: Option<Streets>,
+    tallies: Tallies,
 }
 
-/// `format` is [`Format::Edges`] if the file is known to be no other kind of table.
-pub(super) fn read(
-    table: &mut impl Table,
-    sample: &Sample,
-    layout: &Layout,
-    format: Option<Format>,
-    collector: &mut Collector,
-) -> Result<()> {
-    let konect = Konect::declared(sample);
-    let columns = Columns::choose(layout, konect.is_some(), table.separator() == Some(SPACES), collector)?;
-    collector.log.iter_mut().for_each(|log| log.times.is_dated = table.holds_dates(columns.time.start));
-    note_preamble(sample, konect, collector);
-    table.release(Some(&columns.used()));
-
-    let settled = format.is_some() || collector.options.columns.is_some() || konect.is_some();
-    let first_width = layout.body.first().map_or(2, |row| row.len());
-    let even = layout.body.iter().all(|row| row.len() == first_width);
-    let width = match layout.header {
-        Some(header) if even && (settled || header.len() < 2) => first_width.max(layout.names.len()),
-        Some(header) => header.fields().max(layout.names.len()).max(columns.time.end),
-        None => first_width,
-    };
-    // Between separators other than spaces, an extra field is most often part of a name that lacks its quotes.
-    let uneven_allowed = match table.separator() {
-        None => true,
-        Some(SPACES) => settled,
-        Some(_) => settled && layout.header.is_none(),
-    };
-    let decimals = match columns.weight {
-        Some(WeightColumn::Cell(column)) => Decimals::new(layout.body.iter().map(|row| row.cell(column))),
-        _ => Decimals::default(),
-    };
-    let [repeated_headers, skipped_hashtags, taken_comments, uneven] = [(0, 0); 4];
-    let mut reader = Reader {
-        layout,
-        columns,
-        konect,
-        width,
-        uneven_allowed,
-        decimals,
-        batch: Batch::default(),
-        repeated_headers,
-        skipped_hashtags,
-        taken_comments,
-        uneven,
-    };
-    let before = collector.edges_seen();
-    let outcome = reader.rows(table, collector);
-    // A fault in the batch is on an earlier line.
-    reader.batch.hand_over(collector).and(outcome)?;
-    note_counts(layout, collector.edges_seen() - before, collector);
-    reader.finish(table.separator(), collector)
-}
-
-fn note_preamble(sample: &Sample, konect: Option<Konect>, collector: &mut Collector) {
-    let says_directed = |row: &Row| {
-        let words = row.cells().flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
-        words.into_iter().any(|word| word.eq_ignore_ascii_case("directed"))
-    };
-    if konect == Some(Konect::Bipartite) {
-        collector
-            .remarks
-            .note("the graph is bipartite and each side has its own numbers, so nodes are named L1 and R1");
-    } else if konect.is_none() && collector.options.directed.is_none() && sample.preamble().iter().any(says_directed) {
-        collector
-            .remarks
-            .note("a comment says \"Directed\", but the graph is read as undirected; if it is, pass `directed`");
-    }
-}
-
-/// Some files start with their numbers of nodes and edges, which look like one more edge.
-fn note_counts(layout: &Layout, rows: usize, collector: &mut Collector) {
-    let Some(first) = layout.body.first().filter(|_| layout.names.is_empty()) else { return };
-    let [nodes, edges] = [0, first.len() - 1].map(|column| first.cell(column).parse::<usize>().unwrap_or(0));
-    if nodes > 2 && edges > 1 && edges + 1 == rows {
-        let line = first.line;
-        collector
-            .remarks
-            .warn(format!("line {line} is read as an edge, but if it counts the nodes and edges, pass `header`"));
-    }
-}
-
-fn tally(kind: &mut (u64, usize), line: u64) {
-    *kind = (if kind.1 == 0 { line } else { kind.0 }, kind.1 + 1);
-}
-
-impl Reader<'_> {
-    fn way(&self) -> Way {
-        match self.konect {
-            Some(Konect::Directed) => Way::Arc,
-            Some(Konect::Undirected) => Way::Both,
-            Some(Konect::Bipartite) | None => Way::Unstated,
+impl<'a> Reader<'a> {
+    fn new(layout: &'a Layout, columns: &'a Columns, weight: Option<&'a WeightColumn>, request: &Request) -> Self {
+        let has_oneway = columns.direction.is_some_and(|direction| direction.convention == Convention::Oneway);
+        Self {
+            layout,
+            columns,
+            weight,
+            default_way: match columns.konect {
+                Some(Konect::Directed) => Way::Arc,
+                Some(Konect::Undirected) => Way::Both,
+                Some(Konect::Bipartite) | None => Way::Unstated,
+            },
+            is_asked_undirected: request.options.directed == Some(false),
+            width: Width::new(layout, columns, request),
+            decimals: match weight {
+                Some(WeightColumn::Cell(column)) => Decimals::new(layout.cells(*column)),
+                _ => Decimals::default(),
+            },
+            batch: Batch::default(),
+            streets: (has_oneway && columns.time.is_empty()).then(Streets::default),
+            tallies: Tallies::default(),
         }
     }
 
-    fn rows(&mut self, table: &mut impl Table, collector: &mut Collector) -> Result<()> {
-        let (mut row, mut numbers) = (Row::default(), Vec::new());
-        let weight_column = match self.columns.weight {
-            Some(WeightColumn::Cell(column)) => Some(column),
-            _ => None,
+    /// Whether a row of whole numbers needs no more than its ends and its weight picked out.
+    fn allows_fast_path(&self) -> bool {
+        let columns = self.columns;
+        let has_only_ends = columns.direction.is_none() && columns.time.is_empty() && columns.edge_names.is_none();
+        let has_plain_weight = match self.weight {
+            None => true,
+            Some(WeightColumn::Cell(column)) => *column < self.width.fields,
+            Some(WeightColumn::Dictionary(_)) => false,
         };
-        let plain = self.columns.used().len() == 2 + usize::from(weight_column.is_some())
-            && self.columns.used().iter().all(|&column| column < self.width)
-            && self.konect != Some(Konect::Bipartite);
-        let ([source, target], way, mut started) = (self.columns.ends, self.way(), false);
+        let has_plain_ends =
+            columns.konect != Some(Konect::Bipartite) && columns.ends.iter().all(|&end| end < self.width.fields);
+        has_only_ends && has_plain_weight && has_plain_ends
+    }
+
+    fn read_rows(&mut self, table: &mut impl Table, collector: &mut Collector) -> Result<()> {
+        let mut row = Row::default();
+        let mut numbers = Vec::new();
+        let [source, target] = self.columns.ends;
+        let weight_column = self.weight.map(WeightColumn::column);
+        let allows_fast_path = self.allows_fast_path();
+        // Until the first edge, a row of numbers could be a title or the header.
+        let mut is_fast = false;
         loop {
-            let numbered = (plain && started).then(|| table.whole_numbers(&mut numbers)).flatten();
-            if let Some(line) = numbered.filter(|_| numbers.len() == self.width) {
-                let weight = weight_column.map(|column| Weight::from(u64::from(numbers[column])));
-                self.batch
-                    .add_numbered(Edge { ends: [numbers[source], numbers[target]], weight, way, line }, collector)?;
-                continue;
-            }
-            if let Some(line) = numbered {
-                row.start(line);
-                numbers.iter().for_each(|number| row.push(&number.to_string()));
-            } else if !table.next(&mut row)? {
-                return Ok(());
+            match if is_fast { table.whole_numbers(&mut numbers) } else { None } {
+                Some(line) if numbers.len() == self.width.fields => {
+                    let weight = weight_column.map(|column| Weight::from(u64::from(numbers[column])));
+                    let edge = Edge { ends: [numbers[source], numbers[target]], weight, way: self.default_way, line };
+                    self.batch.add_numbered(edge, collector)?;
+                    continue;
+                }
+                Some(line) => {
+                    row.start(line);
+                    for number in &numbers {
+                        row.push(&number.to_string());
+                    }
+                }
+                None if table.next(&mut row)? => {}
+                None => return Ok(()),
             }
             if self.is_edge(&row) {
-                started = true;
-                let edge = self.edge(&row).map_err(|error| error.at_line(row.line))?;
-                self.add(&row, edge, collector)?;
+                is_fast = allows_fast_path;
+                self.add(&row, collector)?;
             }
         }
     }
 
     fn is_edge(&mut self, row: &Row) -> bool {
         if !self.layout.is_data(row) {
-            if row.is_hashtag() && row.len() == self.width && self.layout.names.is_empty() {
-                tally(&mut self.skipped_hashtags, row.line);
+            if row.is_hashtag() && row.len() == self.width.fields && row.line > self.layout.last_header_line() {
+                self.tallies.skipped_hashtags.add(row.line);
             }
             return false;
         }
-        let same = |header: &Row| self.columns.ends.iter().all(|&end| header.cell(end) == row.cell(end));
-        if self.layout.header.is_some_and(same) {
-            tally(&mut self.repeated_headers, row.line);
+        if let Header::Row(header) | Header::Comment(header) = self.layout.header
+            && self.columns.ends.iter().all(|&end| header.cell(end) == row.cell(end))
+        {
+            self.tallies.repeated_headers.add(row.line);
             return false;
         }
-        if row.comment && !row.is_hashtag() {
-            tally(&mut self.taken_comments, row.line);
+        if row.comment && !(row.is_hashtag() && self.layout.header_row().is_some()) {
+            self.tallies.taken_comments.add(row.line);
         }
         true
     }
 
-    /// All of a row's edge but its ends.
-    fn edge(&mut self, row: &Row) -> Result<Edge> {
-        let names = self.columns.ends.map(|end| row.cell(end));
-        if let Some(end) = names.iter().position(|name| name.is_empty()) {
-            let hint = match self.layout.header {
-                Some(_) => "fill it in, or remove the row if it is a total or a remark",
-                None => "an edge needs two nodes; if rows are nodes and their neighbours, pass `format=adjacency`",
-            };
-            let cause = format!("the {} is missing in the row {}", ["source", "target"][end], listed(row.cells()));
-            return Err(Error::invalid(cause).hint(hint));
-        }
-        let too_few = self.layout.header.is_none() && row.fields() < self.width;
-        let too_many = row.len() > self.width && !self.is_padded(row);
-        if too_many && !self.uneven_allowed {
-            return Err(self.uneven_error(row));
-        }
-        let weight = self.weight(row)?;
-        if too_few && !self.uneven_allowed {
-            return Err(self.uneven_error(row));
-        } else if too_many || too_few {
-            tally(&mut self.uneven, row.line);
-        }
-        let way = match self.columns.way.map(|column| row.cell(column)) {
-            None | Some("") => self.way(),
-            Some(cell) => stated_way(cell).ok_or_else(|| {
-                Error::invalid(format!("the Type {} is neither Directed nor Undirected", shown(cell)))
-                    .hint("correct it, or rename the column if it is not about direction")
-            })?,
-        };
-        Ok(Edge { ends: [0; 2], weight, way, line: row.line })
-    }
-
-    fn add(&mut self, row: &Row, edge: Edge, collector: &mut Collector) -> Result<()> {
-        let (mut names, time) = (self.columns.ends.map(|end| row.cell(end)), self.columns.time.clone());
+    fn add(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
+        let at_line = |error: Error| error.at_line(row.line);
+        let mut names = self.ends(row).map_err(at_line)?;
+        let weight = self.checked_weight(row).map_err(at_line)?;
+        let stated = self.direction(row).map_err(at_line)?;
+        self.tallies.has_hashtag_target |= is_hashtag(names[1]);
         let sided;
-        if self.konect == Some(Konect::Bipartite) {
+        if self.columns.konect == Some(Konect::Bipartite) {
             sided = [format!("L{}", names[0]), format!("R{}", names[1])];
             names = sided.each_ref().map(String::as_str);
         }
-        if time.is_empty() {
+        let way = match stated {
+            Stated::Nothing => self.default_way,
+            Stated::Forwards | Stated::Backwards => Way::Arc,
+            Stated::BothWays => Way::Both,
+        };
+        let mut edge = Edge { ends: [0; 2], weight, way, line: row.line };
+        let time = self.columns.time.clone();
+        if time.is_empty() && self.streets.is_none() {
             return self.batch.add_named(names, edge, collector);
         }
-        let edge = Edge { ends: names.map(|name| collector.node(name)), ..edge };
-        match time.len() {
-            1 => collector.event(edge, row.cell(time.start)),
-            _ => collector.event(edge, &time.map(|column| row.cell(column)).collect::<Vec<_>>().join(" ")),
+
+        edge.ends = names.map(|name| collector.node(name));
+        if stated == Stated::Backwards && !self.is_asked_undirected {
+            edge.ends.reverse();
         }
-        .map_err(|error| error.at_line(row.line))
+        if let Some(streets) = &mut self.streets {
+            streets.push(edge);
+            Ok(())
+        } else if time.len() == 1 {
+            collector.event(edge, row.cell(time.start)).map_err(at_line)
+        } else {
+            let cells: Vec<&str> = time.map(|column| row.cell(column)).collect();
+            collector.event(edge, &cells.join(" ")).map_err(at_line)
+        }
     }
 
-    /// Whether the first row was shorter only because its last cells were empty.
-    fn is_padded(&self, row: &Row) -> bool {
-        self.layout.header.is_none() && self.layout.body.first().is_some_and(|first| first.fields() == row.len())
-    }
-
-    fn uneven_error(&self, row: &Row) -> Error {
-        let (other, hint) = match self.layout.header {
-            Some(_) => {
-                ("the header", "put quotes around a name or number that holds the separator, or add the column's name")
-            }
-            None => (
-                "the first row",
-                "pass `format=adjacency` if rows are nodes and their neighbours, `format=metis` if the first row \
-                 counts nodes and edges, or `format=edges` to take the first two fields of each",
-            ),
+    #[inline]
+    fn ends<'r>(&self, row: &'r Row) -> Result<[&'r str; 2]> {
+        let names = match &self.columns.edge_names {
+            Some(edge_names) => edge_names.ends(row)?,
+            None => self.columns.ends.map(|end| row.cell(end)),
         };
-        Error::invalid(format!("this row has {}, but {other} has {}", counted(row.len(), "field"), self.width))
-            .hint(hint)
+        match names {
+            ["", _] => Err(self.missing_end("source", row)),
+            [_, ""] => Err(self.missing_end("target", row)),
+            _ => Ok(names),
+        }
     }
 
+    #[cold]
+    fn missing_end(&self, end: &str, row: &Row) -> Error {
+        let error = Error::invalid(format!("the {end} is missing in the row {}", listed(row.cells())));
+        if self.layout.width() == 1 {
+            error.hint("an edge needs two nodes; if an unusual character parts them, pass it as `separator`")
+        } else if self.layout.names.is_empty() {
+            error.hint("an edge needs two nodes; if rows are nodes and their neighbours, pass `format=adjacency`")
+        } else {
+            error.hint("fill it in, or remove the row if it is a total or a remark")
+        }
+    }
+
+    /// The row's weight, once it is known to have the right number of fields.
+    #[inline]
+    fn checked_weight(&mut self, row: &Row) -> Result<Option<Weight>> {
+        let is_too_long = self.width.is_too_long(row);
+        let is_too_short = self.width.is_too_short(row);
+        // In a long row the weight may be in the wrong place. In a short one, that it is missing says more.
+        if is_too_long && !self.width.may_differ {
+            return Err(self.width.error(row));
+        }
+        let weight = self.weight(row)?;
+        if is_too_short && !self.width.may_differ {
+            return Err(self.width.error(row));
+        }
+        if is_too_long || is_too_short {
+            self.tallies.uneven.add(row.line);
+        }
+        Ok(weight)
+    }
+
+    #[inline]
     fn weight(&mut self, row: &Row) -> Result<Option<Weight>> {
-        let weight = match &self.columns.weight {
+        let weight = match self.weight {
             None => return Ok(None),
             Some(WeightColumn::Cell(column)) => self.decimals.plain(row.cell(*column), row.line)?.parse(),
-            Some(WeightColumn::Dictionary(key)) => dictionary_value(row.cell(2), key).unwrap_or_default().parse(),
+            Some(WeightColumn::Dictionary(key)) => {
+                dictionary_value(row.cell(DICTIONARY), key).unwrap_or_default().parse()
+            }
         };
         weight.map(Some).map_err(|error: Error| match &self.layout.names[..] {
             [] => error.hint("to use another column, pass `weight` with its position"),
@@ -278,42 +296,33 @@ impl Reader<'_> {
         })
     }
 
+    #[inline]
+    fn direction(&self, row: &Row) -> Result<Stated> {
+        let Some(direction) = &self.columns.direction else { return Ok(Stated::Nothing) };
+        match direction.read(row.cell(direction.column)) {
+            Err(_) if self.is_asked_undirected => Ok(Stated::Nothing),
+            stated => stated,
+        }
+    }
+
     fn finish(self, separator: Option<u8>, collector: &mut Collector) -> Result<()> {
+        let Tallies { repeated_headers, skipped_hashtags, taken_comments, uneven, has_hashtag_target } = self.tallies;
+        if skipped_hashtags.count > 0 && has_hashtag_target && self.layout.names.is_empty() {
+            return Err(Error::invalid("this row could be a comment or an edge, since other nodes start with # too")
+                .hint("add a header such as source,target, with the file's own `separator`, to read such rows as edges")
+                .at_line(skipped_hashtags.first_line));
+        }
         let kinds = [
-            (self.repeated_headers, "skipped", "that repeat the header"),
-            (self.skipped_hashtags, "skipped", "as comments; if they are edges, add a header such as source,target"),
-            (self.taken_comments, "read", "that start like comments as edges, since they have all their fields"),
-            (self.uneven, "read", "with more or fewer fields than the first"),
+            (repeated_headers, "skipped", "that repeat the header"),
+            (skipped_hashtags, "skipped", "as comments; if they are edges, add a header such as source,target"),
+            (taken_comments, "read", "that start like comments as edges, since they have all their fields"),
+            (uneven, "read", "with more or fewer fields than the first"),
         ];
-        for ((line, count), verb, what) in kinds.into_iter().filter(|((_, count), ..)| *count > 0) {
-            collector.remarks.note(format!("{verb} rows ({count}, from line {line} on) {what}"));
+        for (Tally { count, first_line }, verb, what) in kinds {
+            if count > 0 {
+                collector.remarks.note(format!("{verb} rows ({count}, from line {first_line} on) {what}"));
+            }
         }
         self.decimals.finish(separator == Some(b';'), &mut collector.remarks)
     }
-}
-
-/// The value of a key at the top level of a Python dictionary, without quotes or NumPy's `np.float64(...)`.
-fn dictionary_value<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
-    let (mut depth, mut quote, mut escaped, mut start) = (0, None, false, 1);
-    for (at, letter) in dictionary.char_indices() {
-        match (quote, letter) {
-            (Some(_), _) if escaped => escaped = false,
-            (Some(_), '\\') => escaped = true,
-            (Some(open), _) => quote = quote.filter(|_| letter != open),
-            (None, '\'' | '"') => quote = Some(letter),
-            (None, ',' | '}') if depth == 1 => {
-                let entry = dictionary.get(start..at)?.trim_start().strip_prefix('\'');
-                if let Some(value) = entry.and_then(|entry| entry.strip_prefix(key)?.strip_prefix("':")) {
-                    let value = value.trim();
-                    let wrapped = value.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
-                    return Some(wrapped.unwrap_or(value).trim_matches('\''));
-                }
-                start = at + 1;
-            }
-            (None, '{' | '[' | '(') => depth += 1,
-            (None, '}' | ']' | ')') => depth -= 1,
-            (None, _) => {}
-        }
-    }
-    None
 }

@@ -1,215 +1,195 @@
-//! Square tables with a row and a column for each node, where 0 or an empty cell is no edge.
+//! Reads a matrix, in which 0 or an empty cell is no edge. `frame.rs` has found its labels.
+//!
+//! A square matrix has a row and a column for each node, and is directed unless it is symmetric. A two-mode matrix has
+//! other nodes for its rows than for its columns, and its edges join a row to a column.
+//!
+//! Labels become nodes only after the last row. Until then a node is a number: the columns count from 0, and a row has
+//! the number of the column with its label or, in a two-mode matrix, the next one that is free.
 
-use super::header::Layout;
-use super::names::{self, TITLE_ROWS};
-use super::numbers::{Decimals, is_number};
-use super::row::{Row, Sample, Table};
-use crate::read::collector::{Collector, Way, no_edges};
-use crate::read::mirror::Lists;
-use crate::read::remarks::{counted, shown};
 use betwixt_engine::graph::Weight;
 use betwixt_engine::{Error, Result};
 
-/// Where the labels of a matrix are.
-#[derive(Clone, Copy)]
-pub(super) struct Frame<'a> {
-    /// The row of column labels, and how many of its cells come before the first.
-    top: Option<(&'a Row, usize)>,
-    /// Whether rows start with their label.
-    side: bool,
-}
-
-impl<'a> Frame<'a> {
-    /// The frame of a table whose rows and columns have the same labels.
-    pub fn labelled(sample: &'a Sample) -> Option<Self> {
-        let top = sample.rows.iter().filter(|row| !row.comment).take(TITLE_ROWS).find(|row| row.values() > 1)?;
-        let below: Vec<&Row> = sample.rows.iter().filter(|row| row.line > top.line && is_row(row)).collect();
-        let fits = |&corner: &usize| {
-            let size = top.len() - corner;
-            let is_label = |row: &&Row| top.cells().skip(corner).any(|label| same_label(label, row.cell(0)));
-            let holds_numbers = |row: &&Row| row.cells().skip(1).all(|cell| cell.is_empty() || is_value(cell));
-            let distinct = || (1..below.len()).all(|at| below[..at].iter().all(|row| row.cell(0) != below[at].cell(0)));
-            // An empty corner and matching labels leave no doubt, whatever is wrong further on, unless the labels
-            // are the numbers that pandas and R give to rows and columns alike.
-            let sure = corner == 1 && top.cell(0).is_empty() && below.len() > 1 && below[..2].iter().all(is_label);
-            if sure && !matches!(below[0].cell(0), "0" | "1") {
-                return true;
-            }
-            // With a number in the corner, or no corner and few labels, the rows could as well be edges.
-            let framed = match corner {
-                1 => top.cell(0).is_empty() || (!is_number(top.cell(0)) && below.iter().any(|row| row.len() > 1)),
-                _ => (size > 2 || top.quoted) && below.iter().all(|row| row.fields() == size + 1),
-            };
-            let square = below.len() == size || (!sample.complete && below.len() < size);
-            size > 1 && framed && square && below.iter().all(|row| is_label(row) && holds_numbers(row)) && distinct()
-        };
-        [1, 0].into_iter().find(fits).map(|corner| Self { top: Some((top, corner)), side: true })
-    }
-
-    /// The frame of a table that is known to be a matrix, though labels may be missing.
-    pub fn assumed(sample: &'a Sample, header: Option<bool>) -> Result<Self> {
-        if let Some(frame) = Self::labelled(sample).filter(|_| header != Some(false)) {
-            return Ok(frame);
-        }
-        let rows = sample.uncommented();
-        let (&first, below) = rows.split_first().ok_or_else(no_edges)?;
-        let is_word = |cell: &str| !cell.is_empty() && !is_value(cell);
-        let one_too_many = sample.complete && rows.len() == first.fields() + 1;
-        let corner = first.cell(0).is_empty()
-            && below.iter().all(|row| !row.cell(0).is_empty())
-            && first.values() + 1 == first.len();
-        let has_top = header
-            .unwrap_or_else(|| first.cells().skip(1).any(is_word) || one_too_many || (corner && !sample.complete));
-        let worded_side = rows[usize::from(has_top)..].iter().any(|row| is_word(row.cell(0)));
-        let side = worded_side || (has_top && first.cell(0).is_empty());
-        let has_corner = side && below.iter().all(|row| row.len() <= first.len());
-        Ok(Self { top: has_top.then_some((first, usize::from(has_corner))), side })
-    }
-}
-
-/// A label may be a hashtag.
-fn is_row(row: &Row) -> bool {
-    !row.comment || (row.is_hashtag() && row.fields() > 2 && row.cells().skip(1).all(|c| c.is_empty() || is_value(c)))
-}
-
-fn is_value(cell: &str) -> bool {
-    is_number(cell) || matches!(cell, "NA" | "NaN" | "nan" | "Inf" | "inf" | "-")
-}
-
-/// R puts an X before a column name that is a number, and a point for each space in one.
-fn same_label(top: &str, side: &str) -> bool {
-    let mangled = || side.chars().map(|letter| if letter.is_alphanumeric() || letter == '_' { letter } else { '.' });
-    top == side || top.strip_prefix('X').filter(|_| is_number(side)).unwrap_or(top).chars().eq(mangled())
-}
-
-/// Refuses to read a table as edges if it looks like a matrix that lacks some of its labels.
-pub(super) fn refuse_unlabelled(sample: &Sample, layout: &Layout) -> Result<()> {
-    let body = &layout.body;
-    let width = body.iter().map(|row| row.len()).max().unwrap_or(0);
-    if body.len() < 3 || width < 3 || names::ends(layout.names.iter().map(String::as_str)).is_some() {
-        return Ok(());
-    }
-    let is_zero = |cell: &str| cell.trim_matches(['0', '.', ',']).is_empty();
-    let is_bit = |cell: &str| is_zero(cell) || cell.parse() == Ok(1.0);
-    let is_square = |side: usize| {
-        let size = body.iter().map(|row| row.fields()).max().unwrap_or(0).max(layout.names.len()) - side;
-        let values = || body.iter().flat_map(move |row| row.cells().skip(side));
-        let zero_diagonal = || body.iter().enumerate().all(|(at, row)| is_zero(row.cell(at + side)));
-        let pairs = || (0..body.len()).flat_map(|row| (0..row).map(move |column| (row, column)));
-        let symmetric = || pairs().all(|(row, column)| body[row].cell(column + side) == body[column].cell(row + side));
-        (body.len() == size || (!sample.complete && body.len() < size))
-            && values().all(|cell| cell.is_empty() || is_number(cell))
-            && (zero_diagonal() || values().all(is_bit) || (size > 3 && symmetric()))
-    };
-    let is_incidence = width > 3 && body.iter().all(|row| row.cells().skip(1).all(is_bit));
-    if is_square(0) || (width > 3 && is_square(1)) || is_incidence {
-        return Err(Error::invalid(
-            "the table looks like a matrix, but its rows and columns do not have the same labels",
-        )
-        .hint("pass `format=matrix` if it is a square one, or `format=edges` if each row is an edge")
-        .at_line(layout.header.unwrap_or(body[0]).line));
-    }
-    Ok(())
-}
+use super::frame::{Frame, is_value, same_label};
+use super::numbers::{Decimals, is_number};
+use super::row::{Row, Table};
+use super::sample::Sample;
+use crate::read::collector::{Collector, Way};
+use crate::read::mirror::Lists;
+use crate::read::remarks::{counted, shown};
 
 pub(super) fn read(table: &mut impl Table, sample: &Sample, frame: Frame, collector: &mut Collector) -> Result<()> {
     collector.refuse_weight_name()?;
     table.release(None);
-    let (top_line, side) = (frame.top.map_or(0, |(top, _)| top.line), usize::from(frame.side));
-    let body = || sample.rows.iter().filter(|row| row.line > top_line && is_row(row));
-    let mut decimals = Decimals::new(body().flat_map(|row| row.cells().skip(side)).filter(|cell| cell.len() > 1));
-    let labels = column_labels(frame)?;
-    let weighted = collector.options.wants_weights();
-
-    // Until every row has been seen, a node is the number of its row or column.
-    let (mut lists, mut row, mut row_labels) = (Lists::new(), Row::default(), Vec::new());
-    let (mut has_row, mut widest, mut only_ones) = (vec![false; labels.len()], 0, true);
+    let mut matrix = Matrix::new(sample, frame, collector.options.wants_weights())?;
+    let mut row = Row::default();
     while table.next(&mut row)? {
-        if row.line <= top_line || !is_row(&row) {
-            continue;
-        }
-        let at_line = |error: Error| error.at_line(row.line);
-        let node = match frame.side && frame.top.is_some() {
-            true => place(&labels, row.cell(0), row_labels.len(), &mut has_row).map_err(at_line)?,
-            false => row_labels.len(),
-        };
-        row_labels.push((node, frame.side.then(|| row.cell(0).to_owned())));
-        widest = widest.max(row.len().saturating_sub(side));
-        if frame.top.is_some() && widest > labels.len() {
-            let cause = format!("this row has {}, for {}", counted(widest, "value"), counted(labels.len(), "label"));
-            return Err(at_line(Error::invalid(cause).hint("a matrix must be square")));
-        }
-        lists.start_row(node as u32, row.line);
-        for (column, cell) in row.cells().skip(side).enumerate().filter(|(_, cell)| !matches!(*cell, "" | "0")) {
-            if column == node && is_value(cell) && !is_number(cell) {
-                continue;
-            }
-            let plain = decimals.plain(cell, row.line).map_err(at_line)?;
-            let value = plain.parse::<f64>().ok().filter(|value| value.is_finite() || plain.contains(['e', 'E']));
-            let value = value.ok_or_else(|| {
-                at_line(Error::invalid(format!("the cell {} is not a finite number", shown(cell))))
-                    .hint("write 0 or nothing where there is no edge")
-            })?;
-            let weight = if weighted { Some(plain.parse::<Weight>().map_err(at_line)?) } else { None };
-            if weight.map_or(value != 0.0, |weight| !weight.is_zero()) {
-                only_ones &= value == 1.0;
-                lists.push(column as u32, (value, weight));
-            }
+        if frame.is_row(&row) {
+            matrix.add(&row).map_err(|error| error.at_line(row.line))?;
         }
     }
-    let size = if frame.top.is_some() {
-        labels.len()
-    } else {
-        widest.max(body().map(Row::fields).min().unwrap_or(0).min(row_labels.len()))
-    };
-    if row_labels.len() != size {
-        let cause = format!("the matrix has {} and {}", counted(row_labels.len(), "row"), counted(size, "column"));
-        return Err(Error::invalid(cause).hint("it must be square; `header` or `no-header` says what the first row is"));
+    if !frame.is_two_mode {
+        matrix.check_square(sample)?;
     }
-    row_labels.sort_unstable();
-    for (node, label) in row_labels {
-        let name = label.or_else(|| labels.get(node).map(|&label| label.into())).unwrap_or((node + 1).to_string());
-        if collector.node(&name) as usize != node {
-            return Err(twice(&name));
-        }
-    }
-    if frame.top.is_none() && !frame.side {
-        collector.remarks.note("the matrix has no labels, so its nodes are numbered from 1");
-    }
-    if weighted || !only_ones {
+    matrix.name_nodes(collector)?;
+    if matrix.is_weighted || !matrix.has_only_ones {
         collector.offer_weights("the cells' values");
     }
-    decimals.finish(table.separator() == Some(b';'), &mut collector.remarks)?;
-    let symmetric = lists.match_up().is_none();
-    if !symmetric && collector.options.directed.is_none() {
+    matrix.decimals.finish(table.separator() == Some(b';'), &mut collector.remarks)?;
+
+    let is_symmetric = matrix.lists.match_up().is_none();
+    let way = if frame.is_two_mode {
+        collector.remarks.note("the rows and columns have different labels, so each edge joins a row to a column");
+        Way::Unstated
+    } else if is_symmetric {
+        Way::Both
+    } else {
+        Way::Arc
+    };
+    if way == Way::Arc && collector.options.directed.is_none() {
         collector
             .remarks
             .note("the matrix is not symmetric, so it is directed from row to column; or pass `undirected`");
     }
-    lists.hand_over(if symmetric { Way::Both } else { Way::Arc }, |(_, weight)| weight, collector)
+    matrix.lists.hand_over(way, |(_, weight)| weight, collector)
+}
+
+struct Matrix<'a> {
+    frame: Frame<'a>,
+    is_weighted: bool,
+    /// Empty if there are none.
+    column_labels: Vec<&'a str>,
+    /// For each of those, whether its row has come.
+    has_row: Vec<bool>,
+    /// Each row's node, and its label if it has one.
+    rows: Vec<(usize, Option<String>)>,
+    /// The most values in a row.
+    widest: usize,
+    has_only_ones: bool,
+    decimals: Decimals,
+    /// The cells that are edges. Their values show whether the matrix is symmetric, even where weights are not read.
+    lists: Lists<(f64, Option<Weight>)>,
+}
+
+impl<'a> Matrix<'a> {
+    fn new(sample: &'a Sample, frame: Frame<'a>, is_weighted: bool) -> Result<Self> {
+        let column_labels = column_labels(frame)?;
+        let values = frame.body(sample).flat_map(|row| row.cells().skip(usize::from(frame.has_side)));
+        Ok(Self {
+            frame,
+            is_weighted,
+            has_row: vec![false; column_labels.len()],
+            column_labels,
+            rows: Vec::new(),
+            widest: 0,
+            has_only_ones: true,
+            decimals: Decimals::new(values.filter(|cell| cell.len() > 1)),
+            lists: Lists::new(),
+        })
+    }
+
+    fn add(&mut self, row: &Row) -> Result<()> {
+        let side = usize::from(self.frame.has_side);
+        let node = self.node_of(row.cell(0))?;
+        self.rows.push((node, self.frame.has_side.then(|| row.cell(0).to_owned())));
+        self.widest = self.widest.max(row.len().saturating_sub(side));
+        if self.frame.top.is_some() && self.widest > self.column_labels.len() {
+            let [values, labels] = [counted(self.widest, "value"), counted(self.column_labels.len(), "label")];
+            return Err(Error::invalid(format!("this row has {values}, for {labels}")).hint("give each column a label"));
+        }
+        self.lists.start_row(node as u32, row.line);
+        for (column, cell) in row.cells().skip(side).enumerate() {
+            let is_blank_diagonal = column == node && is_value(cell) && !is_number(cell);
+            if !matches!(cell, "" | "0") && !is_blank_diagonal {
+                self.add_cell(column, cell, row.line)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_cell(&mut self, column: usize, cell: &str, line: u64) -> Result<()> {
+        let plain = self.decimals.plain(cell, line)?;
+        // A number such as 1e999 is too large for a float, but not for a weight.
+        let value = plain.parse::<f64>().ok().filter(|value| value.is_finite() || plain.contains(['e', 'E']));
+        let value = value.ok_or_else(|| {
+            Error::invalid(format!("the cell {} is not a finite number", shown(cell)))
+                .hint("write 0 or nothing where there is no edge")
+        })?;
+        let weight = if self.is_weighted { Some(plain.parse::<Weight>()?) } else { None };
+        if weight.map_or(value != 0.0, |weight| !weight.is_zero()) {
+            self.has_only_ones &= value == 1.0;
+            self.lists.push(column as u32, (value, weight));
+        }
+        Ok(())
+    }
+
+    /// The node of the next row, which starts with this cell.
+    fn node_of(&mut self, label: &str) -> Result<usize> {
+        let next = self.rows.len();
+        if self.frame.is_two_mode && label.is_empty() {
+            return Err(Error::invalid("this row has no label").hint("give each row the name of its node"));
+        } else if self.frame.is_two_mode {
+            return Ok(self.column_labels.len() + next);
+        } else if !self.frame.has_side || self.frame.top.is_none() {
+            return Ok(next);
+        }
+        let is_in_order = self.column_labels.get(next).is_some_and(|top| same_label(top, label));
+        let column = if is_in_order { Some(next) } else { self.column_labels.iter().position(|&top| top == label) };
+        let column = column.ok_or_else(|| {
+            Error::invalid(format!("the row {} has no column of that name", shown(label)))
+                .hint("a matrix has the same labels along its top and down its side, or none in common")
+        })?;
+        if std::mem::replace(&mut self.has_row[column], true) { Err(used_twice(label)) } else { Ok(column) }
+    }
+
+    fn check_square(&self, sample: &'a Sample) -> Result<()> {
+        let columns = if self.frame.top.is_some() {
+            self.column_labels.len()
+        } else {
+            // The last columns may be empty in every row.
+            let padded = self.frame.body(sample).map(Row::fields).min().unwrap_or(0);
+            self.widest.max(padded.min(self.rows.len()))
+        };
+        if self.rows.len() == columns {
+            return Ok(());
+        }
+        let cause = format!("the matrix has {} and {}", counted(self.rows.len(), "row"), counted(columns, "column"));
+        Err(Error::invalid(cause).hint(
+            "it must be square, or have labels on both sides; `header` or `no-header` says what the first row is",
+        ))
+    }
+
+    /// Gives the collector the nodes in the order of their numbers, so that it numbers them alike.
+    fn name_nodes(&mut self, collector: &mut Collector) -> Result<()> {
+        let mut nodes = std::mem::take(&mut self.rows);
+        if self.frame.is_two_mode {
+            nodes.extend((0..self.column_labels.len()).map(|column| (column, None)));
+        }
+        nodes.sort_unstable();
+        for (node, row_label) in nodes {
+            let column_label = self.column_labels.get(node).map(|&label| label.to_owned());
+            let name = row_label.or(column_label).unwrap_or_else(|| (node + 1).to_string());
+            if collector.node(&name) as usize != node {
+                return Err(used_twice(&name));
+            }
+        }
+        if self.frame.top.is_none() && !self.frame.has_side {
+            collector.remarks.note("the matrix has no labels, so its nodes are numbered from 1");
+        }
+        Ok(())
+    }
 }
 
 fn column_labels<'a>(frame: Frame<'a>) -> Result<Vec<&'a str>> {
-    let Some((top, corner)) = frame.top else { return Ok(Vec::new()) };
-    let labels: Vec<&str> = top.cells().skip(corner).collect();
+    let Some(top) = frame.top else { return Ok(Vec::new()) };
+    let labels: Vec<&str> = top.cells().skip(frame.corner).collect();
     match labels.iter().position(|label| label.is_empty()) {
-        Some(column) => Err(Error::invalid(format!("column {} has no label", column + corner + 1))
+        Some(column) => Err(Error::invalid(format!("column {} has no label", column + frame.corner + 1))
             .hint("give each column the name of its node")
             .at_line(top.line)),
         None => Ok(labels),
     }
 }
 
-/// The column that has a row's label. It is usually the `expected` one.
-fn place(labels: &[&str], label: &str, expected: usize, has_row: &mut [bool]) -> Result<usize> {
-    let in_order = labels.get(expected).is_some_and(|top| same_label(top, label)).then_some(expected);
-    let column = in_order.or_else(|| labels.iter().position(|&top| top == label)).ok_or_else(|| {
-        Error::invalid(format!("the row {} has no column of that name", shown(label)))
-            .hint("a matrix has the same labels along its top and down its side")
-    })?;
-    if std::mem::replace(&mut has_row[column], true) { Err(twice(label)) } else { Ok(column) }
-}
-
-fn twice(label: &str) -> Error {
+fn used_twice(label: &str) -> Error {
     Error::invalid(format!("the label {} is used twice", shown(label))).hint("give each node one row and one column")
 }

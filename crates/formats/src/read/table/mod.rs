@@ -1,67 +1,126 @@
-//! Tables, in text, a workbook or Parquet: edge lists, adjacency lists and matrices.
+//! Tables, in text, a workbook or Parquet: edge lists, triples, adjacency lists and matrices.
+//!
+//! ```text
+//! text → separator → delimited ─┐                     ┌→ edges ─────┐
+//!                               ├→ Table → Sample → Plan → adjacency ─┼→ collector
+//!           workbook, Parquet ──┘                     └→ matrix ────┘
+//! ```
+//!
+//! A table does not say how it is to be read, so that is decided once, from its first rows. The readers then follow
+//! the plan and guess nothing: a later row that does not fit it is an error. Read `row.rs` first, then `plan.rs`,
+//! which names the file behind each choice, then `edges.rs`.
 
 mod adjacency;
 mod batch;
 mod columns;
+mod comments;
+mod cytoscape;
 pub(super) mod delimited;
+mod direction;
 mod edges;
-pub(super) mod header;
+mod ends;
+mod evidence;
+mod frame;
+mod header;
+mod konect;
+mod labels_last;
+pub(super) mod layout;
+mod levels;
 mod matrix;
 pub(super) mod names;
 pub(super) mod numbers;
+mod pairs;
+mod plan;
+mod python;
+mod request;
 pub(super) mod row;
+pub(super) mod sample;
 pub(super) mod separator;
+mod sif;
+mod streets;
+mod weights;
+mod width;
 
-pub(super) use delimited::trim;
-use header::Layout;
-use matrix::Frame;
-use row::Sample;
-pub(super) use row::{Row, Table};
+use betwixt_engine::{Error, Result};
 
-use super::Format;
-use super::collector::{Collector, no_edges};
+use super::collector::Collector;
+use super::options::Format;
 use super::text::Text;
-use betwixt_engine::Result;
+use delimited::Delimited;
+pub(super) use delimited::trim;
+use labels_last::LabelsLast;
+use plan::{Kind, Plan};
+use request::Request;
+pub(super) use row::{Row, Table};
+use sample::Sample;
+use separator::Separator;
 
 /// `format` is the kind of table, if that is known.
 pub(super) fn read_text(text: &mut Text, format: Option<Format>, collector: &mut Collector) -> Result<()> {
-    let separator = separator::find(text, &mut collector.remarks)?;
-    read(&mut delimited::Delimited::new(text, separator), format, collector)
-}
-
-/// A table that always names its columns, in its first row, as Parquet does. Its other rows are edges.
-pub(super) fn read_named(table: &mut impl Table, collector: &mut Collector) -> Result<()> {
-    let sample = Sample::take(table)?;
-    let layout = Layout::below(&sample, sample.rows.first().ok_or_else(no_edges)?);
-    edges::read(table, &sample, &layout, Some(Format::Edges), collector)
+    let options = collector.options;
+    let is_sif = format == Some(Format::Sif);
+    let separator = match options.separator {
+        None if is_sif => sif::separator(text)?,
+        asked => Separator::find(text, asked)?,
+    };
+    if let Some(doubt) = separator.doubt() {
+        return Err(Error::invalid(doubt).hint("pass `separator` with the right one"));
+    }
+    collector.remarks.decide("separator", separator.explained());
+    let mut table = Delimited::new(text, separator.character);
+    if is_sif && !sif::is_edge_list(&mut table, options)? {
+        return sif::read(&mut table, collector);
+    }
+    read(&mut table, if is_sif { Some(Format::Edges) } else { format }, collector)
 }
 
 /// A table whose content must tell whether it has a header, as a sheet of a workbook.
 pub(super) fn read(table: &mut impl Table, format: Option<Format>, collector: &mut Collector) -> Result<()> {
-    let options = collector.options;
-    let sample = Sample::take(table)?;
     let time = collector.time_column().map(String::from);
-    let open =
-        format.is_none() && options.columns.is_none() && time.is_none() && edges::Konect::declared(&sample).is_none();
-    if format == Some(Format::Matrix) {
-        return matrix::read(table, &sample, Frame::assumed(&sample, options.header)?, collector);
-    } else if let Some(frame) = Frame::labelled(&sample).filter(|_| open && options.header != Some(false)) {
-        collector.remarks.decide("format", "matrix, since its rows and columns have the same labels");
-        return matrix::read(table, &sample, frame, collector);
+    let options = collector.options;
+    let request = Request { options, format, time: time.as_deref(), separator: table.separator(), is_named: false };
+    let sample = Sample::take(table)?;
+    follow(Plan::decide(&sample, &request)?, table, &sample, &request, collector)
+}
+
+/// A table that always names its columns, in its first row, as Parquet does.
+pub(super) fn read_named(table: &mut impl Table, collector: &mut Collector) -> Result<()> {
+    let time = collector.time_column().map(String::from);
+    let options = collector.options;
+    let format = options.format.filter(|format| matches!(format, Format::Edges | Format::Matrix));
+    let request = Request { options, format, time: time.as_deref(), separator: None, is_named: true };
+    let sample = Sample::take(table)?;
+    if labels_last::is_plausible(&sample, &request) {
+        let mut turned = LabelsLast::new(table);
+        let sample = Sample::take(&mut turned)?;
+        if format == Some(Format::Matrix) || frame::looks_like_matrix(&sample) {
+            return follow(Plan::decide(&sample, &request)?, &mut turned, &sample, &request, collector);
+        }
     }
-    let layout = Layout::find(&sample, options, time.as_deref(), &mut collector.remarks)?;
-    if layout.body.is_empty() && sample.complete {
-        return Err(no_edges());
+    follow(Plan::decide(&sample, &request)?, table, &sample, &request, collector)
+}
+
+fn follow(
+    plan: Plan,
+    table: &mut impl Table,
+    sample: &Sample,
+    request: &Request,
+    collector: &mut Collector,
+) -> Result<()> {
+    if let Kind::AdjacencyIfMirrored(layout) = &plan.kind
+        && !adjacency::attempt(table, layout, collector)?
+    {
+        return follow(Plan::without_adjacency(sample, request)?, table, sample, request, collector);
     }
-    if format != Some(Format::Edges) && options.columns.is_none() {
-        adjacency::refuse_colons(&layout)?;
+    if request.separator.is_none() && request.options.separator.is_some() {
+        collector.remarks.note("`separator` does not apply to a table that is not text");
     }
-    if format == Some(Format::Adjacency) {
-        return adjacency::read(table, layout.header, collector);
-    } else if open && layout.names.is_empty() && adjacency::attempt(table, &layout, collector)? {
-        return Ok(());
-    } else if open {
-        matrix::refuse_unlabelled(&sample, &layout)?;
+    collector.remarks.adopt(plan.remarks);
+    match plan.kind {
+        Kind::Matrix(frame) => matrix::read(table, sample, frame, collector),
+        Kind::Adjacency(layout) => adjacency::read(table, &layout, collector),
+        // The attempt above has read it.
+        Kind::AdjacencyIfMirrored(_) => Ok(()),
+        Kind::Edges(layout, columns) => edges::read(table, &layout, &columns, request, collector),
     }
-    edges::read(table, &sample, &layout, format, collector)
 }

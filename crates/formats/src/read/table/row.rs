@@ -5,10 +5,12 @@ use betwixt_engine::Result;
 /// The cells of a row, reused from one row to the next.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
+    /// The cells end to end, and where in it each one ends.
     text: String,
     ends: Vec<u32>,
-    /// Up to the last cell that is not empty.
+    /// The number of cells up to the last that is not empty.
     filled: usize,
+    /// Where the row starts, from 1. The names of a table that stores them apart from its rows are on line 0.
     pub line: u64,
     /// It starts as a comment does; below a header it may be data all the same.
     pub comment: bool,
@@ -19,10 +21,15 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// Empties the row, for the cells of this line.
     pub fn start(&mut self, line: u64) {
         self.text.clear();
         self.ends.clear();
-        (self.filled, self.line, self.comment, self.quoted, self.stray_quote) = (0, line, false, false, false);
+        self.filled = 0;
+        self.line = line;
+        self.comment = false;
+        self.quoted = false;
+        self.stray_quote = false;
     }
 
     #[inline]
@@ -44,6 +51,7 @@ impl Row {
         self.ends.len()
     }
 
+    /// About how long the row is as text.
     pub fn bytes(&self) -> usize {
         self.text.len() + self.ends.len()
     }
@@ -52,9 +60,11 @@ impl Row {
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
         let Some(&end) = self.ends.get(column) else { return "" };
-        &self.text[column.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..end as usize]
+        let start = if column == 0 { 0 } else { self.ends[column - 1] };
+        &self.text[start as usize..end as usize]
     }
 
+    /// The cells up to the last that is not empty.
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.len()).map(|column| self.cell(column))
     }
@@ -64,6 +74,11 @@ impl Row {
         self.cells().filter(|cell| !cell.is_empty()).count()
     }
 
+    /// The last cell that is not empty.
+    pub fn last(&self) -> &str {
+        self.cell(self.filled.saturating_sub(1))
+    }
+
     /// A comment that starts like `#tag`, not like `# words` or `####`.
     pub fn is_hashtag(&self) -> bool {
         self.comment && self.cell(0).chars().nth(1).is_some_and(char::is_alphanumeric)
@@ -71,6 +86,9 @@ impl Row {
 }
 
 /// Rows from text, a workbook or Parquet.
+///
+/// A table is read in two phases. At first it keeps what it has read, so that a sample can be taken and the table
+/// wound back. After [`Self::release`] it streams.
 pub(crate) trait Table {
     /// Reads the next row that is not empty, or returns false at the end.
     fn next(&mut self, row: &mut Row) -> Result<bool>;
@@ -94,47 +112,5 @@ pub(crate) trait Table {
     /// The byte between cells, in text.
     fn separator(&self) -> Option<u8> {
         None
-    }
-}
-
-/// The first rows of a table, which every guess is made from.
-pub(crate) struct Sample {
-    pub rows: Vec<Row>,
-    /// Whether they are the whole table.
-    pub complete: bool,
-}
-
-impl Sample {
-    const ROWS: usize = 100;
-    const BYTES: usize = 32 << 10;
-    /// Enough for a title, a header and some data, however long they are.
-    const FEWEST_ROWS: usize = 5;
-
-    pub fn take(table: &mut (impl Table + ?Sized)) -> Result<Self> {
-        let (mut rows, mut row) = (Vec::<Row>::new(), Row::default());
-        let (mut data, mut bytes, mut complete) = (0, 0, false);
-        while !complete && data < Self::ROWS && (data < Self::FEWEST_ROWS || bytes < Self::BYTES) {
-            complete = !table.next(&mut row)?;
-            if complete {
-                break;
-            } else if data == 0 && row.comment && rows.len() == Self::ROWS {
-                // Of a long preamble, only the start and the last line say anything.
-                rows.pop();
-            }
-            data += usize::from(data > 0 || !row.comment);
-            bytes += row.bytes();
-            rows.push(row.clone());
-        }
-        table.rewind()?;
-        Ok(Self { rows, complete })
-    }
-
-    /// The comments above the first row.
-    pub fn preamble(&self) -> &[Row] {
-        &self.rows[..self.rows.iter().take_while(|row| row.comment).count()]
-    }
-
-    pub fn uncommented(&self) -> Vec<&Row> {
-        self.rows.iter().filter(|row| !row.comment).collect()
     }
 }

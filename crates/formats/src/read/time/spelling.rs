@@ -1,5 +1,13 @@
 //! One time, as people and programs spell it. Times are nanoseconds since 1970 began in UTC.
 //!
+//! A date is cut where its time of day starts. What follows is taken from left to right, and what comes before is
+//! sorted into numbers and the name of a month, in whatever order it has:
+//!
+//! ```text
+//! Sun Mar 01 | 12:00:00 | +0100 | 2026
+//! days         clock      zone    a late year
+//! ```
+//!
 //! This file uses nothing else of the crate, so that its fuzz target can include it.
 
 use jiff::civil::DateTime;
@@ -49,6 +57,24 @@ const ZONES: [(&str, i32); 19] = [
 /// three are the same.
 pub type Readings = [Option<i128>; 3];
 
+/// A time of day.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Clock {
+    hour: i8,
+    minute: i8,
+    second: i8,
+    nanosecond: i32,
+}
+
+/// A day, which may yet prove not to be in the calendar.
+#[derive(Clone, Copy)]
+struct Day {
+    year: i16,
+    month: i8,
+    day: i8,
+}
+
+/// What a cell that spells a date may mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Date {
     /// At least one.
@@ -68,8 +94,13 @@ pub fn number(text: &str) -> Option<i128> {
         return None;
     }
     let places = whole.len() as i64 + 9 + i64::from(exponent.parse::<i8>().ok()?);
-    let mut next = || i128::from(digits.next().map_or(0, |digit| digit - b'0'));
-    let size = (0..places).try_fold(0, |size, _| Some(size * 10 + next()).filter(|&size| size < LARGEST))?;
+    let mut size = 0;
+    for _ in 0..places {
+        size = size * 10 + i128::from(digits.next().map_or(0, |digit| digit - b'0'));
+        if size >= LARGEST {
+            return None;
+        }
+    }
     Some(if text.starts_with('-') { -size } else { size })
 }
 
@@ -82,10 +113,12 @@ pub fn date(text: &str) -> Option<Date> {
     let text = named.map_or(text, |(before, _)| before).trim();
 
     let (day, mut rest) = text.split_at(clock_start(text).unwrap_or(text.len()));
-    let (clock, offset) = if rest.is_empty() { ([0; 4], None) } else { (clock(&mut rest)?, zone(&mut rest)) };
-    let (day, offset) = match day.strip_suffix('z').or(day.strip_suffix(" utc")).filter(|_| day == text) {
-        Some(day) => (day, Some(0)),
-        None => (day, offset),
+    let (day, clock, offset) = if !rest.is_empty() {
+        (day, take_clock(&mut rest)?, take_zone(&mut rest))
+    } else if let Some(day) = day.strip_suffix('z').or(day.strip_suffix(" utc")) {
+        (day, Clock::default(), Some(0))
+    } else {
+        (day, Clock::default(), None)
     };
     // Only a year may come last, as C's `ctime` has it.
     let year = rest.trim();
@@ -100,126 +133,180 @@ pub fn date(text: &str) -> Option<Date> {
 pub fn run_together(number: i128) -> Option<i128> {
     let digits = number.to_string();
     let (day, clock) = digits.split_at_checked(8).filter(|(_, clock)| [0, 4, 6].contains(&clock.len()))?;
-    date(&format!("{day}t{clock:0<6}")).filter(|_| is_digits(day))?.readings[0]
+    if !is_digits(day) {
+        return None;
+    }
+    date(&format!("{day}t{clock:0<6}"))?.readings[0]
 }
 
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Takes the digits that the text starts with.
-fn digits<'a>(text: &mut &'a str) -> &'a str {
-    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    *text = rest;
-    digits
+/// A field of one or two digits.
+fn small(field: &str) -> Option<i8> {
+    if field.len() <= 2 { field.parse().ok() } else { None }
 }
 
-fn skip(text: &mut &str, starts: &[&str]) -> bool {
-    starts.iter().find_map(|start| text.strip_prefix(start)).map(|rest| *text = rest).is_some()
+/// Takes the ASCII characters that the text starts with and that pass.
+fn take_while<'a>(text: &mut &'a str, test: fn(&u8) -> bool) -> &'a str {
+    let (taken, rest) = text.split_at(text.bytes().take_while(test).count());
+    *text = rest;
+    taken
+}
+
+fn take_digits<'a>(text: &mut &'a str) -> &'a str {
+    take_while(text, u8::is_ascii_digit)
+}
+
+/// Takes one of the `starts` off the text, and returns whether it had one.
+fn take_any(text: &mut &str, starts: &[&str]) -> bool {
+    let Some(rest) = starts.iter().find_map(|start| text.strip_prefix(start)) else { return false };
+    *text = rest;
+    true
+}
+
+/// Takes minutes or seconds, which are 0 unless a colon comes next.
+fn take_after_colon<'a>(text: &mut &'a str) -> &'a str {
+    if take_any(text, &[":"]) { take_digits(text) } else { "00" }
 }
 
 /// After the `T` of ISO 8601, or else at the first hour that a colon follows.
 fn clock_start(text: &str) -> Option<usize> {
     let is_t = |three: &[u8]| three[0].is_ascii_digit() && three[1] == b't' && three[2].is_ascii_digit();
-    let hour = |(colon, _): (usize, &str)| {
-        let length = text[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
-        (1..=2).contains(&length).then_some(colon - length)
-    };
-    text.as_bytes().windows(3).position(is_t).map(|at| at + 2).or_else(|| text.match_indices(':').find_map(hour))
+    if let Some(before_t) = text.as_bytes().windows(3).position(is_t) {
+        return Some(before_t + 2);
+    }
+    text.match_indices(':').find_map(|(colon, _)| {
+        let hour_digits = text[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
+        (1..=2).contains(&hour_digits).then_some(colon - hour_digits)
+    })
 }
 
-/// Takes the hour, minute, second and nanosecond.
-fn clock(text: &mut &str) -> Option<[i32; 4]> {
-    let mut fields = [digits(text), "00", "00"];
-    if let 4 | 6 = fields[0].len() {
-        fields = [0, 2, 4].map(|at| fields[0].get(at..at + 2).unwrap_or("00"));
-    } else {
-        fields[1..].iter_mut().for_each(|field| *field = if skip(text, &[":"]) { digits(text) } else { "00" });
-    }
-    let [hour, minute, second] = fields.map(|field| field.parse::<i32>().ok().filter(|_| field.len() <= 2));
-    let fraction = if skip(text, &[".", ","]) { digits(text) } else { "" };
-    let nanosecond =
-        (0..9).fold(0, |sum, at| sum * 10 + fraction.as_bytes().get(at).map_or(0, |d| i32::from(d - b'0')));
-    *text = text.trim_start();
-    let is_late = skip(text, &["pm", "p.m."]);
-    let hour = match is_late || skip(text, &["am", "a.m."]) {
-        true => hour.filter(|hour| (1..=12).contains(hour))? % 12 + 12 * i32::from(is_late),
-        false => hour?,
+fn take_clock(text: &mut &str) -> Option<Clock> {
+    let first = take_digits(text);
+    let [hour, minute, second] = match first.len() {
+        4 => [&first[..2], &first[2..], "00"],
+        6 => [&first[..2], &first[2..4], &first[4..]],
+        _ => [first, take_after_colon(text), take_after_colon(text)],
     };
-    Some([hour, minute?, second?, nanosecond])
+    let fraction = if take_any(text, &[".", ","]) { take_digits(text) } else { "" };
+    let nine_digits = fraction.bytes().chain(std::iter::repeat(b'0')).take(9);
+    let nanosecond = nine_digits.fold(0, |sum, digit| sum * 10 + i32::from(digit - b'0'));
+
+    *text = text.trim_start();
+    let mut hour = small(hour)?;
+    let is_pm = take_any(text, &["pm", "p.m."]);
+    if is_pm || take_any(text, &["am", "a.m."]) {
+        if !(1..=12).contains(&hour) {
+            return None;
+        }
+        hour = hour % 12 + if is_pm { 12 } else { 0 };
+    }
+    Some(Clock { hour, minute: small(minute)?, second: small(second)?, nanosecond })
 }
 
 /// Takes a zone, if one comes next, and returns its seconds east of UTC.
-fn zone(text: &mut &str) -> Option<i32> {
-    let name = |text: &mut &str| {
-        let (word, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphabetic).count());
-        let &(_, hours) = ZONES.iter().find(|zone| zone.0 == word)?;
-        *text = rest.trim_start();
-        Some(3600 * hours)
-    };
+fn take_zone(text: &mut &str) -> Option<i32> {
     let mut rest = text.trim_start();
-    let named = name(&mut rest);
-    let is_west = skip(&mut rest, &["-", "\u{2212}"]);
-    if !is_west && !skip(&mut rest, &["+"]) {
-        return named.inspect(|_| *text = rest);
+    let named = take_zone_name(&mut rest);
+    let is_west = take_any(&mut rest, &["-", "\u{2212}"]);
+    if !is_west && !take_any(&mut rest, &["+"]) {
+        if named.is_some() {
+            *text = rest;
+        }
+        return named;
     }
-    let (hours, minutes) = match digits(&mut rest) {
+    let (hours, minutes) = match take_digits(&mut rest) {
         both if both.len() == 4 => both.split_at(2),
-        hours => (hours, if skip(&mut rest, &[":"]) { digits(&mut rest) } else { "0" }),
+        hours => (hours, take_after_colon(&mut rest)),
     };
     let below = |field: &str, end: u8| field.parse().ok().filter(|&value: &u8| value < end).map(i32::from);
     let seconds = 3600 * below(hours, 24)? + 60 * below(minutes, 60)?;
     // A name before the offset must be UTC's, and one after it, as Go writes, adds nothing.
-    named.is_none_or(|named| named == 0).then_some(())?;
-    let after = rest.trim_start().trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
-    *text = if rest.trim_start().len() - after.len() > 2 { after } else { rest };
+    if named.is_some_and(|named| named != 0) {
+        return None;
+    }
+    let mut after_name = rest.trim_start();
+    let has_name_after = take_while(&mut after_name, u8::is_ascii_alphabetic).len() > 2;
+    *text = if has_name_after { after_name } else { rest };
     Some(if is_west { -seconds } else { seconds })
 }
 
-/// The year, month and day under each of the [`Readings`].
-fn days(text: &str, year_after: &str) -> Option<[Option<[i32; 3]>; 3]> {
-    let (mut numbers, mut month) = (Vec::new(), None);
-    let names = |word: &str, name: &&str| word.len() >= 3 && name.starts_with(word);
-    for mut rest in text.split([' ', '-', '/', '.', ',', ':', '\u{a0}', '\u{202f}']).chain([year_after]) {
+/// Takes one of the [`ZONES`], and returns its seconds east of UTC.
+fn take_zone_name(text: &mut &str) -> Option<i32> {
+    let mut rest = *text;
+    let word = take_while(&mut rest, u8::is_ascii_alphabetic);
+    let &(_, hours) = ZONES.iter().find(|(name, _)| *name == word)?;
+    *text = rest.trim_start();
+    Some(3600 * hours)
+}
+
+/// The day under each of the [`Readings`].
+fn days(text: &str, late_year: &str) -> Option<[Option<Day>; 3]> {
+    let (numbers, named_month) = numbers_and_month(text, late_year)?;
+    let day = |year: &str, month: Option<i8>, day: &str| {
+        Some(Day { year: full_year(year)?, month: month?, day: small(day)? })
+    };
+    let only = |found: Option<Day>| Some([found; 3]);
+    match (named_month, &numbers[..]) {
+        (Some(_), &[year, of_month]) if year.len() == 4 => only(day(year, named_month, of_month)),
+        (Some(_), &[of_month, year]) => only(day(year, named_month, of_month)),
+        (Some(_), &[year]) if year.len() == 4 => only(day(year, named_month, "1")),
+        (None, &[all]) if all.len() == 8 => only(day(&all[..4], small(&all[4..6]), &all[6..])),
+        (None, &[year, month]) if year.len() == 4 && text.contains('-') => only(day(year, small(month), "1")),
+        (None, &[year, month, of_month]) if year.len() == 4 => only(day(year, small(month), of_month)),
+        (None, &[first, second, third]) => {
+            Some([day(third, small(second), first), day(third, small(first), second), day(first, small(second), third)])
+        }
+        _ => None,
+    }
+}
+
+/// The numbers of a date in their order, and the month if it is named. Any other word but a weekday makes it no date.
+fn numbers_and_month<'a>(text: &'a str, late_year: &'a str) -> Option<(Vec<&'a str>, Option<i8>)> {
+    const FILLERS: [&str; 7] = ["", "t", "at", "st", "nd", "rd", "th"];
+    let mut numbers = Vec::new();
+    let mut month = None;
+    for mut rest in text.split([' ', '-', '/', '.', ',', ':', '\u{a0}', '\u{202f}']).chain([late_year]) {
         while !rest.is_empty() {
-            numbers.extend(Some(digits(&mut rest)).filter(|number| !number.is_empty()));
+            let number = take_digits(&mut rest);
+            if !number.is_empty() {
+                numbers.push(number);
+            }
             let (word, after) = rest.split_at(rest.find(|letter: char| letter.is_ascii_digit()).unwrap_or(rest.len()));
             rest = after;
-            let is_filler = ["", "t", "at", "st", "nd", "rd", "th"].contains(&word);
-            if !is_filler && !WEEKDAYS.iter().any(|name| names(word, name)) {
-                let named = MONTHS.iter().position(|name| names(word, name))? as i32 + 1;
-                month.replace(named).is_none().then_some(())?;
+            let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
+            if FILLERS.contains(&word) || WEEKDAYS.iter().any(abbreviates) {
+                continue;
             }
+            if month.is_some() {
+                return None;
+            }
+            month = Some(MONTHS.iter().position(abbreviates)? as i8 + 1);
         }
     }
-    let small = |field: &str| field.parse::<i32>().ok().filter(|_| field.len() <= 2);
-    // Two digits are a year from 1969 to 2068, as in POSIX.
-    let year = |field: &str| match field.len() {
-        2 => small(field).map(|year| 1969 + (year + 31) % 100),
-        _ => field.parse().ok().filter(|_| field.len() == 4),
-    };
-    let day = |y: &str, m: Option<i32>, d: &str| Some([year(y)?, m?, small(d)?]);
-    Some(match (month, &numbers[..]) {
-        (Some(_), &[y, d]) if y.len() == 4 => [day(y, month, d); 3],
-        (Some(_), &[d, y]) => [day(y, month, d); 3],
-        (Some(_), &[y]) if y.len() == 4 => [day(y, month, "1"); 3],
-        (None, &[all]) if all.len() == 8 => [day(&all[..4], small(&all[4..6]), &all[6..]); 3],
-        (None, &[y, m]) if y.len() == 4 && text.contains('-') => [day(y, small(m), "1"); 3],
-        (None, &[y, m, d]) if y.len() == 4 => [day(y, small(m), d); 3],
-        (None, &[a, b, c]) => [day(c, small(b), a), day(c, small(a), b), day(a, small(b), c)],
-        _ => return None,
-    })
+    Some((numbers, month))
+}
+
+/// Two digits are a year from 1969 to 2068, as in POSIX.
+fn full_year(field: &str) -> Option<i16> {
+    match (field.len(), field.parse().ok()?) {
+        (2, year @ 69..) => Some(1900 + year),
+        (2, year) => Some(2000 + year),
+        (4, year) => Some(year),
+        _ => None,
+    }
 }
 
 /// A leap second counts as the second before it, and 24:00 is the end of its day.
-fn instant([year, month, day]: [i32; 3], clock: [i32; 4], offset: i32) -> Option<i128> {
-    let is_end = clock == [24, 0, 0, 0];
-    let [hour, minute, second, nanosecond] = if is_end { [0; 4] } else { clock };
+fn instant(Day { year, month, day }: Day, clock: Clock, offset: i32) -> Option<i128> {
+    let is_end_of_day = clock == Clock { hour: 24, ..Clock::default() };
+    let Clock { hour, minute, second, nanosecond } = if is_end_of_day { Clock::default() } else { clock };
     let second = if second == 60 { 59 } else { second };
-    let [month, day, hour, minute, second] = [month, day, hour, minute, second].map(|field| field as i8);
-    let civil = DateTime::new(year as i16, month, day, hour, minute, second, nanosecond).ok()?;
-    let seconds = if is_end { 86_400 - offset } else { -offset };
-    Some(Offset::UTC.to_timestamp(civil).ok()?.as_nanosecond() + i128::from(seconds) * 1_000_000_000)
+    let civil = DateTime::new(year, month, day, hour, minute, second, nanosecond).ok()?;
+    let seconds_later = if is_end_of_day { 86_400 - offset } else { -offset };
+    Some(Offset::UTC.to_timestamp(civil).ok()?.as_nanosecond() + i128::from(seconds_later) * 1_000_000_000)
 }
 
 #[cfg(test)]

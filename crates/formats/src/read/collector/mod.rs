@@ -1,34 +1,26 @@
 //! The one place where readers hand over nodes and edges, and where direction is settled.
+//!
+//! A reader names its nodes ([`Collector::node`]) or declares how many there are ([`Collector::declare_nodes`]), says
+//! where its weights are or that it has none, and hands over each [`Edge`] with what the file says of its direction.
+//! Whether the graph is directed is known only after the last edge, since one arc makes it so. Until then the edges
+//! are stored as they come, and those that go both ways are remembered, to be doubled if need be.
+
+mod edge;
+mod numbering;
+mod report;
 
 use std::ops::Range;
 
-use super::attributes::Attributes;
-use super::log::{Log, TimedInput};
-use super::remarks::{Remarks, counted, shown};
-use super::{Format, Input, ReadOptions, limits, lookalikes};
 use betwixt_engine::graph::{Graph, GraphBuilder, Interner, ParallelEdges, Weight, WeightAs, zero_strength};
 use betwixt_engine::{Choice, Error, Result};
 
-const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
-
-/// What a file says of an edge's direction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Way {
-    /// Nothing: it is an arc as written if the graph turns out directed.
-    Unstated,
-    Arc,
-    /// It is undirected: two arcs if the graph turns out directed.
-    Both,
-}
-
-/// An edge as a reader found it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub ends: [u32; 2],
-    pub weight: Option<Weight>,
-    pub way: Way,
-    pub line: u64,
-}
+use super::attributes::Attributes;
+use super::log::{Event, Log, TimedInput};
+use super::options::{Format, ReadOptions};
+use super::remarks::{Remarks, counted, shown};
+use super::{Input, limits, lookalikes};
+pub(super) use edge::{Edge, Way};
+pub(super) use numbering::{Numbering, check_count, whole};
 
 pub(super) struct Collector<'a> {
     pub options: &'a ReadOptions,
@@ -39,11 +31,12 @@ pub(super) struct Collector<'a> {
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
-    /// The runs of edges that go both ways.
+    /// The runs of edges that go both ways, by their places in the builder.
     both_ways: Vec<Range<usize>>,
     /// How many nodes are numbered from 1. They get their names last, so that a size
     /// that is only declared costs no memory.
     declared: Option<u32>,
+    /// The line of the first weight of zero.
     first_zero: Option<u64>,
 }
 
@@ -63,6 +56,7 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// The node of this name, which is added if it is new.
     #[inline]
     pub fn node(&mut self, name: &str) -> u32 {
         self.builder.add_node(name) as u32
@@ -121,10 +115,14 @@ impl<'a> Collector<'a> {
     /// An edge with the cell that holds its time.
     pub fn event(&mut self, edge: Edge, time: &str) -> Result<()> {
         self.any_arc |= edge.way == Way::Arc;
-        self.check(self.edges_seen(), edge.weight.filter(|_| edge.ends[0] != edge.ends[1]), edge.line)?;
-        self.log.as_mut().map_or(Ok(()), |log| log.push(edge, time))
+        let is_loop = edge.ends[0] == edge.ends[1];
+        self.check(self.edges_seen(), if is_loop { None } else { edge.weight }, edge.line)?;
+        let Some(log) = &mut self.log else { return Ok(()) };
+        let goes_both_ways = edge.way == Way::Both && !is_loop;
+        log.push(Event { ends: edge.ends, weight: edge.weight, goes_both_ways, time, line: edge.line })
     }
 
+    /// Refuses the edge of this index if it has a strength of zero, or is one too many.
     #[inline]
     fn check(&mut self, index: usize, weight: Option<Weight>, line: u64) -> Result<()> {
         if weight.is_some_and(Weight::is_zero) {
@@ -151,25 +149,28 @@ impl<'a> Collector<'a> {
 
     /// Refuses a request for times, unless the format has columns.
     pub fn refuse_untimed(&self, format: Option<Format>) -> Result<()> {
-        match format.filter(|format| ![Format::Edges, Format::Parquet, Format::Xlsx].contains(format)) {
-            Some(format) if self.log.is_some() => {
-                Err(Error::invalid(format!("the format {} has no column of times", format.name()))
-                    .hint("`time` needs an edge list in text, Parquet or xlsx; if this is one, pass `format=edges`"))
-            }
+        let has_columns =
+            |format| matches!(format, Format::Edges | Format::Parquet | Format::Arrow | Format::Xlsx | Format::Json);
+        match format {
+            Some(format) if self.log.is_some() && !has_columns(format) => Err(untimed(format)),
             _ => Ok(()),
         }
     }
 
     /// Says where the weights are, and returns whether to read them.
     pub fn offer_weights(&mut self, place: &str) -> bool {
-        let wanted = self.options.wants_weights();
-        if wanted {
-            self.remarks.decide("weights", place);
-        } else {
-            self.remarks.decide("weights", format!("none; {place} ignored"));
-            self.remarks.note(format!("every edge counts as 1; to use {place} as lengths, pass `weighted`"));
+        self.offer_weights_for(place, "")
+    }
+
+    /// Likewise, where that place was chosen for a `reason`.
+    pub fn offer_weights_for(&mut self, place: &str, reason: &str) -> bool {
+        if self.options.wants_weights() {
+            self.remarks.decide("weights", if reason.is_empty() { place.into() } else { format!("{place}, {reason}") });
+            return true;
         }
-        wanted
+        self.remarks.decide("weights", format!("none; {place} ignored"));
+        self.remarks.note(format!("every edge counts as 1; to use {place} as lengths, pass `weighted`"));
+        false
     }
 
     /// For formats whose weights have one place and no name.
@@ -183,33 +184,26 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Refuses a request for weights, since the file has none.
+    /// Refuses a request for weights, since the file has none. Where repeats are summed, they need none: each counts 1.
     pub fn refuse_weights(&self, reason: &str) -> Result<()> {
-        match self.options.wants_weights() {
-            true => {
-                Err(Error::invalid(format!("the weights are missing: {reason}"))
-                    .hint("leave out `weighted` and `weight`"))
-            }
-            false => Ok(()),
+        let counts_repeats = self.options.parallel_edges == ParallelEdges::Sum && self.options.weight.is_none();
+        if self.options.wants_weights() && !counts_repeats {
+            return Err(
+                Error::invalid(format!("the weights are missing: {reason}")).hint("leave out `weighted` and `weight`")
+            );
         }
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<Input> {
-        if let Some(count) = self.declared {
-            let edges = self.builder.edge_count();
-            if u64::from(count) > limits::UNUSED_NODES + 2 * edges as u64 {
-                return Err(Error::invalid(format!(
-                    "{count} nodes are declared for {}, past the limit of {} nodes with no edge",
-                    counted(edges, "edge"),
-                    limits::UNUSED_NODES
-                ))
-                .hint("check the declared size"));
-            }
-            (1..=count).for_each(|number| _ = self.numbered_node(number));
+        self.name_declared_nodes()?;
+        let graph = self.build()?;
+        let Self { mut remarks, attributes, options, first_zero, .. } = self;
+        if !remarks.has_decided("weights") {
+            let counts_repeats = options.parallel_edges == ParallelEdges::Sum;
+            remarks.decide("weights", if counts_repeats { "none, so each repeat of an edge counts 1" } else { "none" });
         }
-        let (graph, first_zero) = (self.build()?, self.first_zero);
-        let Self { mut remarks, attributes, options, .. } = self;
-        report_changes(&graph, options, first_zero, &mut remarks);
+        report::changes(&graph, options, first_zero, &mut remarks);
         let (labels, attributes, coordinates) = attributes.finish(&graph, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
         Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates })
@@ -218,9 +212,23 @@ impl<'a> Collector<'a> {
     pub fn finish_events(mut self) -> Result<TimedInput> {
         let nodes = self.build()?;
         if let Some(line) = self.first_zero {
-            self.remarks.warn(format!("a length of zero, as on line {line}, {ZERO_LENGTH}"));
+            self.remarks.warn(format!("a length of zero, as on line {line}, {}", report::ZERO_LENGTH));
         }
         self.log.ok_or_else(no_edges)?.finish(nodes, self.remarks)
+    }
+
+    fn name_declared_nodes(&mut self) -> Result<()> {
+        let Some(count) = self.declared else { return Ok(()) };
+        let edges = self.builder.edge_count();
+        if u64::from(count) > limits::UNUSED_NODES + 2 * edges as u64 {
+            let (edges, limit) = (counted(edges, "edge"), limits::UNUSED_NODES);
+            let cause = format!("{count} nodes are declared for {edges}, past the limit of {limit} nodes with no edge");
+            return Err(Error::invalid(cause).hint("check the declared size"));
+        }
+        for number in 1..=count {
+            self.numbered_node(number);
+        }
+        Ok(())
     }
 
     fn build(&mut self) -> Result<Graph> {
@@ -232,14 +240,15 @@ impl<'a> Collector<'a> {
         let graph = builder.build()?;
         if graph.node_count() == 0 {
             return Err(no_edges());
-        } else if !all_numbers {
+        }
+        if !all_numbers {
             lookalikes::report(&graph, &mut self.remarks);
         }
         Ok(graph)
     }
 
     fn settle_direction(&mut self) {
-        let logged = self.log.as_ref().map_or(0, |log| log.both_ways.len());
+        let logged = self.log.as_ref().map_or(0, Log::two_way_count);
         let both_ways = logged + self.both_ways.iter().map(Range::len).sum::<usize>();
         let directed = self.options.directed.unwrap_or(self.any_arc);
         let reason = match self.options.directed {
@@ -261,77 +270,7 @@ pub(super) fn no_edges() -> Error {
     Error::invalid("the file is empty, or holds no edges").hint("an edge list has two nodes on each row, as in: a,b")
 }
 
-fn report_changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u64>, remarks: &mut Remarks) {
-    if !remarks.decisions.iter().any(|(topic, _)| *topic == "weights") {
-        remarks.decide("weights", "none");
-    }
-    if graph.edge_count() == 0 {
-        remarks.warn("the graph has no edges, so every score is 0");
-    }
-    if graph.self_loops > 0 {
-        remarks.note(format!("dropped {}: no shortest path uses one", counted(graph.self_loops, "self-loop")));
-    }
-    if graph.repeats > 0 && options.parallel_edges == ParallelEdges::Separate {
-        remarks.note(format!("counted {} as separate paths", counted(graph.repeats, "repeated edge")));
-    } else if graph.repeats > 0 {
-        let kept = match graph.weight_as {
-            _ if !graph.is_weighted() => "",
-            WeightAs::Strength => ", keeping the strongest",
-            _ => ", keeping the lightest",
-        };
-        remarks.note(format!("merged {} with the same ends{kept}", counted(graph.repeats, "repeated edge")));
-    }
-    let Some(lengths) = &graph.lengths else { return };
-    if let Some(line) = first_zero.filter(|_| lengths.zeros > 0) {
-        remarks.warn(format!(
-            "a length of zero, on {} from line {line} on, {ZERO_LENGTH}",
-            counted(lengths.zeros, "edge")
-        ));
-    }
-    if let Some(step) = lengths.rounded_to {
-        remarks.note(format!("the lengths have more digits than fit, so they are rounded to steps of 1e{step}"));
-    }
-}
-
-/// The nodes of a format that numbers them from 1.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Numbering {
-    pub count: u32,
-}
-
-impl Numbering {
-    #[inline]
-    pub fn node(self, number: u64) -> Result<u32> {
-        if (1..=self.count.into()).contains(&number) {
-            return Ok(number as u32 - 1);
-        }
-        Err(Error::invalid(format!("node {number} is not among the declared nodes, 1 to {}", self.count))
-            .hint("this format numbers nodes from 1; correct the number or the declared size, or pass `format`"))
-    }
-
-    pub fn parse(self, word: Option<&str>) -> Result<u32> {
-        self.node(whole(word, "a node's number")?)
-    }
-}
-
-/// Reads a count or a number, which the error calls `what`.
-pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
-    match word {
-        Some(word) => word.parse().map_err(|cause: std::num::ParseIntError| match cause.kind() {
-            std::num::IntErrorKind::PosOverflow => Error::invalid(format!("{} is past any limit", shown(word))),
-            _ => Error::invalid(format!("found {} where {what} should be", shown(word))),
-        }),
-        None => Err(Error::invalid(format!("the line ends where {what} should be"))),
-    }
-    .map_err(|error| error.hint("correct the line, or pass `format` if the file is in another format"))
-}
-
-/// Refuses a file that holds more or fewer `things` than it declares.
-pub(super) fn check_count(declared: u64, found: u64, things: &str) -> Result<()> {
-    if declared == found {
-        return Ok(());
-    }
-    let hint = if found < declared { "it may be cut short: fetch it again, or" } else { "if all belong," };
-    Err(Error::invalid(format!("the file declares {declared} {things} but holds {found}"))
-        .hint(format!("{hint} correct the declared number")))
+fn untimed(format: Format) -> Error {
+    Error::invalid(format!("the format {} has no column of times", format.name()))
+        .hint("`time` needs an edge list in text, Parquet or xlsx; if this is one, pass `format=edges`")
 }
