@@ -70,6 +70,13 @@ fn a_two_mode_pajek_matrix_is_rectangular_or_whole() {
 }
 
 #[test]
+fn a_general_matrix_whose_arcs_are_all_mirrored_earns_a_note() {
+    let mirrored = "%%MatrixMarket matrix coordinate pattern general\n3 3 4\n1 2\n2 1\n2 3\n3 2\n";
+    assert_notes(&assert_reads("t.mtx", mirrored, "1>2 2>1 2>3 3>2"), "--undirected");
+    assert_silent(&assert_reads("t.mtx", mirrored.replace("3 2\n", "3 1\n"), "1>2 2>1 2>3 3>1"));
+}
+
+#[test]
 fn a_matrix_that_is_not_square_has_two_modes_if_that_is_asked_for() {
     let sparse = "%%MatrixMarket matrix coordinate pattern general\n2 3 3\n1 1\n2 1\n2 2\n";
     assert_refuses("t.mtx", sparse, &["line 2", "two-mode", "--undirected"]);
@@ -214,7 +221,12 @@ fn a_table_in_json_is_read_in_every_orient() {
 
 #[test]
 fn json_that_could_be_misread_is_refused() {
-    let refusals: [(&str, &[&str]); 10] = [
+    let refusals: [(&str, &[&str]); 15] = [
+        ("[[0, 1, 1, 2], [1, 0, 2, 1]]", &["ends of many"]),
+        ("{'edges': {'source': ['a', 'b'], 'target': ['b', 'c']}}", &["ends of many"]),
+        ("{'source': 'a', 'target': {'b': 1}}\n{'source': 'b', 'target': {'c': 1}}", &["object with no id"]),
+        ("{'nodes': [[1, {}], [0, {}]], 'edges': [[0, 1]]}", &["neither the id"]),
+        ("{'source': ['a'], 'target': ['b'], 'directed': true}", &["no list of edges"]),
         ("{'id': 1, 'payer': 'a', 'payee': 'b'}\n{'id': 2, 'payer': 'b', 'payee': 'c'}", &["--columns", "payee"]),
         ("{'source': 'a', 'target': 'b'}\n{'source': 'b', 'dst': 'c'}", &["line 2", "no \"target\""]),
         ("{'source': 'a', 'target': ['b', 'c']}\n{'source': 'b', 'target': []}", &["one node or several"]),

@@ -186,7 +186,8 @@ impl Document<'_> {
             return self.graph.finish(collector);
         }
         let names = self.columns.names();
-        if usual_ends(names).is_some() || (collector.options.columns.is_some() && !names.is_empty()) {
+        let has_ends = usual_ends(names).is_some() || (collector.options.columns.is_some() && !names.is_empty());
+        if has_ends && !self.is_graph {
             return self.columns.read(collector);
         }
         Err(Error::invalid(format!("this JSON has no list of edges; its keys are: {}", listed(&self.keys))).hint(

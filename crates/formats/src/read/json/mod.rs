@@ -71,7 +71,7 @@ fn outline(start: &str, has_columns: bool) -> Outline {
         return if holds_records { Outline::Enclosed } else { Outline::Lines };
     }
     if let Ok((first, is_followed)) = first_record(start) {
-        let is_graph = first.get("nodes").is_some_and(|nodes| nodes.kind == Kind::Compound);
+        let is_graph = first.get("nodes").is_some_and(|nodes| nodes.kind == Kind::Compound) && !has_ends(&first);
         if (is_followed && !is_graph) || (is_flat(start).unwrap_or(false) && has_ends(&first)) {
             return Outline::Lines;
         }

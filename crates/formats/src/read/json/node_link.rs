@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use super::parser::{Kind, Parser};
 use super::record::{Field, Record, choose_ends, usual_ends};
 use super::references::References;
+use super::tabular::long_arrays;
 use crate::read::attributes::AttributeKind;
 use crate::read::collector::{Collector, Way};
 use crate::read::declared::{Declared, missing_end};
@@ -97,6 +98,10 @@ impl<'a> NodeLink<'a> {
         let mut record = Record::default();
         while parser.next_item(&mut items, &mut String::new())? {
             record.read(parser)?;
+            let may_be_many = record.is_positional && (items.have_keys() || record.len() > 3);
+            if may_be_many && self.options.columns.is_none() {
+                return Err(long_arrays().at_line(record.line));
+            }
             self.add_edge(&record).map_err(|error| error.at_line(record.line))?;
         }
         Ok(())
@@ -220,7 +225,7 @@ fn keep_attributes(record: &Record, node: u32, name_key: Option<&str>, collector
     }
     for field in record.fields().filter(|field| Some(field.key) != name_key && field.key != "label") {
         let kind = match field.kind {
-            Kind::Missing | Kind::Compound => continue,
+            Kind::Missing | Kind::Compound | Kind::Opaque => continue,
             Kind::Boolean => AttributeKind::Boolean,
             Kind::Number => AttributeKind::Integer,
             Kind::String => AttributeKind::Text,

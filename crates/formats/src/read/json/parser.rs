@@ -20,6 +20,8 @@ pub(super) enum Kind {
     String,
     /// An array or object. NetworkX writes a tuple as an array.
     Compound,
+    /// An object in a record that has no id to stand for. Its text is empty.
+    Opaque,
 }
 
 /// A place in an array or object, or among the values of JSON Lines. [`Parser::next_item`] moves it on.

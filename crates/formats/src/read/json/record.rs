@@ -102,8 +102,8 @@ impl Record {
         if parser.peek()? == Some(b'{') {
             let mut inner = Self::default();
             inner.read_members(parser, false)?;
-            let missing = Field { key, value: "", kind: Kind::Missing };
-            self.push(Field { key, ..inner.identity().unwrap_or(missing) });
+            let opaque = Field { key, value: "", kind: Kind::Opaque };
+            self.push(Field { key, ..inner.identity().unwrap_or(opaque) });
             return Ok(());
         }
         let key = self.push_key(key);
@@ -124,12 +124,14 @@ impl Record {
         start..self.text.len() as u32
     }
 
-    /// What an object stands for: its id, or its only value, as in MongoDB's `{"$oid": "..."}`.
+    /// What an object stands for: its id, or a value that is tagged with its type, as in MongoDB's `{"$oid": "..."}`.
     fn identity(&self) -> Option<Field<'_>> {
-        match self.spans.len() {
-            1 => self.fields().next(),
-            _ => IDENTITIES.iter().find_map(|key| self.get(key)),
-        }
+        let tagged = || self.fields().next().filter(|field| self.len() == 1 && field.key.starts_with('$'));
+        IDENTITIES.iter().find_map(|key| self.get(key)).or_else(tagged)
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
     }
 
     pub fn fields(&self) -> impl Iterator<Item = Field<'_>> + Clone {
@@ -146,7 +148,7 @@ impl Record {
 
     /// The first field of this name that has a value.
     pub fn get(&self, key: &str) -> Option<Field<'_>> {
-        self.fields().find(|field| field.key == key && field.kind != Kind::Missing)
+        self.fields().find(|field| field.key == key && !matches!(field.kind, Kind::Missing | Kind::Opaque))
     }
 
     pub fn value(&self, key: &str) -> Option<&str> {

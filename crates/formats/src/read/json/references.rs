@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::parser::Kind;
 use super::record::{Field, Record};
+use crate::read::limits;
 use crate::read::remarks::{Remarks, shown};
 
 /// Keys that are meant to identify a node.
@@ -65,7 +66,9 @@ impl References {
         let references = self.in_order();
         let id_key = ID_KEYS.into_iter().find(|key| nodes.iter().any(|node| node.get(key).is_some()));
         let by_key = fitting_key(&references, nodes, id_key);
-        let may_be_positions = !self.any_not_number && !surely_ids && !references.is_empty();
+        // A list in place of a node may well hold an id that the numbers mean, as in `[7, {"size": 2}]`.
+        let has_lists = nodes.iter().any(|node| node.get("id").is_some_and(|id| id.kind == Kind::Compound));
+        let may_be_positions = !self.any_not_number && !surely_ids && !has_lists && !references.is_empty();
         let by_position = as_positions(&references, nodes.len()).filter(|_| may_be_positions);
         match (by_key, by_position) {
             (Some(by_key), None) => Ok(by_key),
@@ -82,7 +85,7 @@ impl References {
                 let some_are_ids =
                     id_key.is_some_and(|key| look_up(&references, nodes, key).iter().any(Option::is_some));
                 if by_key.is_some() || some_are_ids {
-                    remarks.note("the ends of edges are read as positions from 0 in the list of nodes, not as ids");
+                    remarks.warn("the ends of edges are read as positions from 0 in the list of nodes, not as ids");
                 }
                 Ok(Resolution { name_key: id_key.or_else(|| unique_name_key(nodes)), positions })
             }
@@ -118,7 +121,7 @@ fn unique_name_key(nodes: &[Record]) -> Option<&'static str> {
 
 /// The first key under which every reference is found.
 fn fitting_key<'a>(references: &[Reference], nodes: &'a [Record], id_key: Option<&'a str>) -> Option<Resolution<'a>> {
-    let own_keys = nodes.first()?.fields().map(|field| field.key).take(crate::read::limits::ATTRIBUTES);
+    let own_keys = nodes.first()?.fields().map(|field| field.key).take(limits::ATTRIBUTES);
     let others = NAME_KEYS.into_iter().chain(own_keys).filter(|key| is_unique(nodes, key));
     for key in id_key.into_iter().chain(others) {
         let positions = look_up(references, nodes, key);

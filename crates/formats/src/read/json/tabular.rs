@@ -149,6 +149,9 @@ pub(super) fn read_keyed(mut records: Records, collector: &mut Collector) -> Res
 /// Refuses a record that lacks the key of an end, or that seems to list several targets.
 fn check_ends(record: &Record, ends: [&str; 2]) -> Result<()> {
     let kind = |key: &str| match record.fields().find(|field| field.key == key) {
+        Some(field) if field.kind == Kind::Opaque => {
+            Err(Error::invalid(format!("the end {} is an object with no id", shown(key))).hint("give it an \"id\""))
+        }
         Some(field) => Ok(field.kind),
         None => Err(Error::invalid(format!("this record has no {}", shown(key))).hint("give it one, or remove it")),
     };
@@ -161,6 +164,10 @@ fn check_ends(record: &Record, ends: [&str; 2]) -> Result<()> {
 
 /// Arrays of cells: pandas' `split`, which names its columns, and `values`, which does not.
 pub(super) fn read_arrays(mut records: Records, names: Option<&[String]>, collector: &mut Collector) -> Result<()> {
+    let widths: Vec<usize> = records.look_ahead(3)?.map(Record::len).collect();
+    if names.is_none() && collector.options.columns.is_none() && widths.len() == 2 && widths[0] > 3 {
+        return Err(long_arrays());
+    }
     let mut record = Record::default();
     let mut line = 0;
     let make = |row: &mut Row| {
@@ -184,6 +191,12 @@ pub(super) fn read_arrays(mut records: Records, names: Option<&[String]>, collec
         Some(_) => table::read_named(&mut rows, collector),
         None => table::read(&mut rows, None, collector),
     }
+}
+
+/// PyTorch Geometric's `edge_index`, for one, is an array of all the sources and an array of all the targets.
+pub(super) fn long_arrays() -> Error {
+    Error::invalid("each of these arrays could be one edge, or hold the ends of many")
+        .hint("if each is an edge, pass `columns=1,2`; if not, write one record an edge")
 }
 
 /// A table that is written a column at a time, as pandas does by default. It has to be held whole.
