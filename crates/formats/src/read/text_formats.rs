@@ -41,7 +41,7 @@ pub(super) static TEXT_FORMATS: &[TextFormat] = &[
     row(Format::Json, &["cyjs"], json::has_signature, &[Columns, Header], json::read),
     row(Format::Dot, &["dot", "gv"], dot::has_signature, &[], dot::read),
     row(Format::Metis, &["graph", "metis"], no_signature, &[], metis::read),
-    row(Format::Sif, &["sif"], no_signature, &[Header, Separator], |text, collector| {
+    row(Format::Sif, &["sif"], no_signature, &[Columns, Header, Separator], |text, collector| {
         table::read_text(text, Some(Format::Sif), collector)
     }),
     row(Format::Edges, &[], no_signature, &[Columns, Header, Separator], |text, collector| {
