@@ -221,7 +221,8 @@ fn a_table_in_json_is_read_in_every_orient() {
 
 #[test]
 fn json_that_could_be_misread_is_refused() {
-    let refusals: [(&str, &[&str]); 15] = [
+    let refusals: [(&str, &[&str]); 16] = [
+        ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", &["matrix", "CSV"]),
         ("[[0, 1, 1, 2], [1, 0, 2, 1]]", &["ends of many"]),
         ("{'edges': {'source': ['a', 'b'], 'target': ['b', 'c']}}", &["ends of many"]),
         ("{'source': 'a', 'target': {'b': 1}}\n{'source': 'b', 'target': {'c': 1}}", &["object with no id"]),

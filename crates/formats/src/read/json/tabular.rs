@@ -189,7 +189,16 @@ pub(super) fn read_arrays(mut records: Records, names: Option<&[String]>, collec
     let mut rows = Rows::new(names, make);
     match names {
         Some(_) => table::read_named(&mut rows, collector),
-        None => table::read(&mut rows, None, collector),
+        None => table::read(&mut rows, None, collector).map_err(warn_of_format),
+    }
+}
+
+/// The reader of tables may suggest another `format`, which would take the JSON's brackets for parts of names.
+fn warn_of_format(error: Error) -> Error {
+    if error.to_string().contains("`format=") {
+        error.hint("`format` needs the table saved as CSV first")
+    } else {
+        error
     }
 }
 
