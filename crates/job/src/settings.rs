@@ -117,9 +117,14 @@ impl Job {
     #[doc(hidden)]
     pub fn override_with(&mut self, settings: &[(&str, Value)]) -> Result<()> {
         // A run that writes somewhere else is no part of the job's history, and its failure is no news to the team.
-        if settings.iter().any(|(key, _)| *key == "output") {
-            for key in ["keep", "latest", "max-shrink", "settle", "schedule", "webhook", "webhook-file"] {
+        let sets = |wanted: &str| settings.iter().any(|(key, _)| *key == wanted);
+        if sets("output") {
+            for key in ["keep", "latest", "schedule", "webhook", "webhook-file"] {
                 self.unset(key)?;
+            }
+            if !sets("keep") && !sets("latest") {
+                self.unset("max-shrink")?;
+                self.unset("settle")?;
             }
         }
         for (key, value) in settings {
