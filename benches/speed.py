@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""How fast betwixt is, beside igraph and as graphs grow.
+"""How fast betwixt is, beside igraph and graph-tool and as graphs grow.
 
-    cargo build --release && pip install igraph
-    benches/speed.py beside                          generated graphs, beside igraph
+    cargo build --release && pip install igraph      graph-tool is python3-graph-tool in Debian, and on conda-forge
+    benches/speed.py beside                          generated graphs, beside the peers
     benches/speed.py beside 'roads.csv --weighted'   your own files, each with its flags
     benches/speed.py stages 'roads.csv --method e1c' counts, memory and time by stage
     benches/speed.py settings roads.csv              what edges, AVX2, one thread and each method cost
@@ -11,17 +11,20 @@
     benches/speed.py closeness friends.csv           closeness, beside igraph
     benches/speed.py growth                          a cutoff, and a sample of sources, at ten times the size
 
-betwixt is timed as a whole process on every core, the best of up to three runs. igraph is timed on one core with the
-graph in memory; where it would take long it runs from a random sample of sources and is scaled up, marked ~. Where it
-runs to the end, the scores are compared. Run it on an idle machine, under Linux or macOS.
+betwixt is timed as a whole process on every core, the best of up to three runs. The peers are timed with the graph in
+memory, igraph on one core and graph-tool on all. Where a peer would take long it runs from a random sample of sources
+and is scaled up, marked ~; --full runs it to the end. Where igraph runs to the end, the scores are compared. Run it on
+an idle machine, under Linux or macOS.
 """
 
 import argparse
+import importlib.util
 import json
 import math
 import os
 import random
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -33,6 +36,12 @@ from pathlib import Path
 from typing import Any
 
 COUNTS = ["shortcuts", "clusters", "modularity", "border_nodes", "external_nodes", "pivots", "searches"]
+
+# A peer gets about this long for its sample of sources.
+SAMPLE_SECONDS = 3
+
+# Scores from the given sources, or from all.
+Peer = Callable[[list[int] | None], list[float]]
 
 
 @dataclass
@@ -46,6 +55,7 @@ class Run:
 class Bench:
     binary: Path
     folder: Path
+    is_full: bool
 
     def generate(self, kind: str, nodes: int, *flags: str) -> str:
         path = self.folder / f"{kind}-{nodes}.txt"
@@ -91,38 +101,70 @@ def timed(work: Callable[[], list[float]]) -> tuple[float, list[float]]:
     return time.perf_counter() - started, result
 
 
-def race(bench: Bench, job: str, measure: str) -> None:
-    graph = bench.for_igraph(f"{job} --measure {measure}")
-    ours, nodes = bench.run(f"{job} --measure {measure}").seconds, graph.vcount()
-    weights = "weight" if "weight" in graph.es.attributes() else None
-
-    def peer(sources: list[int] | None) -> list[float]:
-        if measure == "closeness":
-            return list(graph.closeness(sources, mode="out", weights=weights, normalized=False))
-        return list(graph.betweenness(weights=weights, sources=sources))
+def time_peer(peer: Peer, nodes: int, is_full: bool) -> tuple[float, list[float] | None]:
+    """The seconds of a whole run, and its scores unless the seconds are scaled up from a sample."""
 
     def sample(count: int) -> float:
         return timed(lambda: peer(random.Random(1).sample(range(nodes), min(count, nodes))))[0]
 
-    fixed = sample(1)
-    count = max(64, int(3 * 31 / max(sample(32) - fixed, 1e-4)))
-    if count < nodes:
-        theirs, mark = (sample(count) - fixed) * nodes / (count - 1), "~"
-    else:
-        theirs, scores = timed(lambda: peer(None))
-        pairs = zip(graph.vs[measure], scores, strict=True)
-        same = all(math.isclose(a, 0 if math.isnan(b) else b, rel_tol=1e-9) for a, b in pairs)
-        mark = "" if same else "other scores! "
-    print(f"{name(job):48} betwixt {ours:8.3f} s   igraph {mark}{theirs:.1f} s   {theirs / ours:.1f}x", flush=True)
+    # What a call costs however few its sources is not scaled.
+    fixed = min(sample(1), sample(1))
+    each = max(sample(64) - fixed, 1e-4) / 63
+    count = max(128, int(SAMPLE_SECONDS / each))
+    if is_full or count >= nodes:
+        return timed(lambda: peer(None))
+    return (sample(count) - fixed) * nodes / (count - 1), None
+
+
+def igraph_peer(graph: Any, measure: str) -> Peer:
+    weights = "weight" if "weight" in graph.es.attributes() else None
+    if measure == "closeness":
+        return lambda sources: list(graph.closeness(sources, mode="out", weights=weights, normalized=False))
+    return lambda sources: list(graph.betweenness(weights=weights, sources=sources))
+
+
+def graph_tool_peer(graph: Any) -> Peer:
+    import graph_tool.centrality
+
+    copy = graph_tool.Graph(directed=graph.is_directed())
+    copy.add_vertex(graph.vcount())
+    copy.add_edge_list(graph.get_edgelist())
+    is_weighted = "weight" in graph.es.attributes()
+    lengths = copy.new_edge_property("double", vals=graph.es["weight"]) if is_weighted else None
+    return lambda sources: list(graph_tool.centrality.betweenness(copy, sources, weight=lengths, norm=False)[0].a)
+
+
+def race(bench: Bench, job: str, measure: str) -> float:
+    """Prints the times, and returns how many times as fast as the faster peer betwixt is."""
+    graph = bench.for_igraph(f"{job} --measure {measure}")
+    ours = bench.run(f"{job} --measure {measure}").seconds
+    peers = {"igraph": igraph_peer(graph, measure)}
+    if measure == "betweenness" and importlib.util.find_spec("graph_tool"):
+        peers["graph-tool"] = graph_tool_peer(graph)
+
+    cells, fastest = [], math.inf
+    for peer_name, peer in peers.items():
+        seconds, scores = time_peer(peer, graph.vcount(), bench.is_full)
+        cells.append(f"{peer_name} {'~' if scores is None else ''}{seconds:.2f} s")
+        fastest = min(fastest, seconds)
+        if scores is not None and peer_name == "igraph":
+            pairs = zip(graph.vs[measure], scores, strict=True)
+            if not all(math.isclose(a, 0 if math.isnan(b) else b, rel_tol=1e-9) for a, b in pairs):
+                cells.append("igraph has other scores!")
+    print(f"{name(job):48} betwixt {ours:8.3f} s {fastest / ours:8.1f}x   {', '.join(cells)}", flush=True)
+    return fastest / ours
 
 
 def beside(bench: Bench, jobs: list[str]) -> None:
-    for job in jobs or [
+    if not importlib.util.find_spec("graph_tool"):
+        print("graph-tool is not installed. It is often the faster peer, so these ratios are too high.")
+    jobs = jobs or [
         bench.generate("road", 50_000) + " --weighted",
         bench.generate("barabasi-albert", 20_000, "--attach", "5"),
         bench.generate("grid", 300 * 300),
-    ]:
-        race(bench, job, "betweenness")
+    ]
+    ratios = [race(bench, job, "betweenness") for job in jobs]
+    print(f"against the faster peer: geometric mean {statistics.geometric_mean(ratios):.1f}x, worst {min(ratios):.1f}x")
 
 
 def closeness(bench: Bench, jobs: list[str]) -> None:
@@ -190,9 +232,10 @@ def main() -> None:
     parser.add_argument("experiment", choices=experiments)
     parser.add_argument("jobs", nargs="*", metavar="'FILE FLAG...'")
     parser.add_argument("--bin", type=Path, default=Path(__file__).parent.parent / "target/release/betwixt")
+    parser.add_argument("--full", action="store_true", help="run the peers from every source, which can take hours")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        experiments[options.experiment](Bench(options.bin, Path(folder)), options.jobs)
+        experiments[options.experiment](Bench(options.bin, Path(folder), options.full), options.jobs)
 
 
 if __name__ == "__main__":
