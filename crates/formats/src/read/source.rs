@@ -1,29 +1,64 @@
-//! Opens a file, standard input or a folder of parts, and unwraps any compression.
+//! Opens a file or standard input, unwraps any compression, and says what kind of content is inside.
+//!
+//! Each layer is known by its first bytes, never by a name, and is taken off as it is read:
+//!
+//! ```text
+//! edges.zip ─► zip ─► "edges.csv.gz" ─► gzip ─► text
+//! ```
+//!
+//! At every layer the bytes that come out are held against those taken from the outermost file, so that a small file
+//! cannot unpack without end.
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::path::Path;
 use std::rc::Rc;
 
-use super::container::url::refuse_url;
-use super::remarks::listed;
-use super::{detect, limits};
 use betwixt_engine::{Error, Result};
 
+use super::container::url::refuse_url;
+use super::options::Format;
+use super::remarks::listed;
+use super::{detect, limits};
+
 /// Enough for every signature; tar's is the last, at 257.
-const HEAD: u64 = 512;
-/// A member of a zip archive waits in memory up to this size, and in a temporary file past it.
-const SPOOL: usize = 32 << 20;
+const HEAD_BYTES: u64 = 512;
+/// A member of a zip archive waits in memory up to this size, and in a temporary file past it. A round choice.
+const MAX_SPOOLED_BYTES: usize = 32 << 20;
+/// The memory that an xz file may ask for. `xz -9` needs 65 MiB.
+const MAX_XZ_KIB: u32 = 1 << 20;
+/// How an Arrow IPC file starts and ends.
+pub(super) const ARROW_FILE: &[u8] = b"ARROW1";
 
 /// What is inside all the wrappers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Content {
     Text,
     Parquet,
+    Arrow,
     Workbook,
 }
 
+/// What the first bytes say that a layer is.
+enum Layer {
+    Compressed(Codec),
+    Zip,
+    Innermost(Content),
+}
+
+#[derive(Clone, Copy)]
+enum Codec {
+    Gzip,
+    Zstd,
+    Bzip2,
+    Xz,
+}
+
+/// The bytes taken from the outermost file so far, which every layer can see.
+type PackedBytes = Rc<Cell<u64>>;
+
+/// A file with its wrappers taken off, at its first byte.
 pub(super) struct Source {
     /// The innermost file's name in lower case, without the extensions of its wrappers.
     pub name: String,
@@ -36,64 +71,68 @@ pub(super) struct Source {
 }
 
 impl Source {
+    /// `-` is standard input. A URL is refused.
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             return Self::unwrap(String::new(), Box::new(io::stdin()), None);
         }
         refuse_url(path, "fetch the file first, or pipe it in and name - as the input")?;
         let file = File::open(path).map_err(unopened)?;
-        let seekable = file.metadata().is_ok_and(|about| about.is_file()).then(|| file.try_clone().ok()).flatten();
+        let is_seekable = file.metadata().is_ok_and(|about| about.is_file());
+        let seekable = if is_seekable { file.try_clone().ok() } else { None };
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         Self::unwrap(name, Box::new(file), seekable)
     }
 
     fn unwrap(name: String, reader: Box<dyn Read>, file: Option<File>) -> Result<Self> {
-        let packed = Rc::new(Cell::new(0));
+        let packed = PackedBytes::default();
         let reader = Box::new(Counted { reader, count: packed.clone() });
         let mut source = Self { name, content: Content::Text, wrappers: Vec::new(), reader, file };
         while source.wrappers.len() <= limits::LAYERS {
             let mut head = Vec::new();
-            source.reader.by_ref().take(HEAD).read_to_end(&mut head).map_err(unreadable)?;
-            source.reader = Box::new(Cursor::new(head.clone()).chain(source.reader));
-            let (wrapper, reader): (&str, Box<dyn Read>) = match head[..] {
-                [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(source.reader))),
-                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                    ("zstd", Box::new(zstd::Decoder::new(source.reader).map_err(unreadable)?))
-                }
-                [b'B', b'Z', b'h', _, 0x31, 0x41, 0x59, ..] | [b'B', b'Z', b'h', _, 0x17, 0x72, ..] => {
-                    ("bzip2", Box::new(bzip2::read::MultiBzDecoder::new(source.reader)))
-                }
-                [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
-                    source = source.unzip(&packed)?;
-                    match source.content {
-                        Content::Workbook => return Ok(source),
-                        _ => continue,
-                    }
-                }
-                // Text that starts with these letters goes on with a printable character or a tab.
-                [b'P', b'A', b'R', b'1', next, ..] if next < b' ' && !next.is_ascii_whitespace() => {
-                    return Ok(Self { content: Content::Parquet, ..source });
-                }
-                _ => return refuse_foreign(&head).map(|()| source),
+            source.reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
+            let layer = Layer::of(&head)?;
+            source.reader = Box::new(Cursor::new(head).chain(source.reader));
+            source = match layer {
+                Layer::Compressed(codec) => source.decompress(codec, &packed)?,
+                Layer::Zip => source.unzip(&packed)?,
+                Layer::Innermost(content) => return Ok(Self { content, ..source }),
             };
-            source.reader = Box::new(Limited { reader, unpacked: 0, packed: packed.clone() });
-            source.file = None;
-            source.wrappers.push(wrapper.into());
-            if let Some((stem, "gz" | "gzip" | "zst" | "zstd" | "bz2")) = source.name.rsplit_once('.') {
-                source.name = stem.into();
+            if source.content == Content::Workbook {
+                return Ok(source);
             }
         }
         Err(Error::invalid(format!("it is compressed more than {} times over, past the limit", limits::LAYERS))
             .hint("unpack it first"))
     }
 
+    /// Every codec reads on through streams that have been put end to end.
+    fn decompress(mut self, codec: Codec, packed: &PackedBytes) -> Result<Self> {
+        let (wrapper, reader): (&str, Box<dyn Read>) = match codec {
+            Codec::Gzip => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(self.reader))),
+            Codec::Zstd => ("zstd", Box::new(zstd::Decoder::new(self.reader).map_err(unreadable)?)),
+            Codec::Bzip2 => ("bzip2", Box::new(bzip2::read::MultiBzDecoder::new(self.reader))),
+            Codec::Xz => {
+                ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(self.reader), true, MAX_XZ_KIB)))
+            }
+        };
+        self.reader = Box::new(Limited { reader, unpacked: 0, packed: packed.clone() });
+        self.file = None;
+        self.wrappers.push(wrapper.into());
+        if let Some((stem, "gz" | "gzip" | "zst" | "zstd" | "bz2" | "xz")) = self.name.rsplit_once('.') {
+            self.name = stem.into();
+        }
+        Ok(self)
+    }
+
     /// Takes the graph out of an archive, or finds that the archive is a workbook.
-    fn unzip(mut self, packed: &Rc<Cell<u64>>) -> Result<Self> {
+    fn unzip(mut self, packed: &PackedBytes) -> Result<Self> {
         let damaged = |cause: zip::result::ZipError| {
             Error::invalid(format!("the zip archive is cut short or cannot be read: {cause}"))
                 .hint("fetch it again, or unpack it first")
         };
-        let (name, mut wrappers) = (std::mem::take(&mut self.name), std::mem::take(&mut self.wrappers));
+        let name = std::mem::take(&mut self.name);
+        let mut wrappers = std::mem::take(&mut self.wrappers);
         let mut file = self.into_file()?;
         if wrappers.is_empty() {
             packed.set(file.metadata().map_err(unreadable)?.len());
@@ -114,7 +153,7 @@ impl Source {
         }
         let member = choose_member(&names)?;
         let reader = archive.by_index(member).map_err(damaged)?;
-        let mut spool = tempfile::spooled_tempfile(SPOOL);
+        let mut spool = tempfile::spooled_tempfile(MAX_SPOOLED_BYTES);
         io::copy(&mut Limited { reader, unpacked: 0, packed: packed.clone() }, &mut spool).map_err(unreadable)?;
         spool.rewind().map_err(unreadable)?;
         wrappers.push(format!("zip, member {:?}", names[member]));
@@ -144,22 +183,51 @@ impl Source {
     }
 }
 
+impl Layer {
+    fn of(head: &[u8]) -> Result<Self> {
+        // Text that starts with the letters of a signature goes on with a printable character or a blank.
+        let is_binary = |next: u8| next < b' ' && !next.is_ascii_whitespace();
+        Ok(match *head {
+            [0x1f, 0x8b, ..] => Self::Compressed(Codec::Gzip),
+            // A frame, or a skippable frame.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Self::Compressed(Codec::Zstd),
+            // A block, or the end of an empty stream.
+            [b'B', b'Z', b'h', _, 0x31, 0x41, 0x59, ..] | [b'B', b'Z', b'h', _, 0x17, 0x72, ..] => {
+                Self::Compressed(Codec::Bzip2)
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => Self::Compressed(Codec::Xz),
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
+            [b'P', b'A', b'R', b'1', next, ..] if is_binary(next) => Self::Innermost(Content::Parquet),
+            // A file, or the mark before the first message of a stream.
+            [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, _, _, _, 0, ..] => {
+                Self::Innermost(Content::Arrow)
+            }
+            _ => {
+                refuse_foreign(head)?;
+                Self::Innermost(Content::Text)
+            }
+        })
+    }
+}
+
 /// The member that holds the graph: the only one, the only one in a graph format, or the only edge list.
 fn choose_member(names: &[String]) -> Result<usize> {
+    const NO_GRAPHS: [&str; 6] = ["readme", "licen", "copying", "citation", ".", "_"];
     let base = |index: usize| names[index].rsplit('/').next().unwrap_or_default().to_lowercase();
-    let aside = ["readme", "licen", "copying", "citation", ".", "_"];
     let files: Vec<usize> = (0..names.len())
-        .filter(|&index| !base(index).is_empty() && !aside.iter().any(|start| base(index).starts_with(start)))
+        .filter(|&index| !base(index).is_empty() && !NO_GRAPHS.iter().any(|start| base(index).starts_with(start)))
         .collect();
-    let tests: [fn(&str) -> bool; 3] = [
+    let tests: [fn(&str) -> bool; 4] = [
         |_| true,
-        |name| detect::by_extension(name).is_some(),
+        // JSON and DOT come last: beside an edge list, they are as often its metadata or a drawing.
+        |name| detect::by_extension(name).is_some_and(|format| !matches!(format, Format::Json | Format::Dot)),
         |name| name.contains("edge") || name.contains("link") || name.starts_with("out."),
+        |name| detect::by_extension(name) == Some(Format::Dot),
     ];
     for test in tests {
-        match files.iter().copied().filter(|&index| test(&base(index))).collect::<Vec<_>>()[..] {
-            [only] => return Ok(only),
-            _ => continue,
+        let passing: Vec<usize> = files.iter().copied().filter(|&index| test(&base(index))).collect();
+        if let [only] = passing[..] {
+            return Ok(only);
         }
     }
     Err(match files.len() {
@@ -174,9 +242,16 @@ fn choose_member(names: &[String]) -> Result<usize> {
 
 /// Names the files that people mistake for ones that can be read.
 fn refuse_foreign(head: &[u8]) -> Result<()> {
-    let (unpack, export) = ("unpack it first; gzip, zstd, bzip2 and zip are read", "export the edges as CSV");
+    let unpack = "unpack it first; gzip, zstd, bzip2, xz and zip are read";
+    let export = "export the edges as CSV or Parquet";
     let (what, hint) = match head {
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => ("compressed with xz", unpack),
+        [0x04, 0x22, 0x4d, 0x18, ..] => ("compressed with LZ4", unpack),
+        [b'F', b'E', b'A', b'1', ..] if head.contains(&0) => ("in Feather version 1", "write it again as version 2"),
+        [b'P', b'A', b'R', b'E', ..] if head.iter().any(|&byte| byte < b'\t') && str::from_utf8(head).is_err() => {
+            ("encrypted Parquet", "write it again with no encryption")
+        }
+        [b'O', b'R', b'C', ..] if head.contains(&0) => ("in the ORC format", export),
+        [b'O', b'b', b'j', 1, ..] => ("in the Avro format", export),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7-Zip archive", unpack),
         [b'R', b'a', b'r', b'!', 0x1a, ..] => ("a RAR archive", unpack),
         _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => ("a tar archive", unpack),
@@ -189,36 +264,14 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
     Err(Error::invalid(format!("the file is {what}")).hint(hint))
 }
 
-/// The `part-*` files of a folder, in order.
-pub(super) fn parts(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut parts = Vec::new();
-    for entry in folder.read_dir().map_err(unopened)? {
-        let path = entry.map_err(unopened)?.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        if name == "_temporary" && !folder.join("_SUCCESS").exists() {
-            return Err(Error::invalid("the job that writes this folder has not finished: it still holds _temporary")
-                .hint("wait for the job, or run it again"));
-        } else if name.contains('=') && path.is_dir() {
-            return Err(Error::invalid(format!("the folder is partitioned by a column, as in {name:?}"))
-                .hint("name one partition's folder, or write the edges without partitionBy"));
-        } else if name.starts_with("part-") && !name.ends_with(".crc") {
-            parts.push(path);
-        }
-    }
-    if parts.is_empty() {
-        return Err(Error::invalid("this is a folder with no part-* files").hint("name the graph's file"));
-    }
-    parts.sort();
-    Ok(parts)
-}
-
-fn unopened(cause: io::Error) -> Error {
+pub(super) fn unopened(cause: io::Error) -> Error {
     match cause.kind() {
         io::ErrorKind::NotFound => Error::invalid("there is no such file").hint("check its name and folder"),
         _ => Error::invalid(format!("the file cannot be opened: {cause}")).hint("check its path and permissions"),
     }
 }
 
+/// Also takes out an error of ours that has passed through a [`Read`].
 pub(super) fn unreadable(cause: io::Error) -> Error {
     match cause.downcast::<Error>() {
         Ok(ours) => ours,
@@ -240,9 +293,10 @@ pub(super) fn check_unpacked(unpacked: u64, packed: u64) -> Result<()> {
         .hint("if it really is a graph, unpack it first"))
 }
 
+/// Counts the bytes that are taken from the outermost file.
 struct Counted {
     reader: Box<dyn Read>,
-    count: Rc<Cell<u64>>,
+    count: PackedBytes,
 }
 
 impl Read for Counted {
@@ -251,10 +305,11 @@ impl Read for Counted {
     }
 }
 
+/// Fails once a wrapper has given more than [`check_unpacked`] allows.
 struct Limited<R> {
     reader: R,
     unpacked: u64,
-    packed: Rc<Cell<u64>>,
+    packed: PackedBytes,
 }
 
 impl<R: Read> Read for Limited<R> {

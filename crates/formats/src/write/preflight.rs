@@ -8,6 +8,7 @@ use betwixt_engine::{Error, Result};
 
 use super::destination::{Destination, resolved};
 use super::temporary::Temporary;
+use crate::read::container::input_files;
 
 /// Finds a file that cannot be written, or that would overwrite an input or another output. An input that is a folder
 /// or a glob stands for each file that would be read.
@@ -43,7 +44,7 @@ fn names_a_folder(path: &Path) -> bool {
 
 /// Whether reading `input` would read the file at `place`.
 fn is_read_as(place: &Path, input: &Path) -> bool {
-    place == resolved(input)
+    place == resolved(input) || place.exists() && input_files(input).iter().any(|file| place == resolved(file))
 }
 
 /// Tries what writing will need, and leaves nothing behind.

@@ -1,14 +1,19 @@
-//! Tells whether files are still being written.
+//! Tells whether a job's inputs are still being written, by comparing what the system says of them at two moments.
+//!
+//! A run waits until they have [settled](Stamps::settled), checks after reading that they are [the
+//! same](Stamps::check_same), and checks before publishing that they have [not grown](Stamps::check_not_grown). A folder
+//! or a glob stands for the very files that the reader would read.
 
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use betwixt_engine::{Error, Result};
+use betwixt_formats::read::container::input_files;
 
-/// How long files may go on changing, beyond the time for which they must then be still.
-const PATIENCE: Duration = Duration::from_secs(60);
-const LOOK_AGAIN: Duration = Duration::from_millis(200);
+/// How long files may go on changing, beyond the time for which they must then be still. A round choice.
+const MAX_WAIT: Duration = Duration::from_secs(60);
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// What can be known of some files at one moment without reading them.
 #[derive(Debug, PartialEq)]
@@ -26,14 +31,16 @@ struct Stamp {
 }
 
 impl Stamps {
+    /// Looks at the files of these paths now.
     pub fn of(paths: Vec<PathBuf>) -> Self {
         let stamp = |file: PathBuf| {
             let about = file.metadata().ok()?;
             Some(Stamp { file, inode: inode(&about), bytes: about.len(), modified: about.modified().ok() })
         };
-        Self { files: paths.iter().flat_map(|path| files_of(path)).filter_map(stamp).collect(), paths }
+        Self { files: paths.iter().flat_map(|path| input_files(path)).filter_map(stamp).collect(), paths }
     }
 
+    /// The paths as they were given.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
     }
@@ -42,24 +49,31 @@ impl Stamps {
     /// told of one that holds this up.
     pub fn settled(paths: Vec<PathBuf>, still: Duration, mut waiting: impl FnMut(&Path)) -> Result<Self> {
         let started = Instant::now();
-        let (mut stamps, mut since) = (Self::of(paths), started);
+        let mut stamps = Self::of(paths);
+        let mut unchanged_since = started;
         loop {
-            // A file server's clock may be ahead, so what has been seen here counts too.
-            let age = |stamp: &Stamp| stamp.modified.and_then(|time| time.elapsed().ok()).unwrap_or_default();
-            let fresh = stamps.files.iter().find(|stamp| age(stamp).max(since.elapsed()) < still);
-            let Some(busy) = fresh.or_else(|| (!still.is_zero()).then(|| stamps.open_for_writing()).flatten()) else {
-                return Ok(stamps);
-            };
-            if started.elapsed() > still + PATIENCE {
+            let Some(busy) = stamps.busy_file(still, unchanged_since) else { return Ok(stamps) };
+            if started.elapsed() > still + MAX_WAIT {
                 return Err(being_written(&busy.file));
             }
             waiting(&busy.file);
-            std::thread::sleep(LOOK_AGAIN);
+            std::thread::sleep(POLL_INTERVAL);
             let now = Self::of(stamps.paths.clone());
             if now != stamps {
-                (stamps, since) = (now, Instant::now());
+                stamps = now;
+                unchanged_since = Instant::now();
             }
         }
+    }
+
+    fn busy_file(&self, still: Duration, unchanged_since: Instant) -> Option<&Stamp> {
+        if still.is_zero() {
+            return None;
+        }
+        // A file server's clock may be ahead, so what has been seen here counts too.
+        let age = |stamp: &Stamp| stamp.modified.and_then(|time| time.elapsed().ok()).unwrap_or_default();
+        let fresh = self.files.iter().find(|stamp| age(stamp).max(unchanged_since.elapsed()) < still);
+        fresh.or_else(|| self.open_for_writing())
     }
 
     /// Fails if a file has changed in any way.
@@ -84,11 +98,14 @@ impl Stamps {
     fn open_for_writing(&self) -> Option<&Stamp> {
         let real: Vec<_> = self.files.iter().map(|stamp| stamp.file.canonicalize().ok()).collect();
         let entries = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        entries("/proc".into()).flat_map(|process| entries(process.join("fd"))).find_map(|link| {
-            let target = fs::read_link(&link).ok();
-            let at = real.iter().position(|file| file.is_some() && *file == target)?;
-            (!link.symlink_metadata().ok()?.permissions().readonly()).then(|| &self.files[at])
-        })
+        for link in entries("/proc".into()).flat_map(|process| entries(process.join("fd"))) {
+            let Ok(target) = fs::read_link(&link) else { continue };
+            let Some(at) = real.iter().position(|file| file.as_ref() == Some(&target)) else { continue };
+            if link.symlink_metadata().is_ok_and(|about| !about.permissions().readonly()) {
+                return Some(&self.files[at]);
+            }
+        }
+        None
     }
 }
 
@@ -96,23 +113,7 @@ fn being_written(file: &Path) -> Error {
     Error::failed("the file is still being written")
         .in_file(file.display())
         .hint("write it under another name, and rename it when it is whole")
-        .hint("for a log that is never finished, set settle = 0")
-}
-
-/// The file itself, or the parts in a folder. A pipe has none.
-pub(super) fn files_of(path: &Path) -> Vec<PathBuf> {
-    let is_part = |name: &str| name.starts_with("part-") && !name.ends_with(".crc");
-    let mut files: Vec<PathBuf> = match fs::read_dir(path) {
-        Ok(entries) => entries
-            .flatten()
-            .filter(|entry| is_part(&entry.file_name().to_string_lossy()))
-            .map(|entry| entry.path())
-            .collect(),
-        Err(_) => vec![path.into()],
-    };
-    files.retain(|file| path != "-" && file.is_file());
-    files.sort();
-    files
+        .hint("for a log that is never finished, pass `settle=0`")
 }
 
 #[cfg(unix)]

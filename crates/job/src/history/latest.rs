@@ -1,4 +1,6 @@
 //! The copy of a job's newest result, under a name that never changes.
+//!
+//! Several jobs may write to one folder, so each such name has a file `.betwixt/NAME.owner` that says whose it is.
 
 use std::fs::File;
 use std::io::{self, Seek};
@@ -6,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{History, RECORDS};
+use super::settings::History;
 use betwixt_engine::Result;
 use betwixt_formats::write::{Staged, sync_and_close};
 
@@ -26,10 +28,11 @@ impl Owner {
     }
 }
 
-/// `latest.csv` for the first job in a folder, and `latest-JOB.csv` for any other. `rival` becomes the file of
-/// another job with the very same output.
-pub(super) fn claim(history: &History, rival: &mut Option<String>) -> io::Result<PathBuf> {
-    let (folder, extensions) = (history.output.folder(), history.output.extensions());
+/// `latest.csv` for the first job in a folder, and `latest-JOB.csv` for any other. Also returns the file of
+/// another job with the very same output, if there is one.
+pub(super) fn claim(history: &History) -> io::Result<(PathBuf, Option<String>)> {
+    let extensions = history.output.extensions();
+    let mut rival = None;
     let job = Owner {
         format: 1,
         job_file: history.job_file.as_deref().map(absolute).transpose()?,
@@ -38,16 +41,19 @@ pub(super) fn claim(history: &History, rival: &mut Option<String>) -> io::Result
     let numbered = (2..).map(|number| format!("latest-{}-{number}", history.job));
     for stem in ["latest".into(), format!("latest-{}", history.job)].into_iter().chain(numbered) {
         let name = stem + &extensions;
-        let path = folder.join(RECORDS).join(format!("{name}.owner"));
+        let path = history.records_folder().join(format!("{name}.owner"));
         let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
         // Some network file systems have no locks.
         let _ = file.lock();
         match serde_json::from_reader::<_, Owner>(io::BufReader::new(&file)).ok() {
             Some(owner) if owner == job => {}
             Some(owner) if !owner.is_now(&job) => {
-                *rival = owner.job_file.filter(|_| owner.output == job.output).or(rival.take());
+                if owner.output == job.output {
+                    rival = owner.job_file.or(rival);
+                }
                 continue;
             }
+            // The name is free, or was this job's before it changed.
             _ => {
                 file.set_len(0)?;
                 file.rewind()?;
@@ -55,7 +61,7 @@ pub(super) fn claim(history: &History, rival: &mut Option<String>) -> io::Result
                 sync_and_close(file)?;
             }
         }
-        return Ok(folder.join(name));
+        return Ok((history.output.folder().join(name), rival));
     }
     unreachable!("the names never run out")
 }

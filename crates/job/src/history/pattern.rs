@@ -6,20 +6,27 @@ use std::path::{Path, PathBuf};
 use betwixt_formats::read::container::url_scheme;
 use jiff::civil::DateTime;
 
+/// Each with its format for `strftime`.
 const FIELDS: [(&str, &str); 2] = [("{date}", "%Y-%m-%d"), ("{time}", "%H%M%S")];
 
+/// A path that may hold `{date}` and `{time}`, in its name or its folders.
 #[derive(Clone, Debug)]
 pub struct Pattern(pub PathBuf);
 
 impl Pattern {
+    /// Whether it differs from run to run.
     pub fn is_dated(&self) -> bool {
         is_dated(&self.0)
     }
 
+    /// The path of the run at that time.
     pub fn at(&self, time: DateTime) -> PathBuf {
-        let fill = |name: String, (field, format)| name.replace(field, &time.strftime(format).to_string());
         let part = |part: &OsStr| -> OsString {
-            part.to_str().map_or(part.into(), |name| FIELDS.into_iter().fold(name.into(), fill).into())
+            let Some(mut name) = part.to_str().map(String::from) else { return part.into() };
+            for (field, format) in FIELDS {
+                name = name.replace(field, &time.strftime(format).to_string());
+            }
+            name.into()
         };
         if !self.is_dated() {
             self.0.clone()

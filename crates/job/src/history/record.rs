@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
@@ -10,29 +10,36 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest as _, Sha256};
 
-use super::inputs::files_of;
 use betwixt_engine::{Error, Result};
+use betwixt_formats::read::container::input_files;
 
+/// One result: what it was made from, and the files that hold it. The names of the fields are a stored format.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Record {
+    /// The version of this layout.
     pub format: u32,
+    /// The name of the job.
     pub job: String,
     /// The release of betwixt.
     pub version: String,
     /// What `{date}` and `{time}` stood for.
     pub time: DateTime,
+    /// When the result was stored.
     pub finished: Timestamp,
     /// None if it came from a pipe.
     pub graph: Option<Digest>,
     /// The lists of nodes, their weights and their coordinates.
     pub side_files: Vec<Digest>,
+    /// Of the graph as it was scored.
     pub nodes: usize,
+    /// Likewise.
     pub edges: usize,
     /// By the names of their flags.
     pub options: Map<String, Value>,
     /// What the reader guessed, dropped or warned of.
     pub notes: Vec<String>,
+    /// The scores, and then the statistics and the report.
     pub outputs: Vec<Digest>,
 }
 
@@ -45,11 +52,14 @@ impl Record {
     }
 }
 
-/// Of a file, or of a folder's parts end to end.
+/// What identifies the bytes of a file, or of the parts of a folder or a glob end to end.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Digest {
+    /// The path as the job gives it.
     pub file: String,
+    /// The size of all its files.
     pub bytes: u64,
+    /// In hexadecimal, as `sha256sum` prints it.
     pub sha256: String,
     /// Of plain text only.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -57,35 +67,60 @@ pub struct Digest {
 }
 
 impl Digest {
-    /// None for what is absent or cannot be read twice.
+    /// Of an input. None for what is absent or cannot be read twice.
     pub fn of(path: &Path) -> Result<Option<Self>> {
-        const TAIL: usize = 256;
-        let (files, mut hash, mut bytes) = (files_of(path), Sha256::new(), 0);
-        let (mut buffer, mut tail) = (vec![0; 1 << 16], Vec::new());
-        for name in &files {
-            let mut read = || -> io::Result<()> {
-                let mut file = File::open(name)?;
-                while let count @ 1.. = file.read(&mut buffer)? {
-                    hash.update(&buffer[..count]);
-                    bytes += count as u64;
-                    tail.drain(..tail.len().saturating_sub(TAIL));
-                    tail.extend_from_slice(&buffer[count.saturating_sub(TAIL)..count]);
-                }
-                Ok(())
-            };
-            read().map_err(|cause| {
+        Self::of_files(path, &input_files(path))
+    }
+
+    /// Of an output, whose name is never a glob. None if it is absent.
+    pub(super) fn of_output(file: &Path) -> Result<Option<Self>> {
+        if file.is_file() { Self::of_files(file, &[file.into()]) } else { Ok(None) }
+    }
+
+    fn of_files(path: &Path, files: &[PathBuf]) -> Result<Option<Self>> {
+        if files.is_empty() {
+            return Ok(None);
+        }
+        let mut hasher = Hasher::default();
+        for file in files {
+            hasher.add(file).map_err(|cause| {
                 Error::invalid(format!("the file cannot be read: {cause}"))
-                    .in_file(name.display())
+                    .in_file(file.display())
                     .hint("check its permissions")
             })?;
         }
-        let is_text = tail.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace());
-        Ok((!files.is_empty()).then(|| Self {
+        let is_text = hasher.tail.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace());
+        Ok(Some(Self {
             file: path.display().to_string(),
-            bytes,
-            sha256: hex(&hash.finalize()),
-            ends_with_newline: is_text.then(|| tail.ends_with(b"\n")),
+            bytes: hasher.bytes,
+            sha256: hex(&hasher.hash.finalize()),
+            ends_with_newline: is_text.then(|| hasher.tail.ends_with(b"\n")),
         }))
+    }
+}
+
+#[derive(Default)]
+struct Hasher {
+    hash: Sha256,
+    bytes: u64,
+    /// The last bytes so far: [`Self::TAIL_BYTES`] of them, or up to twice as many.
+    tail: Vec<u8>,
+}
+
+impl Hasher {
+    /// Enough to tell text from compressed or binary data. A round choice.
+    const TAIL_BYTES: usize = 256;
+
+    fn add(&mut self, file: &Path) -> io::Result<()> {
+        let mut file = File::open(file)?;
+        let mut buffer = vec![0; 1 << 16];
+        while let count @ 1.. = file.read(&mut buffer)? {
+            self.hash.update(&buffer[..count]);
+            self.bytes += count as u64;
+            self.tail.drain(..self.tail.len().saturating_sub(Self::TAIL_BYTES));
+            self.tail.extend_from_slice(&buffer[count.saturating_sub(Self::TAIL_BYTES)..count]);
+        }
+        Ok(())
     }
 }
 
