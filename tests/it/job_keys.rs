@@ -60,7 +60,10 @@ fn a_report_or_statistics_never_get_another_format_unannounced() {
     let sandbox = Sandbox::with(&[("g.txt", PATH)]);
     sandbox.refuses("run g.txt --report r.pdf", &["r.pdf", "web page", ".html"]);
     let (_, said) = sandbox.expect(0, "run g.txt --report r.page --stats s.csv");
-    assert!(said.contains(r#""r.page" is written as HTML"#) && said.contains(r#""s.csv" is written as JSON"#), "{said}");
+    assert!(
+        said.contains(r#""r.page" is written as HTML"#) && said.contains(r#""s.csv" is written as JSON"#),
+        "{said}"
+    );
 }
 
 #[test]

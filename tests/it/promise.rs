@@ -121,7 +121,8 @@ fn a_graph_is_built_and_scored_with_every_option() -> Result<()> {
     let Stats { nodes, edges, method, simd, workers, samples, seconds, modularity, .. } = scores.stats().clone();
     assert_eq!((nodes, edges, method, simd, workers), (4, 4, Method::Brandes, Simd::Scalar, 1));
     let _: (Option<usize>, Vec<(String, f64)>, f64) = (samples, seconds, modularity);
-    let Stats { blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes, .. } = *scores.stats();
+    let Stats { blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes, .. } =
+        *scores.stats();
     let _: [usize; 7] = [blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes];
     let Stats { shortcuts, clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks, .. } =
         *scores.stats();
@@ -181,8 +182,11 @@ fn every_command_keeps_its_flags() {
         let command = words.next().unwrap();
         let help = sandbox.ok(&format!("{command} -h"));
         let is_flag_line = |line: &&str| line.trim_start().starts_with('-');
-        let listed: HashSet<&str> =
-            help.lines().filter(is_flag_line).flat_map(|line| line.trim_start().splitn(4, [' ', ',']).take(3)).collect();
+        let listed: HashSet<&str> = help
+            .lines()
+            .filter(is_flag_line)
+            .flat_map(|line| line.trim_start().splitn(4, [' ', ',']).take(3))
+            .collect();
         for flag in words {
             assert!(listed.contains(flag), "betwixt {command} {flag}");
         }
@@ -206,7 +210,10 @@ fn a_job_file_keeps_its_keys_and_a_result_its_columns() {
         ("all.txt", "a\nb\nc\n"),
         ("weights.csv", "node,weight\na,2\n"),
         ("places.csv", "node,x,y\na,0,0\nb,1,0\nc,1,1\n"),
-        ("events.toml", "graph = 'g.csv'\ntime = 'km'\nwindow = '1m'\nstep = 60\ntime-format = 'seconds'\nedges = true"),
+        (
+            "events.toml",
+            "graph = 'g.csv'\ntime = 'km'\nwindow = '1m'\nstep = 60\ntime-format = 'seconds'\nedges = true",
+        ),
         ("estimate.toml", "graph = 'g.csv'\nsample-error = 0.1\ncache = false\nwebhook = 'http://127.0.0.1:9/'"),
     ]);
     sandbox.ok("run job.toml");

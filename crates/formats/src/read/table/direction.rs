@@ -67,8 +67,7 @@ impl DirectionColumn {
     pub fn find(layout: &Layout, ends: [usize; 2]) -> Option<Self> {
         [Convention::Type, Convention::Directed, Convention::Oneway].into_iter().find_map(|convention| {
             let is_stated = |cell: &str| convention.parse(cell).is_some_and(|stated| stated != Stated::Nothing);
-            let states =
-                |&column: &usize| !ends.contains(&column) && layout.cells(column).any(is_stated);
+            let states = |&column: &usize| !ends.contains(&column) && layout.cells(column).any(is_stated);
             let column = names::matches(&layout.names, convention.name()).into_iter().find(states)?;
             Some(Self { column, convention })
         })
