@@ -52,13 +52,13 @@ mod tests;
 mod workspace;
 
 pub(crate) use buffer::zeros;
-pub(crate) use counter::MAX_PATHS as MOST_PATHS;
+pub(crate) use counter::MAX_PATHS;
 pub(crate) use credit::Credit;
 pub(crate) use demand::Demand;
 pub(crate) use hierarchy::contraction::Hierarchy;
 pub(crate) use labels::UNREACHED;
 pub(crate) use lanes::{LANES, Lanes, Mask};
-pub(crate) use reach::{DistanceScale as Ruler, Reach};
-pub(crate) use search::Search;
+pub(crate) use reach::{DistanceScale, Reach};
+pub(crate) use search::{CountedPaths, Distances, Paths, Search};
 pub use simd::isa::Isa;
 pub(crate) use workspace::Workspace;

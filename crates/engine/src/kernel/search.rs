@@ -117,11 +117,6 @@ impl Search {
         tight.write_tape(graph, sources, &mut replay.tape);
         (Paths { replay, labels }, Distances(labels))
     }
-
-    /// The tail, head and lanes of the arcs on the last batch's paths, in an order that is topological in each lane.
-    pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
-        self.replay.tape.links()
-    }
 }
 
 /// The distances from the sources of a batch.
@@ -143,6 +138,11 @@ pub(crate) struct Paths<'a> {
 }
 
 impl<'a> Paths<'a> {
+    /// The tail, head and lanes of the arcs on the paths, in an order that is topological in each lane.
+    pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
+        self.replay.tape.links()
+    }
+
     /// Sums each lane's distances to the nodes that have a mass.
     pub fn reach(&self, masses: &[f64], scale: DistanceScale) -> Reach {
         let Replay { isa, tape, .. } = &*self.replay;
@@ -159,7 +159,7 @@ impl<'a> Paths<'a> {
     pub fn count(self, ways: &'a [f64], targets: Option<&[f64]>) -> CountedPaths<'a> {
         let replay = self.replay;
         if let Some(weights) = targets {
-            replay.keep_paths_to(weights);
+            vectorize!(replay.isa, vector => replay.tape.keep_paths_to(vector, weights));
         }
         replay.counts.count(replay.isa, &mut replay.tape, ways, &mut replay.scratch);
         CountedPaths { replay, ways }
@@ -179,6 +179,17 @@ impl CountedPaths<'_> {
         self.replay.counts.width()
     }
 
+    /// Whether the counts outgrew `f64`.
+    pub fn are_too_many(&self) -> bool {
+        self.replay.counts.width() == Width::Wide
+    }
+
+    /// The paths to a node that the lane reaches, unless they [`Self::are_too_many`].
+    #[inline]
+    pub fn to(&self, node: u32, lane: usize) -> f64 {
+        self.replay.counts.get(node, lane)
+    }
+
     /// Credits the nodes or arcs that the demand passes, and returns what absorbing nodes took in.
     pub fn accumulate(&mut self, demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
         let ways = self.ways;
@@ -196,69 +207,9 @@ impl CountedPaths<'_> {
 }
 
 impl Replay {
-    fn keep_paths_to(&mut self, weights: &[f64]) {
-        vectorize!(self.isa, vector => self.tape.keep_paths_to(vector, weights));
-    }
-
     #[inline(always)]
     fn accumulate<C: Counter>(&mut self, counter: C, ways: &[f64], demand: Demand, credit: &mut Credit) {
         let Self { tape, counts, scratch, absorbed, .. } = self;
         Accumulation { counter, tape, ways, counts: counts.rows::<C>(), demand, credit, absorbed }.run(scratch);
-    }
-}
-
-/// The same steps for a caller that keeps no value between them. It must call them in the order that they stand here.
-impl Search {
-    /// [`Self::find_paths`] with no limit.
-    pub fn explore(&mut self, graph: &Adjacency, sources: &[u32]) {
-        self.find_paths(graph, sources, u64::MAX);
-    }
-
-    /// See [`Self::find_paths`].
-    pub fn explore_within(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
-        self.find_paths(graph, sources, limit);
-    }
-
-    /// See [`Self::find_distances`].
-    pub fn measure(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) {
-        self.find_distances(graph, sources, limit);
-    }
-
-    /// See [`Distances::to`]. The last search was [`Self::measure`].
-    #[inline]
-    pub fn distances(&self, node: u32) -> [u64; LANES] {
-        Distances(&self.labels).to(node)
-    }
-
-    /// See [`Paths::reach`].
-    pub fn reach(&mut self, masses: &[f64], scale: DistanceScale) -> Reach {
-        Paths { replay: &mut self.replay, labels: &self.labels }.reach(masses, scale)
-    }
-
-    /// See the `targets` of [`Paths::count`].
-    pub fn keep_paths_to(&mut self, weights: &[f64]) {
-        self.replay.keep_paths_to(weights);
-    }
-
-    /// See [`Paths::count`].
-    pub fn count_paths(&mut self, ways: &[f64]) {
-        Paths { replay: &mut self.replay, labels: &self.labels }.count(ways, None);
-    }
-
-    /// Whether the last path counts outgrew `f64`.
-    pub fn has_too_many_paths(&self) -> bool {
-        self.replay.counts.width() == Width::Wide
-    }
-
-    /// The last path count of a node that was reached, unless it [`Self::has_too_many_paths`].
-    #[inline]
-    pub fn paths(&self, node: u32, lane: usize) -> f64 {
-        self.replay.counts.get(node, lane)
-    }
-
-    /// See [`CountedPaths::accumulate`]. It needs the `ways` that the paths were counted with.
-    pub fn accumulate(&mut self, ways: &[f64], demand: Demand, credit: &mut Credit) -> &[(u32, Lanes)] {
-        CountedPaths { replay: &mut self.replay, ways }.accumulate(demand, credit);
-        &self.replay.absorbed
     }
 }

@@ -32,10 +32,8 @@ impl Pairs<'_> {
                 return;
             }
             let masses = Lanes::of(batch.iter().map(|&source| self.block.source_mass[source as usize]));
-            let search = workspace.search();
-            search.explore(graph, batch);
-            search.count_paths(&graph.ways);
-            search.accumulate(&graph.ways, Demand::product(&masses, self.weights), credit);
+            let mut paths = workspace.search().find_paths(graph, batch, u64::MAX).count(&graph.ways, None);
+            paths.accumulate(Demand::product(&masses, self.weights), credit);
         }
     }
 }

@@ -11,7 +11,7 @@ use super::ordered::{Ordered, is_plainly_a_forest};
 use super::parallel::Split;
 use crate::error::Result;
 use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
-use crate::kernel::Ruler;
+use crate::kernel::DistanceScale;
 use crate::memory::Needs;
 use crate::methods;
 use crate::options::{Measure, Options};
@@ -66,7 +66,7 @@ impl<'a> Instance<'a> {
             over *= Split::STRETCH;
         }
         // Each block would divide by its own divisor, and its distances could then not be read.
-        let distance_scale = Ruler { times: divide_by_common_divisor(&mut lengths), over };
+        let distance_scale = DistanceScale { times: divide_by_common_divisor(&mut lengths), over };
         let goal = Goal {
             endpoints: searches_endpoints(graph, options),
             limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), distance_scale)),
@@ -198,7 +198,7 @@ fn divide_by_common_divisor(lengths: &mut Cow<[u64]>) -> u64 {
 
 /// The greatest distance in a block that is within the cutoff. `to_steps` rounds down, so it is the last one before
 /// the first step beyond.
-fn limit(cutoff: Weight, scale: Scale, to_steps: Ruler) -> u64 {
+fn limit(cutoff: Weight, scale: Scale, to_steps: DistanceScale) -> u64 {
     let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(to_steps.over.into());
     ((first_beyond - 1) / u128::from(to_steps.times)).try_into().unwrap_or(u64::MAX)
 }

@@ -19,7 +19,7 @@ use super::cluster::{Cluster, Extended, places};
 use super::problem::Problem;
 use crate::dataflow::{Flow, Shared};
 use crate::graph::{Block, Groups};
-use crate::kernel::{LANES, Search, UNREACHED, Workspace};
+use crate::kernel::{CountedPaths, Distances, LANES, UNREACHED, Workspace};
 
 pub(super) fn find<'scope>(
     problem: &Shared<'scope, Problem>,
@@ -46,13 +46,12 @@ pub(super) fn classes(block: &Block, cluster: &Cluster, workspace: &mut Workspac
         if class_count == sources.len() || workspace.is_stopped() {
             break;
         }
-        let search = workspace.search();
-        search.measure(&graph, borders, u64::MAX);
-        search.count_paths(&graph.ways);
-        if search.has_too_many_paths() {
+        let (paths, distances) = workspace.search().find_distances(&graph, borders, u64::MAX);
+        let paths = paths.count(&graph.ways, None);
+        if paths.are_too_many() {
             return Groups::new(sources.len(), (0..).zip(sources));
         }
-        class_count = split_classes(&mut members, borders, search, &graph.ways);
+        class_count = split_classes(&mut members, borders, &distances, &paths, &graph.ways);
     }
     Groups::new(class_count, members.iter().map(|member| member.class).zip(sources))
 }
@@ -65,20 +64,26 @@ struct Member {
     first_border: Option<(u64, f64)>,
 }
 
-/// Splits the classes by the part of the signature that `search`, from these borders, has found. Returns their count.
-fn split_classes(members: &mut [Member], borders: &[u32], search: &Search, ways: &[f64]) -> usize {
+/// Splits the classes by the part of the signature that a search from these borders has found. Returns their count.
+fn split_classes(
+    members: &mut [Member],
+    borders: &[u32],
+    distances: &Distances,
+    counts: &CountedPaths,
+    ways: &[f64],
+) -> usize {
     let mut class_of = HashMap::<Vec<u64>, u32>::default();
     let mut signature = Vec::new();
     for member in members {
         signature.clear();
         // The old class stands for the borders so far.
         signature.push(u64::from(member.class));
-        for (lane, distance) in search.distances(member.node).into_iter().enumerate() {
+        for (lane, distance) in distances.to(member.node).into_iter().enumerate() {
             if distance == UNREACHED {
                 continue;
             }
             // The search counted the ways through the member, where a path from it has those through the border.
-            let paths = search.paths(member.node, lane) / ways[member.node as usize] * ways[borders[lane] as usize];
+            let paths = counts.to(member.node, lane) / ways[member.node as usize] * ways[borders[lane] as usize];
             let (first_distance, first_paths) = *member.first_border.get_or_insert((distance, paths));
             signature.extend([lane as u64, distance.wrapping_sub(first_distance), (paths / first_paths).to_bits()]);
         }

@@ -72,8 +72,8 @@ impl Model {
         let mut search = Search::new(Isa::PORTABLE);
         let mut links = 0;
         for probe in 0..PROBES {
-            search.explore_within(&block.graph, &probe_sources(&block.graph, probe), limit);
-            links += search.links().count() + LANES;
+            let paths = search.find_paths(&block.graph, &probe_sources(&block.graph, probe), limit);
+            links += paths.links().count() + LANES;
         }
         Self { batch: self.batch.min(PER_LINK * links as f64 / PROBES as f64), ..self }
     }

@@ -7,9 +7,9 @@
 //! ```
 
 use super::cluster::{Cluster, places};
-use super::hsn::{Hsn, Hsns, nodes_between};
+use super::hsn::{Hsn, Hsns, NodesBetween};
 use crate::dataflow::{Flow, Shared};
-use crate::kernel::{Search, UNREACHED, Workspace};
+use crate::kernel::{LANES, Search, UNREACHED, Workspace};
 
 /// The second try of a search goes this many times as far as the first. A round choice, which changes no result.
 const WIDENING: u64 = 3;
@@ -26,20 +26,27 @@ pub(super) fn externals(hsn: &Hsn, cluster: &Cluster, workspace: &mut Workspace)
         return Vec::new();
     }
     let borders = places(&hsn.nodes, &cluster.borders);
-    let found = nodes_between(&hsn.graph, &borders, workspace, |search, batch| {
+    let mut between = NodesBetween::new(&hsn.graph, &borders);
+    for batch in borders.chunks(LANES) {
+        if workspace.is_stopped() {
+            break;
+        }
+        let search = workspace.search();
         if Search::goes_by_levels(&hsn.graph) {
-            return search.explore(&hsn.graph, batch);
+            between.add(&search.find_paths(&hsn.graph, batch, u64::MAX));
+            continue;
         }
         // A way round the cluster matters only if it is no longer than the way through, where there is one. So the
         // search goes farther only while some border is unreached.
         for limit in [cluster.span, cluster.span.saturating_mul(WIDENING), u64::MAX] {
-            search.measure(&hsn.graph, batch, limit);
-            let is_reached = |&border: &u32| !search.distances(border)[..batch.len()].contains(&UNREACHED);
-            if borders.iter().all(is_reached) {
+            let (paths, distances) = search.find_distances(&hsn.graph, batch, limit);
+            let is_reached = |&border: &u32| !distances.to(border)[..batch.len()].contains(&UNREACHED);
+            if limit == u64::MAX || borders.iter().all(is_reached) {
+                between.add(&paths);
                 break;
             }
         }
-    });
+    }
     let is_outside = |node: &u32| cluster.members.binary_search(node).is_err();
-    found.into_iter().map(|node| hsn.nodes[node]).filter(is_outside).collect()
+    between.nodes().map(|node| hsn.nodes[node]).filter(is_outside).collect()
 }

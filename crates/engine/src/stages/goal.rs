@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::kernel::Ruler;
+use crate::kernel::DistanceScale;
 
 /// Stress is a whole number that may be as large as any float, so it is summed in this many digits of
 /// [`DIGIT_BITS`] bits, each with room for carries.
@@ -36,7 +36,7 @@ pub(crate) struct Goal {
     /// Only pairs at most this far apart count, in the lengths of the blocks.
     pub limit: u64,
     /// From the lengths of the blocks back to steps of the graph's own scale.
-    pub distance_scale: Ruler,
+    pub distance_scale: DistanceScale,
     /// Picks the draws of a randomized method.
     pub seed: u64,
     /// Whether the other processes wait for another problem after this one, as with the rounds of a sample.
@@ -49,7 +49,7 @@ impl Default for Goal {
             passes: Vec::new(),
             endpoints: false,
             limit: u64::MAX,
-            distance_scale: Ruler { times: 1, over: 1 },
+            distance_scale: DistanceScale { times: 1, over: 1 },
             seed: 0,
             has_next_round: false,
         }

@@ -17,7 +17,7 @@ use super::cluster::{Cluster, places};
 use super::problem::Problem;
 use crate::dataflow::{Flow, Shared};
 use crate::graph::Adjacency;
-use crate::kernel::{LANES, Mask, Search, UNREACHED, Workspace};
+use crate::kernel::{LANES, Mask, Paths, UNREACHED, Workspace};
 
 #[derive(Debug)]
 pub(super) struct Hsn {
@@ -64,40 +64,51 @@ pub(super) fn part_of(block: &Adjacency, cluster: &mut Cluster, workspace: &mut 
     }
     let inside = block.subgraph(&cluster.members);
     let borders = places(&cluster.members, &cluster.borders);
-    let found = nodes_between(&inside, &borders, workspace, |search, batch| {
-        search.measure(&inside, batch, u64::MAX);
-        let distances = borders.iter().flat_map(|&border| search.distances(border));
-        cluster.span = distances.filter(|&distance| distance != UNREACHED).fold(cluster.span, u64::max);
-    });
-    cluster.hsn_nodes = found.len();
-    found.into_iter().map(|node| cluster.members[node]).collect()
-}
-
-/// The nodes on shortest paths between any two of `ends`, in order. `explore` searches from a batch of them.
-pub(super) fn nodes_between(
-    graph: &Adjacency,
-    ends: &[u32],
-    workspace: &mut Workspace,
-    mut explore: impl FnMut(&mut Search, &[u32]),
-) -> Vec<usize> {
-    let mut is_between = vec![false; graph.nodes()];
-    // For each node, the lanes in which a shortest path goes on from it to an end.
-    let mut leads_to_an_end = vec![0; graph.nodes()];
-    for batch in ends.chunks(LANES) {
+    let mut between = NodesBetween::new(&inside, &borders);
+    for batch in borders.chunks(LANES) {
         if workspace.is_stopped() {
             break;
         }
-        explore(workspace.search(), batch);
-        for &end in ends {
+        let (paths, distances) = workspace.search().find_distances(&inside, batch, u64::MAX);
+        let to_borders = borders.iter().flat_map(|&border| distances.to(border));
+        cluster.span = to_borders.filter(|&distance| distance != UNREACHED).fold(cluster.span, u64::max);
+        between.add(&paths);
+    }
+    let found: Vec<u32> = between.nodes().map(|node| cluster.members[node]).collect();
+    cluster.hsn_nodes = found.len();
+    found
+}
+
+/// Gathers the nodes on shortest paths between any two of some ends, from searches of one batch of ends at a time.
+pub(super) struct NodesBetween<'a> {
+    ends: &'a [u32],
+    is_between: Vec<bool>,
+    /// For each node, the lanes in which a shortest path goes on from it to an end. It is all 0 between batches.
+    leads_to_an_end: Vec<Mask>,
+}
+
+impl<'a> NodesBetween<'a> {
+    pub fn new(graph: &Adjacency, ends: &'a [u32]) -> Self {
+        Self { ends, is_between: vec![false; graph.nodes()], leads_to_an_end: vec![0; graph.nodes()] }
+    }
+
+    /// Adds the nodes on those of a batch's paths that lead to an end.
+    pub fn add(&mut self, paths: &Paths) {
+        let leads_to_an_end = &mut self.leads_to_an_end;
+        for &end in self.ends {
             leads_to_an_end[end as usize] = Mask::MAX;
         }
-        for (tail, head, lanes) in workspace.search().links().rev() {
+        for (tail, head, lanes) in paths.links().rev() {
             leads_to_an_end[tail as usize] |= lanes & leads_to_an_end[head as usize];
         }
-        for (is_between, lanes) in is_between.iter_mut().zip(&mut leads_to_an_end) {
+        for (is_between, lanes) in self.is_between.iter_mut().zip(leads_to_an_end) {
             *is_between |= *lanes != 0;
             *lanes = 0;
         }
     }
-    (0..graph.nodes()).filter(|&node| is_between[node]).collect()
+
+    /// The nodes so far, in order.
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        (0..self.is_between.len()).filter(|&node| self.is_between[node])
+    }
 }

@@ -77,10 +77,8 @@ fn search(
                 }
             }
         }
-        let search = workspace.search();
-        search.explore(graph, &starts);
-        search.count_paths(&graph.ways);
-        search.accumulate(&graph.ways, targets.demand(), credit);
+        let mut paths = workspace.search().find_paths(graph, &starts, u64::MAX).count(&graph.ways, None);
+        paths.accumulate(targets.demand(), credit);
     }
 }
 

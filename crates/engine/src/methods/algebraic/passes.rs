@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 
 use super::product::Matrix;
 use super::tile::{Column, MAX_TAILS, Strip};
-use crate::kernel::{Credit, MOST_PATHS, UNREACHED, Workspace};
+use crate::kernel::{Credit, MAX_PATHS, UNREACHED, Workspace};
 use crate::methods::pairs::Pairs;
 
 /// The sources of a task: enough for a product to repay the making of its tile. A round choice.
@@ -83,7 +83,7 @@ impl<'a> Passes<'a> {
             nodes.retain(|&node| row(&self.distances, self.width, node).contains(&distance));
             for tails in nodes.chunks(MAX_TAILS) {
                 self.take_front(distance, tails);
-                let overflows = |at| self.front.row(at).iter().any(|&paths| paths > MOST_PATHS);
+                let overflows = |at| self.front.row(at).iter().any(|&paths| paths > MAX_PATHS);
                 if (0..tails.len()).any(overflows) || workspace.is_stopped() {
                     return None;
                 }

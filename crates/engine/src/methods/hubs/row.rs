@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::sample::Sample;
 use crate::graph::Adjacency;
-use crate::kernel::{Credit, MOST_PATHS, UNREACHED};
+use crate::kernel::{Credit, MAX_PATHS, UNREACHED};
 
 /// [`Self::forward`] fills it for a source, and [`Self::backward`] reads it. Its memory serves the next source too.
 #[derive(Debug, Default)]
@@ -59,7 +59,7 @@ impl Row {
     }
 
     pub fn has_too_many_paths(&self) -> bool {
-        self.paths.iter().any(|&paths| paths > MOST_PATHS)
+        self.paths.iter().any(|&paths| paths > MAX_PATHS)
     }
 
     /// Brandes' recurrence (the paper's theorem 1.1), from the greatest distance down. The distances alone tell which

@@ -62,11 +62,9 @@ pub(super) fn search(
         let mass = |class: &Class| class.members.iter().map(|&member| block.source_mass[member as usize]).sum();
         let masses = Lanes::of(batch.iter().map(mass));
         toggle_own_clusters(batch, &mut absorbing);
-        let search = workspace.search();
-        search.explore(graph, &pivots);
-        search.count_paths(&graph.ways);
+        let mut paths = workspace.search().find_paths(graph, &pivots, u64::MAX).count(&graph.ways, None);
         let demand = Demand { absorbing: &absorbing, ..Demand::product(&masses, weights) };
-        for (node, absorbed) in search.accumulate(&graph.ways, demand, credit) {
+        for (node, absorbed) in paths.accumulate(demand, credit) {
             for (lane, class) in batch.iter().enumerate() {
                 // Flow comes back from outside only, so a node that absorbs any is a border.
                 if absorbed[lane] > 0.0 {

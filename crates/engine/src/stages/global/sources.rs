@@ -31,26 +31,23 @@ pub(super) fn search(
         if workspace.is_stopped() {
             return;
         }
-        let search = workspace.search();
-        search.explore_within(graph, batch, problem.goal.limit);
+        let paths = workspace.search().find_paths(graph, batch, problem.goal.limit);
         if passes.distances {
-            let reach = search.reach(&block.target_mass, problem.goal.distance_scale);
+            let reach = paths.reach(&block.target_mass, problem.goal.distance_scale);
             record_distances(reach, batch, passes, tally.words(problem, number));
         }
-        targets.count(batch, 1.0);
-        if passes.betweenness || passes.stress {
-            if is_worth_pruning {
-                search.keep_paths_to(&targets.weights);
-            }
-            search.count_paths(&graph.ways);
+        if !passes.betweenness && !passes.stress {
+            continue;
         }
+        targets.count(batch, 1.0);
+        let mut paths = paths.count(&graph.ways, is_worth_pruning.then_some(&targets.weights));
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
         let demand = Demand::product(&masses, &targets.weights);
         if let Some(credit) = &mut betweenness {
-            search.accumulate(&graph.ways, demand, credit);
+            paths.accumulate(demand, credit);
         }
         if let Some(credit) = &mut stress {
-            search.accumulate(&graph.ways, Demand { on_each_path: true, ..demand }, credit);
+            paths.accumulate(Demand { on_each_path: true, ..demand }, credit);
         }
         targets.count(batch, 2.0);
     }
