@@ -15,16 +15,36 @@
 //! assert_eq!(scores.betweenness(), [0.0, 0.5, 0.0]);
 //! # Ok::<(), betwixt::Error>(())
 //! ```
+//!
+//! | to | use |
+//! | --- | --- |
+//! | build a graph from names, or from arrays of indices and weights | [`GraphBuilder`], [`ToWeight`] |
+//! | find a node by name, an edge by its ends, or an edge's weight | [`Graph`] |
+//! | get closeness and other measures, or raw sums of distances | [`Measure`], [`Scores`] |
+//! | know the time and memory beforehand | [`estimate`] |
+//! | divide a graph into groups | [`communities()`] |
+//! | write scores to a file | [`write_scores`] |
+//! | do what the command does, from file to file, with its keys | [`Job`] |
+//! | hear notes and progress, or stop a job | [`Observer`], [`Log`] |
+//!
+//! Without the default feature `cli`, the crate pulls in no command-line, TLS or HTTP crate.
+
+/// The examples of the guide run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;
 
 #[cfg(feature = "cli")]
 mod cli;
 
+pub use betwixt_engine::communities::{Communities, Split, communities, communities_with_progress};
+pub use betwixt_engine::graph::ToWeight;
 pub use betwixt_engine::{
     Error, ErrorKind, Estimate, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores,
     Setting, Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, estimate, respell,
 };
 pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
-pub use betwixt_job::{Job, Log, Observer, Outcome, Value, Window, write_scores};
+pub use betwixt_job::{CommunitiesOutcome, Job, Log, Observer, Outcome, Value, Window, write_scores};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{command_line, command_line_with};

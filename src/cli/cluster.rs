@@ -13,6 +13,7 @@ use super::{console, interrupt};
 use betwixt_cluster::{ATTEMPT_COMMAND, Client, Coordinator, Scheduler, Settings, Tls, Token, Worker, host_name};
 use betwixt_engine::{Error, Result, Simd};
 use betwixt_formats::write::Destination;
+use betwixt_job::undated_output;
 
 pub(super) const COORDINATOR_EXAMPLES: &str = "\
 Examples:
@@ -162,7 +163,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
     };
     let coordinator = Coordinator::start(Settings {
         listen: flags.listen,
-        state: flags.state,
+        state: undated_output("state", &flags.state)?,
         token,
         tls,
         timeout: flags.timeout,

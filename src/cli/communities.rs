@@ -1,8 +1,8 @@
 //! `betwixt communities`.
 
 use betwixt_engine::Result;
-use betwixt_job::Purpose;
 use betwixt_job::keys::Section;
+use betwixt_job::{Job, Purpose};
 use clap::Args;
 
 use super::job_args::{JobArgs, Keys};
@@ -24,7 +24,7 @@ struct CommunitiesKeys;
 
 impl Keys for CommunitiesKeys {
     const SECTIONS: &[Section] = &[Section::Communities, Section::Reading];
-    const EXTRA: &[&str] = &["threads", "simd", "output", "raw-names", "quiet"];
+    const EXTRA: &[&str] = Job::SHARED_WITH_COMMUNITIES;
     const GRAPH: Option<[&str; 2]> = Some(["GRAPH", "A graph file, or - for standard input"]);
     // Its `output` is for its scores, which communities must not overwrite.
     const TAKES_JOB_FILE: bool = false;

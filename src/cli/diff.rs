@@ -13,6 +13,7 @@ use betwixt_formats::write::{
 };
 use betwixt_formats::{ResultFile, Sheet};
 use betwixt_job::diff::{Change, Index, Move, Standing, compare};
+use betwixt_job::undated_output;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +62,7 @@ impl DiffFlags {
 
 pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
-    let output = flags.output.as_deref().map(Output::new).transpose()?;
+    let output = flags.output.as_deref().map(|path| Output::new(&undated_output("output", path)?)).transpose()?;
     if let Some(output) = output.as_ref().filter(|output| output.is_graph()) {
         let error = Error::invalid("changes are a table, not a graph").in_file(&output.destination);
         return Err(error.hint("end the name with .csv, .tsv, .json, .jsonl or .parquet"));

@@ -8,6 +8,7 @@ use super::interrupt;
 use betwixt_engine::generate::{self, Generated};
 use betwixt_engine::{Error, Result};
 use betwixt_formats::write::{ListFile, Staged, check_destinations, grouped};
+use betwixt_job::undated_output;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -59,8 +60,9 @@ pub(super) struct GenerateFlags {
 }
 
 pub(super) fn generate(flags: &GenerateFlags) -> Result<()> {
-    let edges = ListFile::new(flags.output.as_deref().unwrap_or(Path::new("-")));
-    let places = flags.coordinates.as_deref().map(ListFile::new);
+    let list_file = |key, path| undated_output(key, path).map(|path| ListFile::new(&path));
+    let edges = list_file("output", flags.output.as_deref().unwrap_or(Path::new("-")))?;
+    let places = flags.coordinates.as_deref().map(|path| list_file("coordinates", path)).transpose()?;
     interrupt::clean_up_on_signal();
     check_destinations(places.iter().chain([&edges]).map(|file| &file.destination), [])?;
     let graph = flags.graph()?;

@@ -2,6 +2,10 @@
 
 use std::io::{self, Write};
 
+use betwixt_cluster::{JobId, JobState, JobStatus, ScheduleStatus, Status, WorkerStatus};
+use betwixt_engine::{Error, Result, respell};
+use betwixt_formats::write::{Destination, grouped, printable, shortened};
+use betwixt_job::timetable::now;
 use clap::Args;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -10,10 +14,6 @@ use super::cluster_flags::ContactFlags;
 use super::console;
 use super::progress::duration;
 use super::submit::connect;
-use betwixt_cluster::{JobId, JobState, JobStatus, ScheduleStatus, Status, WorkerStatus};
-use betwixt_engine::{Error, Result, respell};
-use betwixt_formats::write::{Destination, grouped, printable, shortened};
-use betwixt_job::timetable::now;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -138,7 +138,7 @@ fn remark(job: &JobStatus) -> String {
         return on_one_line(error);
     }
     if let Some(cause) = &job.waiting {
-        return cause.clone();
+        return respell(cause, console::as_flag);
     }
     if let Some(stage) = &job.stage {
         return match job.seconds_left {

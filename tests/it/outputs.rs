@@ -122,3 +122,19 @@ fn a_misspelt_extension_is_refused_and_an_unknown_one_is_noted() {
         assert_eq!(sandbox.read(name), PATH_SCORES);
     }
 }
+
+#[test]
+fn commands_that_run_no_job_write_by_the_same_rules() {
+    let sandbox = Sandbox::with(&[("old.csv", "node,betweenness\na,1\n"), ("home/.profile", "")]);
+    let commands = ["generate grid --nodes 4 -o", "generate grid --nodes 4 --coordinates", "diff old.csv old.csv -o"];
+    for command in commands.into_iter().chain(["coordinator --listen 127.0.0.1:0 --state"]) {
+        sandbox.refuses(&format!("{command} s3://bucket/x.csv"), &["s3://"]);
+        sandbox.refuses(&format!("{command} out/{{date}}.csv"), &["{date}"]);
+    }
+    for (number, command) in commands.iter().enumerate() {
+        let output = sandbox.command(&format!("{command} ~/{number}.csv")).env("HOME", sandbox.path("home")).output();
+        assert!(output.unwrap().status.success(), "{command}");
+    }
+    assert_eq!(sandbox.list("home"), [".profile", "0.csv", "1.csv", "2.csv"]);
+    assert_eq!(sandbox.list("."), ["home", "old.csv"]);
+}

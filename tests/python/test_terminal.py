@@ -44,6 +44,13 @@ def test_a_terminal_gets_the_top_20_as_a_table(betwixt):
     assert (lines[20].split()[0], lines[21]) == ("20", "")
 
 
+@pytest.mark.parametrize("top", [3, 25])
+def test_a_terminal_gets_as_many_rows_as_top_asks_for(betwixt, top):
+    Path("g.txt").write_text("".join(f"{node} {node + 1}\n" for node in range(30)))
+    lines = watch(f"run g.txt --top {top}", rb"\n +%d  .*\n" % top, terminal)[0].splitlines()
+    assert [line.split()[0] for line in lines] == ["rank", *map(str, range(1, top + 1))]
+
+
 @pytest.mark.parametrize(("open_pair", "mark"), [(terminal, "─"), (os.pipe, "progress: ")])
 def test_a_long_run_shows_the_time_left_and_stops_on_ctrl_c(betwixt, open_pair, mark):
     betwixt("generate erdos-renyi --nodes 200000 -o g.txt")

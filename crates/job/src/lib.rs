@@ -31,5 +31,6 @@ pub use job::Job;
 pub use job_file::is_job_file;
 pub use keys::Value;
 pub use observer::{Log, Observer};
-pub use run::{Outcome, PreparedJob, Published, Stdout, Window, write_scores};
+pub use paths::undated_output;
+pub use run::{CommunitiesOutcome, Outcome, PreparedJob, Published, Stdout, Window, write_scores};
 pub use validate::Purpose;

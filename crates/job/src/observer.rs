@@ -40,7 +40,7 @@ pub trait Observer {
     }
 
     /// The current stage, and the share of the work that is done, from 0 to 1. It is called about ten times a second
-    /// while the job computes. [`ControlFlow::Break`] stops the job.
+    /// while the job computes, and for communities before each cut. [`ControlFlow::Break`] stops the job.
     fn progress(&self, _stage: &str, _fraction: f64) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }

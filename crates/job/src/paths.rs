@@ -4,6 +4,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use betwixt_engine::{Error, Result};
+use betwixt_formats::read::container::refuse_url;
 
 /// What a run fills in, in the keys that may be dated.
 const DATE_FIELDS: [&str; 2] = ["{date}", "{time}"];
@@ -30,6 +31,20 @@ pub(crate) struct PathUse {
     pub is_dated: bool,
     /// It names a file that the job writes.
     pub is_written: bool,
+}
+
+/// Where a command that runs no job is to write, by the rules of a job's paths. It fills in no date, and `key` names
+/// the path in an error.
+pub fn undated_output(key: &str, path: &Path) -> Result<PathBuf> {
+    let path = with_home(path);
+    refuse_remote(key, &path)?;
+    refuse_placeholders(key, &path, PathUse { is_dated: false, is_written: true })?;
+    Ok(path)
+}
+
+/// Refuses a URL, which would otherwise name a folder such as `s3:`.
+pub(crate) fn refuse_remote(key: &str, path: &Path) -> Result<()> {
+    refuse_url(path, &format!("`{key}` takes a path on this machine"))
 }
 
 /// Refuses a part of a path that looks as if somebody expected it to be filled in, as `{yesterday}`, `$HOME` or `~ada`.

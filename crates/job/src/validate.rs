@@ -6,7 +6,7 @@ use betwixt_engine::{Error, Result};
 use betwixt_formats::write::{Destination, Output};
 
 use crate::job::Job;
-use crate::keys::{CacheSetting, Kind, Section};
+use crate::keys::{CacheSetting, Key, Kind, Section};
 use crate::paths::{self, PathUse};
 
 const TABLE_FORMATS: &str = "end the name with .csv, .tsv, .json, .jsonl or .parquet";
@@ -38,6 +38,10 @@ pub enum Purpose {
 }
 
 impl Job {
+    /// The keys of computing and output that communities take too.
+    #[doc(hidden)]
+    pub const SHARED_WITH_COMMUNITIES: &[&str] = &["threads", "simd", "output", "raw-names", "quiet"];
+
     /// Refuses a job whose keys do not go together, as running it would. It reads and writes no file.
     ///
     /// ```
@@ -81,7 +85,7 @@ impl Job {
             Purpose::Submit => self.refuse_hosts(),
             Purpose::Schedule => self.refuse_hosts().and_then(|()| self.validate_schedule()),
             Purpose::Replay => self.validate_replay(),
-            Purpose::Communities => refuse_graph_format(&self.dendrogram, "the dendrogram is a table, not a graph"),
+            Purpose::Communities => self.validate_communities(),
         }
     }
 
@@ -103,6 +107,10 @@ impl Job {
             let (Kind::Path, Some(path)) = (key.kind, value.as_text()) else { continue };
             let path_use =
                 PathUse { is_dated: DATED_KEYS.contains(&key.name), is_written: WRITTEN_KEYS.contains(&key.name) };
+            // The graph's reader has a way out of its own to suggest.
+            if key.section != Section::Graph {
+                paths::refuse_remote(key.name, path.as_ref())?;
+            }
             paths::refuse_placeholders(key.name, &paths::with_home(path.as_ref()), path_use)?;
         }
         Ok(())
@@ -190,6 +198,20 @@ impl Job {
         }
     }
 
+    fn validate_communities(&self) -> Result<()> {
+        match self.settings().find(|(key, _)| !Self::is_for_communities(key)) {
+            Some((key, _)) => {
+                Err(Error::invalid(format!("`{}` is for scores, not for communities", key.name)).hint("leave it out"))
+            }
+            None => refuse_graph_format(&self.dendrogram, "the dendrogram is a table, not a graph"),
+        }
+    }
+
+    fn is_for_communities(key: &Key) -> bool {
+        matches!(key.section, Section::Graph | Section::Reading | Section::Communities)
+            || Self::SHARED_WITH_COMMUNITIES.contains(&key.name)
+    }
+
     /// Whether its results join a history: it asks for one, and writes to a file.
     pub(crate) fn has_history(&self) -> bool {
         let is_wanted = self.schedule.is_some() || self.keep.is_some() || self.latest.is_some();
@@ -206,6 +228,7 @@ impl Job {
         let unused = [
             ("timeout", is_alone, "it is how long one of `hosts` may be silent, and no limit on a run's time"),
             ("wait", is_alone, "it is how long to wait for the other `hosts`"),
+            ("token-file", is_alone && !is_submitted, "a run on one machine calls no other"),
             ("checkpoint", is_submitted, "the coordinator keeps the checkpoints of every job"),
             ("cache-size", !has_cache, "there is no `cache`"),
             ("keep", lacks_history, "a history needs a file as its `output`"),

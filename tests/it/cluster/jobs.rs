@@ -35,6 +35,23 @@ fn unlike_workers_give_the_bytes_of_a_local_run() {
 }
 
 #[test]
+fn notes_and_errors_of_the_workers_reach_the_user_with_keys_as_flags() {
+    let triangle = "from,to,weight\na,b,1\nb,c,1000000000000\nc,a,1000000000000\n";
+    let cluster = Cluster::start(Sandbox::with(&[("g.csv", triangle)]), "", 1);
+    let id = cluster.detach("g.csv --seed 7");
+    for line in ["submit g.csv --seed 7", &format!("result {id}")] {
+        let (_, said) = cluster.expect(0, line);
+        assert!(said.contains("note: --seed changes nothing"), "{said}");
+    }
+
+    let id = cluster.detach("g.csv --weighted --method virtual-nodes --no-reduce");
+    let (_, refusal) = cluster.expect(2, &format!("result {id}"));
+    for said in [refusal, cluster.ok("status"), cluster.ok(&format!("status {id}"))] {
+        assert!(said.contains("use --method auto"), "{said}");
+    }
+}
+
+#[test]
 fn process_0_sends_the_graph_once_however_many_workers_there_are() {
     let mut cluster = Cluster::start(Sandbox::with(&[]), "", 2);
     cluster.sandbox.ok("generate barabasi-albert --attach 100 --nodes 300 --seed 1 -o graph.csv");

@@ -11,10 +11,11 @@ use super::scorer::Scorer;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::options::Options;
+use crate::scores::Progress;
 
 /// When to stop cutting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Until {
+pub(super) enum Until {
     /// There are this many communities.
     Count(usize),
     /// No later split can have a higher modularity than an earlier one.
@@ -24,7 +25,7 @@ pub enum Until {
 }
 
 /// Refuses a count of communities that cutting edges cannot give.
-pub fn check_count(graph: &Graph, count: usize) -> Result<()> {
+pub(super) fn check_count(graph: &Graph, count: usize) -> Result<()> {
     let components = Component::whole(graph).into_parts().len();
     let nodes = graph.node_count();
     if count < components {
@@ -39,41 +40,28 @@ pub fn check_count(graph: &Graph, count: usize) -> Result<()> {
 }
 
 /// Cuts edges and records the splits. Of `machine`, only `threads` and `simd` count, and neither changes the result.
-/// `progress` is told the share of the edges that are cut.
-pub fn girvan_newman(
-    graph: &Graph,
-    until: Until,
-    machine: &Options,
-    mut progress: impl FnMut(f64) + Send,
-) -> Result<Dendrogram> {
-    cut_edges(graph, until, machine, &mut |fraction| {
-        progress(fraction);
-        ControlFlow::Continue(())
-    })
-}
-
-/// The same as [`girvan_newman`], but `progress` may cancel.
+/// `progress` is told the share of the edges that are cut, and may cancel.
 pub(super) fn cut_edges(
     graph: &Graph,
     until: Until,
     machine: &Options,
-    progress: &mut (dyn FnMut(f64) -> ControlFlow<()> + Send),
+    progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Dendrogram> {
-    Scorer::with(graph, machine, |scorer| {
-        let mut cutting = Cutting::new(graph);
-        let mut cuts = 0;
-        while !cutting.has_reached(until) {
-            if progress(f64::from(cuts) / graph.edge_count().max(1) as f64).is_break() {
-                return Err(Error::cancelled());
-            }
-            cutting.score_changed_components(scorer);
-            if !cutting.cut_top_edge() {
-                break;
-            }
-            cuts += 1;
+    let scorer = Scorer::new(graph, machine)?;
+    let mut cutting = Cutting::new(graph);
+    let mut cuts = 0;
+    while !cutting.has_reached(until) {
+        let fraction = f64::from(cuts) / graph.edge_count().max(1) as f64;
+        if progress(Progress { stage: "cut", fraction }).is_break() {
+            return Err(Error::cancelled());
         }
-        Ok(cutting.into_dendrogram())
-    })?
+        cutting.score_changed_components(&scorer);
+        if !cutting.cut_top_edge() {
+            break;
+        }
+        cuts += 1;
+    }
+    Ok(cutting.into_dendrogram())
 }
 
 /// What is left of the graph between two cuts.

@@ -33,7 +33,7 @@ pub struct Split {
 
 /// The splits in order, from the graph's components on.
 #[derive(Debug)]
-pub struct Dendrogram {
+pub(super) struct Dendrogram {
     /// For a node that has led a split, the community that it left. For any other, the one that it ended in.
     pub(super) parents: Vec<u32>,
     /// How many communities there are before any split.

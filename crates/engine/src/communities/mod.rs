@@ -17,9 +17,5 @@ mod scorer;
 #[cfg(test)]
 mod tests;
 
-#[doc(hidden)]
-pub use cutting::{Until, check_count, girvan_newman};
-#[doc(hidden)]
-pub use dendrogram::Dendrogram;
 pub use dendrogram::Split;
-pub use partition::{Communities, communities, communities_with_progress};
+pub use partition::{Communities, communities, communities_and_all_splits, communities_with_progress};

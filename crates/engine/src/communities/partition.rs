@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::cutting::{Until, check_count, cut_edges};
-use super::dendrogram::Split;
+use super::dendrogram::{Dendrogram, Split};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::options::Options;
@@ -38,7 +38,7 @@ pub fn communities(graph: &Graph, count: Option<usize>, options: &Options) -> Re
 
 /// The same as [`communities`], with a callback that can cancel.
 ///
-/// It is called before each cut, on another thread. The stage is `"cut"`, and the fraction is the share of the edges
+/// It is called before each cut, on the thread that called. The stage is `"cut"`, and the fraction is the share of the edges
 /// that are cut, so it mostly ends well below 1.
 ///
 /// ```
@@ -63,21 +63,29 @@ pub fn communities_with_progress(
     graph: &Graph,
     count: Option<usize>,
     options: &Options,
-    mut progress: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Communities> {
-    refuse_choice_of_pairs(options)?;
-    if let Some(count) = count {
-        check_count(graph, count)?;
-    }
+    validate(graph, count, options)?;
     let until = count.map_or(Until::Best, Until::Count);
-    let dendrogram = cut_edges(graph, until, options, &mut |fraction| progress(Progress { stage: "cut", fraction }))?;
-    let count = count.unwrap_or(dendrogram.best_count);
-    Ok(Communities {
-        membership: dendrogram.communities(count).into_iter().map(|community| community as usize).collect(),
-        count,
-        modularity: dendrogram.modularity(count),
-        splits: dendrogram.splits_up_to(count).to_vec(),
-    })
+    Ok(Communities::of(&cut_edges(graph, until, options, &mut progress)?, count))
+}
+
+/// The same as [`communities_with_progress`], but it cuts on until no edge is left, and also gives every split.
+#[doc(hidden)]
+pub fn communities_and_all_splits(
+    graph: &Graph,
+    count: Option<usize>,
+    options: &Options,
+    mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<(Communities, Vec<Split>)> {
+    validate(graph, count, options)?;
+    let dendrogram = cut_edges(graph, Until::Apart, options, &mut progress)?;
+    Ok((Communities::of(&dendrogram, count), dendrogram.splits))
+}
+
+fn validate(graph: &Graph, count: Option<usize>, options: &Options) -> Result<()> {
+    refuse_choice_of_pairs(options)?;
+    count.map_or(Ok(()), |count| check_count(graph, count))
 }
 
 /// These options would change which edge is on top, so they may not be passed over in silence.
@@ -119,6 +127,17 @@ pub struct Communities {
 }
 
 impl Communities {
+    /// The division into `count` or, with `None`, the best that the dendrogram holds.
+    fn of(dendrogram: &Dendrogram, count: Option<usize>) -> Self {
+        let count = count.unwrap_or(dendrogram.best_count);
+        Self {
+            membership: dendrogram.communities(count).into_iter().map(|community| community as usize).collect(),
+            count,
+            modularity: dendrogram.modularity(count),
+            splits: dendrogram.splits_up_to(count).to_vec(),
+        }
+    }
+
     /// The community of each node, numbered from 0: the largest first, and those of one size in the order of their
     /// first nodes.
     ///

@@ -5,8 +5,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
 use crate::graph::{Adjacency, Block, Graph};
@@ -22,7 +22,8 @@ const MAX_TASKS: usize = 32;
 const MIN_ARCS_PER_TASK: usize = 1 << 13;
 
 pub(super) struct Scorer {
-    /// One a thread.
+    pool: ThreadPool,
+    /// One a thread of the pool. The caller's thread borrows the first while the pool is idle.
     workspaces: Vec<Mutex<Workspace>>,
     /// How many blocks were searched.
     #[cfg(test)]
@@ -30,22 +31,22 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    /// Runs `work` on a new pool, of as many of the machine's threads as memory allows.
-    pub fn with<R: Send>(graph: &Graph, machine: &Options, work: impl FnOnce(&Self) -> R + Send) -> Result<R> {
+    /// Starts as many of the machine's threads as memory allows.
+    pub fn new(graph: &Graph, machine: &Options) -> Result<Self> {
         let isa = Isa::choose(machine.simd)?;
         let threads = needs(graph).threads_that_fit(machine.thread_count().min(MAX_TASKS))?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
             Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower `threads`")
         })?;
-        let scorer = Self {
+        Ok(Self {
+            pool,
             workspaces: (0..threads).map(|_| Mutex::new(Workspace::new(isa, Arc::default()))).collect(),
             #[cfg(test)]
             searched: 0.into(),
-        };
-        Ok(pool.install(|| work(&scorer)))
+        })
     }
 
-    /// The betweenness of each edge of a block, over ordered pairs. It must be called inside [`Self::with`].
+    /// The betweenness of each edge of a block, over ordered pairs.
     pub fn edge_scores(&self, block: &Block) -> Vec<f64> {
         #[cfg(test)]
         self.searched.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
@@ -53,13 +54,18 @@ impl Scorer {
         let batches_per_task =
             sources.len().div_ceil(LANES * MAX_TASKS).max(MIN_ARCS_PER_TASK.div_ceil(block.graph.arc_count()));
         let search = |sources| {
-            let workspace = &self.workspaces[rayon::current_thread_index().unwrap_or(0)];
+            let workspace = &self.workspaces[self.pool.current_thread_index().unwrap_or(0)];
             let mut credit = Credit::none(&block.graph, true);
             Pairs { block, sources, weights: &weights }
                 .credit_by_kernels(&mut credit, &mut workspace.lock().unwrap_or_else(PoisonError::into_inner));
             credit.scores
         };
-        let parts: Vec<Vec<f64>> = sources.par_chunks(batches_per_task * LANES).map(search).collect();
+        let sources_per_task = batches_per_task * LANES;
+        let parts: Vec<Vec<f64>> = if sources.len() <= sources_per_task {
+            vec![search(&sources[..])]
+        } else {
+            self.pool.install(|| sources.par_chunks(sources_per_task).map(search).collect())
+        };
         let mut total = Credit::none(&block.graph, true);
         // The parts are added in their own order, whichever thread was first.
         for part in &parts {

@@ -1,8 +1,11 @@
 //! Against Girvan and Newman's algorithm as they state it, on exact scores.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use super::component::Component;
+use super::cutting::{Until, cut_edges};
+use super::dendrogram::Dendrogram;
 use super::scorer::Scorer;
 use super::*;
 use crate::graph::Graph;
@@ -11,7 +14,8 @@ use crate::oracle::{self, Case};
 use crate::reduce::{Mass, roots};
 
 fn run(graph: &Graph, until: Until, threads: usize) -> Dendrogram {
-    girvan_newman(graph, until, &Options { threads: threads.try_into().ok(), ..Options::default() }, |_| ()).unwrap()
+    let machine = Options { threads: threads.try_into().ok(), ..Options::default() };
+    cut_edges(graph, until, &machine, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 /// Each node's community, as its first node, after each split; and before the first.
@@ -101,12 +105,10 @@ fn a_cut_searches_only_the_block_that_it_changed() {
     let five = [[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]];
     let six = [[0, 5], [5, 6], [6, 7], [7, 8], [8, 9], [9, 0], [5, 8]];
     let graph = Case::plain(false, [&five[..], &six].concat()).graph();
-    let searched = Scorer::with(&graph, &Options::default(), |scorer| {
-        let mut component = Component::whole(&graph);
-        component.top_edge(&graph, scorer);
-        let at_first = scorer.searched.swap(0, Ordering::Relaxed);
-        component.without(11).top_edge(&graph, scorer);
-        [at_first, scorer.searched.load(Ordering::Relaxed)]
-    });
-    assert_eq!(searched.unwrap(), [2, 1]);
+    let scorer = Scorer::new(&graph, &Options::default()).unwrap();
+    let mut component = Component::whole(&graph);
+    component.top_edge(&graph, &scorer);
+    assert_eq!(scorer.searched.swap(0, Ordering::Relaxed), 2);
+    component.without(11).top_edge(&graph, &scorer);
+    assert_eq!(scorer.searched.load(Ordering::Relaxed), 1);
 }

@@ -7,13 +7,15 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use super::score::Score;
 use super::table::Table;
 
-const ROWS: usize = 20;
+/// They fit a terminal of 24 lines.
+const DEFAULT_ROWS: usize = 20;
 /// Longer names are cut, in columns of the terminal.
 const WIDEST: usize = 40;
 
-/// Writes the first rows: text to the left, and scores with their decimal points in line.
-pub fn top_rows(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    let rows = || table.order.iter().take(ROWS).map(|&index| index as usize);
+/// Writes the first `count` rows, or 20: text to the left, and scores with their decimal points in line.
+pub fn top_rows(table: &Table, count: Option<usize>, out: &mut dyn Write) -> io::Result<()> {
+    let count = count.unwrap_or(DEFAULT_ROWS);
+    let rows = || table.order.iter().take(count).map(|&index| index as usize);
     let mut columns = vec![padded("rank", (1..=rows().len()).map(|rank| rank.to_string()), true)];
     for column in &table.text {
         columns.push(padded(column.name, rows().map(|row| shortened(&printable((column.cell)(row)), WIDEST)), false));
@@ -28,8 +30,8 @@ pub fn top_rows(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         let cells: Vec<&str> = columns.iter().map(|column| column[line].as_str()).collect();
         writeln!(out, "{}", cells.join("  ").trim_end())?;
     }
-    if table.order.len() > ROWS {
-        writeln!(out, "\nThe top {ROWS} of {} rows. For all of them, add -o scores.csv", grouped(table.order.len()))?;
+    if table.order.len() > count {
+        writeln!(out, "\nThe top {count} of {} rows. For all of them, add -o scores.csv", grouped(table.order.len()))?;
     }
     Ok(())
 }
@@ -84,7 +86,7 @@ mod tests {
         let text = vec![TextColumn::new("node", |row| names[row])];
         let table = Table { text, scores: vec![("betweenness", scores)], order: (0..names.len() as u32).collect() };
         let mut out = Vec::new();
-        top_rows(&table, &mut out).unwrap();
+        top_rows(&table, None, &mut out).unwrap();
         String::from_utf8(out).unwrap()
     }
 

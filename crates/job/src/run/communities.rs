@@ -2,62 +2,88 @@
 
 use std::num::NonZeroUsize;
 
-use betwixt_engine::communities::{Dendrogram, Until, check_count, girvan_newman};
-use betwixt_engine::{Graph, Result};
+use betwixt_engine::communities::{Communities, Split, communities_and_all_splits, communities_with_progress};
+use betwixt_engine::{Graph, Progress, Result};
+use betwixt_formats::Input;
 use betwixt_formats::write::{Results, Table, TextColumn, grouped};
 
 use super::outputs::commit;
 use super::prepared::PreparedJob;
 
+/// A job's graph and its communities.
+///
+/// ```
+/// # use betwixt_job as betwixt;
+/// let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("chain.txt"), "a b\nb c\nc d\n")?;
+/// let outcome = betwixt::Job::new(folder.path().join("chain.txt")).communities(&betwixt::Log)?;
+/// let last = outcome.input.graph.find("d").unwrap();
+/// assert_eq!(outcome.communities.membership()[last], 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CommunitiesOutcome {
+    /// The graph, and what was said of how it was read.
+    pub input: Input,
+    /// The division of that graph's nodes.
+    pub communities: Communities,
+}
+
 impl PreparedJob<'_> {
     /// Splits the graph, and writes each node's community and, if the job asks for it, the dendrogram.
-    pub fn communities(&self) -> Result<()> {
+    pub fn communities(&self) -> Result<CommunitiesOutcome> {
         self.check_destinations()?;
         let input = self.read()?;
-        let graph = &input.graph;
-        let count = self.job.count.map(NonZeroUsize::get);
-        count.map_or(Ok(()), |count| check_count(graph, count))?;
-        let until = if self.dendrogram.is_some() { Until::Apart } else { count.map_or(Until::Best, Until::Count) };
-        let (sender, fractions) = std::sync::mpsc::channel();
-        let options = &self.options;
-        let dendrogram = std::thread::scope(|scope| {
-            let cutting = scope.spawn(move || girvan_newman(graph, until, options, move |done| _ = sender.send(done)));
-            for fraction in fractions {
-                let _ = self.observer.progress("cut", fraction);
-            }
-            cutting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        });
+        let divided = self.divide(&input.graph);
         self.observer.progress_ended();
-        let dendrogram = dendrogram?;
-        let count = count.unwrap_or(dendrogram.best_count);
+        let (communities, all_splits) = divided?;
+        self.write_communities(&input, &communities, &all_splits)?;
 
-        let communities = dendrogram.communities(count);
-        let numbers: Vec<f64> = communities.iter().map(|&community| f64::from(community + 1)).collect();
-        let results = Results { input: &input, edges: false, columns: vec![("community", &numbers)] };
+        let count = communities.count();
+        let noun = if count == 1 { "community" } else { "communities" };
+        self.note(&format!("{} {noun}, with a modularity of {:.4}", grouped(count), communities.modularity()));
+        Ok(CommunitiesOutcome { input, communities })
+    }
+
+    /// The communities, and the rows of the dendrogram. Those take cutting every edge, so only a job that writes them
+    /// gets any.
+    fn divide(&self, graph: &Graph) -> Result<(Communities, Vec<Split>)> {
+        let count = self.job.count.map(NonZeroUsize::get);
+        let progress = |progress: Progress| self.observer.progress(progress.stage, progress.fraction);
+        if self.dendrogram.is_some() {
+            communities_and_all_splits(graph, count, &self.options, progress)
+        } else {
+            Ok((communities_with_progress(graph, count, &self.options, progress)?, Vec::new()))
+        }
+    }
+
+    fn write_communities(&self, input: &Input, communities: &Communities, all_splits: &[Split]) -> Result<()> {
+        let membership = communities.membership();
+        let numbers: Vec<f64> = membership.iter().map(|&community| (community + 1) as f64).collect();
+        let results = Results { input, edges: false, columns: vec![("community", &numbers)] };
         let mut table = results.table();
-        table.order.sort_unstable_by_key(|&node| (communities[node as usize], node));
-        let stage_splits = |output| with_table(graph, &dendrogram, |splits| self.stage(output, &results, splits));
+        table.order.sort_unstable_by_key(|&node| (membership[node as usize], node));
+
+        let stage_splits = |output| with_table(&input.graph, all_splits, |splits| self.stage(output, &results, splits));
         let splits_file = self.dendrogram.as_ref().map(stage_splits).transpose()?;
         let members_file = self.main_output().map(|output| self.stage(output, &results, &table)).transpose()?;
-        commit([splits_file, members_file])?;
-
-        let noun = if count == 1 { "community" } else { "communities" };
-        self.note(&format!("{} {noun}, with a modularity of {:.4}", grouped(count), dendrogram.modularity(count)));
-        Ok(())
+        commit([splits_file, members_file])
     }
 }
 
-/// Lends the table of the splits, one a row.
-fn with_table<R>(graph: &Graph, dendrogram: &Dendrogram, use_table: impl FnOnce(&Table) -> R) -> R {
-    let splits = &dendrogram.splits;
-    let end = |end: usize| move |row: usize| graph.name(graph.edges[splits[row].edge as usize][end] as usize);
-    let counts: Vec<f64> = (1..=splits.len()).map(|done| (dendrogram.components + done) as f64).collect();
-    let (scores, modularities): (Vec<f64>, Vec<f64>) =
-        splits.iter().map(|split| (split.betweenness, split.modularity)).unzip();
+/// Lends the table of all the splits, one a row.
+fn with_table<R>(graph: &Graph, splits: &[Split], use_table: impl FnOnce(&Table) -> R) -> R {
+    let end = |end: usize| move |row: usize| graph.name(graph.edges[splits[row].edge][end] as usize);
+    // Each split adds a community, and the last leaves one for each node.
+    let components = graph.node_count() - splits.len();
+    let counts: Vec<f64> = (components + 1..=graph.node_count()).map(|count| count as f64).collect();
+    let scores: Vec<f64> = splits.iter().map(|split| split.betweenness).collect();
+    let modularities: Vec<f64> = splits.iter().map(|split| split.modularity).collect();
     use_table(&Table {
         text: vec![
-            TextColumn::new("node", |row| graph.name(splits[row].node as usize)),
-            TextColumn::new("parent", |row| graph.name(splits[row].parent as usize)),
+            TextColumn::new("node", |row| graph.name(splits[row].node)),
+            TextColumn::new("parent", |row| graph.name(splits[row].parent)),
             TextColumn::new("source", end(0)),
             TextColumn::new("target", end(1)),
         ],

@@ -6,6 +6,7 @@ use betwixt_engine::solve::{Estimate, estimate};
 use betwixt_engine::{Error, Result, Stats};
 use betwixt_formats::Input;
 
+use super::communities::CommunitiesOutcome;
 use super::prepared::PreparedJob;
 use super::scores::Outcome;
 use super::windows::Window;
@@ -113,5 +114,27 @@ impl Job {
     /// As [`Self::run`], or if `each` returns [`ControlFlow::Break`].
     pub fn replay(&self, observer: &dyn Observer, mut each: impl FnMut(Window) -> ControlFlow<()>) -> Result<Stats> {
         self.prepare(Purpose::Replay, observer)?.replay(&mut each)
+    }
+
+    /// Reads the graph and divides it into Girvan and Newman's communities: as many as the key `count` says, or else as
+    /// give the best modularity. It writes the job's `output` and `dendrogram`, if it has them.
+    ///
+    /// ```
+    /// # use betwixt_job as betwixt;
+    /// let folder = tempfile::tempdir()?;
+    /// std::fs::write(folder.path().join("chain.txt"), "a b\nb c\nc d\n")?;
+    /// let mut job = betwixt::Job::new(folder.path().join("chain.txt"));
+    /// job.set("count", 2)?.set("output", folder.path().join("groups.csv"))?;
+    ///
+    /// assert_eq!(job.communities(&betwixt::Log)?.communities.membership(), [0, 0, 1, 1]);
+    /// assert_eq!(std::fs::read_to_string(folder.path().join("groups.csv"))?, "node,community\na,1\nb,1\nc,2\nd,2\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run`]; if `count` is below the number of components or above that of nodes; or if the job has a key
+    /// that only scores can serve, such as `cutoff` or `report`.
+    pub fn communities(&self, observer: &dyn Observer) -> Result<CommunitiesOutcome> {
+        self.prepare(Purpose::Communities, observer)?.communities()
     }
 }

@@ -20,6 +20,7 @@ mod read;
 mod scores;
 mod windows;
 
+pub use communities::CommunitiesOutcome;
 pub use outputs::write_scores;
 pub use prepared::{PreparedJob, Stdout};
 pub use publish::Published;

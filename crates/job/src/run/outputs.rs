@@ -1,6 +1,7 @@
 //! Writing a job's scores, statistics and report.
 
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Instant;
 
@@ -117,7 +118,7 @@ impl PreparedJob<'_> {
     }
 
     pub(super) fn show_table(&self, table: &Table, out: &mut dyn Write) -> io::Result<()> {
-        write::top_rows(table, out)
+        write::top_rows(table, self.job.top.map(NonZeroUsize::get), out)
     }
 
     /// The job's `output`, or else standard output if the caller wants it used.

@@ -13,7 +13,19 @@ use super::outputs::commit;
 use super::prepared::PreparedJob;
 use crate::replay::{Replay, Windows};
 
-/// One window of a replay. [`Job::replay`](crate::Job::replay) has an example.
+/// One window of a replay, as [`Job::replay`](crate::Job::replay) lends it.
+///
+/// ```
+/// # use betwixt_job as betwixt;
+/// let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("calls.csv"), "from,to,at\na,b,2026-03-01\nb,c,2026-03-02\n")?;
+/// let mut job = betwixt::Job::new(folder.path().join("calls.csv"));
+/// job.set("time", "at")?.set("window", "7d")?.replay(&betwixt::Log, |window| {
+///     assert_eq!((window.start, window.graph.edge_count()), ("2026-03-01T00:00:00Z", 2));
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Window<'a> {
@@ -117,14 +129,16 @@ impl PreparedJob<'_> {
         let mut notes: Vec<String> = Vec::new();
         let outcome = replay.run(events, &mut |start, graph, scores| {
             let start = notation.spell(start);
-            let input = Input::of(graph);
+            let input = Input::from(graph);
             let mut table = Results { input: &input, edges: self.options.edges, columns: scores.columns() }.table();
             table.text.insert(0, TextColumn::new("window_start", |_| &start));
             self.cut_to_top(&mut table);
             written = sink(&table);
             // Most windows have the same to say, and once is enough.
-            if notes.is_empty() {
-                notes = scores.notes().into();
+            for note in scores.notes() {
+                if !notes.contains(note) {
+                    notes.push(note.clone());
+                }
             }
             if each(Window { start: &start, graph: &input.graph, scores }).is_break() {
                 is_cancelled.set(true);

@@ -20,4 +20,4 @@ mod workbook;
 pub(super) use dispatch::{collect, open_table};
 pub use folder::listing::input_files;
 pub use guard::is_panic_caught;
-pub use url::url_scheme;
+pub use url::{refuse_url, url_scheme};

@@ -15,7 +15,7 @@ pub fn url_scheme(path: &Path) -> Option<String> {
 }
 
 /// Refuses a URL by the name of its scheme. `way_out` says what to do about a file that is on another machine.
-pub(crate) fn refuse_url(path: &Path, way_out: &str) -> Result<()> {
+pub fn refuse_url(path: &Path, way_out: &str) -> Result<()> {
     let Some(scheme) = url_scheme(path) else { return Ok(()) };
     let hint = if scheme.eq_ignore_ascii_case("file") { "give the path alone, without file://" } else { way_out };
     Err(Error::invalid(format!("{scheme}:// URLs are not supported")).in_file(path.display()).hint(hint))
