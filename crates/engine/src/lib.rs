@@ -12,6 +12,7 @@
 //! | `stages` | the dataflow from blocks to their scores, and the cost model that picks each block's route |
 //! | `methods` | a file for each [`Method`]: how it reduces, and how its blocks are searched |
 //! | `dataflow` | what the stages need of timely: thread pools, shared values, chunks that processes pull |
+//! | `sample` | the shares of random pairs, and the bound that says when they are enough |
 //! | `reduce` | shrinks a graph to the blocks that need searching |
 //! | `kernel` | searches from 32 sources at once, in vector lanes |
 //! | [`graph`] | names, edges and exact lengths |
@@ -31,6 +32,7 @@ mod options;
 #[cfg(test)]
 mod oracle;
 mod reduce;
+mod sample;
 mod scores;
 mod shuffle;
 pub mod solve;

@@ -53,7 +53,7 @@ pub struct Options {
     pub node_weights: Vec<(String, Weight)>,
     /// Count only the pairs that are at most this far apart.
     pub cutoff: Option<Weight>,
-    /// Estimate betweenness from a sample of sources: with probability 0.99, every normalized score is within this.
+    /// Estimate betweenness from a random sample: with probability 0.99, every normalized score is within this.
     pub sample_error: Option<f64>,
     /// Picks the sample, and the draws of [`Method::Hubs`].
     pub seed: u64,

@@ -244,12 +244,12 @@ pub struct Stats {
     pub pivots: usize,
     /// Sources that a whole block was searched from.
     pub searches: usize,
-    /// The sources that an estimate rests on. Absent if the scores are exact, as they also are where a sample
-    /// would have cost as much.
+    /// The random pairs, or sources, that an estimate rests on: pairs if `routes` has `pairs`. Absent if the scores are
+    /// exact, as they also are where a sample would have cost as much.
     pub samples: Option<usize>,
     /// Pieces that the searching was cut into: the most threads that it can keep busy.
     pub chunks: usize,
-    /// How many tasks took each route through the stages: `sweeps`, `algebraic`, `hubs`, or one of `sources`,
+    /// How many tasks took each route through the stages: `pairs`, `sweeps`, `algebraic`, `hubs`, or one of `sources`,
     /// `side-nodes` and `pivots` with its kernel, as in `sources-by-levels` and `pivots-by-labels`. `fallback` counts
     /// those of them that had too many paths for their route, and were searched again as plain sources.
     pub routes: BTreeMap<String, usize>,
@@ -263,7 +263,16 @@ pub struct Stats {
     pub seconds: Vec<(String, f64)>,
 }
 
+/// In [`Stats::routes`], the chunks of random pairs.
+pub(crate) const PAIRS_ROUTE: &str = "pairs";
+
 impl Stats {
+    /// What `samples` counts, in words.
+    #[doc(hidden)]
+    pub fn sampled(&self) -> &'static str {
+        if self.routes.contains_key(PAIRS_ROUTE) { "pairs of nodes" } else { "sources" }
+    }
+
     /// Adds to the time of a stage. A new one goes last.
     #[doc(hidden)]
     pub fn add_seconds(&mut self, stage: &str, seconds: f64) {

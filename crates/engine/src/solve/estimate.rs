@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::instance::{Instance, reduction_bytes};
+use super::pricing::{self, Decision, SOURCE_ROUNDS, Way};
 use super::terms::Terms;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -37,8 +38,9 @@ pub struct Estimate {
     pub threads: usize,
 }
 
-/// Estimates the time and memory of computing the exact scores. It runs the reductions and the cost model, but no
-/// search.
+/// Estimates the time and memory of a job. It runs the reductions and the cost model, but no search from a source.
+///
+/// With `sample_error` it prices the way that the job would take, for which it tries a few hundred pairs of nodes.
 ///
 /// ```
 /// # use betwixt_engine as betwixt;
@@ -61,13 +63,22 @@ pub struct Estimate {
 pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
     let started = Instant::now();
     let instance = Instance::new(graph, options, None)?;
-    let problem = instance.reduce(&Terms::new(graph, options)?.masses)?.problem;
-    drop(instance);
-    let reducing = started.elapsed().as_secs_f64();
+    let terms = Terms::new(graph, options)?;
+    let Decision { way, pilot_needs } = pricing::decide(&instance, &terms)?;
+    let deciding = started.elapsed().as_secs_f64();
 
-    let needs = problem.needs();
+    let (needs, serial_seconds, shared_seconds) = match way {
+        Way::Exact(exact) => (exact.problem.needs(), deciding, SLOWDOWN * stages::seconds(&exact.problem)),
+        Way::Pairs(pairs) => (pilot_needs, deciding, pairs.sample.pairs_needed() * pairs.seconds_per_pair),
+        Way::Sources { exact, part, .. } => {
+            // Each round is reduced and solved beside the exact problem, which waits.
+            let mut needs = exact.problem.needs();
+            needs.shared += reduction_bytes(graph);
+            (needs, (1.0 + SOURCE_ROUNDS) * deciding, SLOWDOWN * part * stages::seconds(&exact.problem))
+        }
+    };
     // A job that does not fit at all is estimated on one thread, so that its size shows.
     let threads = needs.threads_that_fit(options.thread_count()).unwrap_or(1);
-    let seconds = reducing + SLOWDOWN * stages::seconds(&problem) / threads as f64;
-    Ok(Estimate { seconds, bytes: reduction_bytes(graph).max(needs.on(threads)), threads })
+    let seconds = serial_seconds + shared_seconds / threads as f64;
+    Ok(Estimate { seconds, bytes: (reduction_bytes(graph) + pilot_needs.on(1)).max(needs.on(threads)), threads })
 }

@@ -2,7 +2,7 @@
 //!
 //! [`Instance::new`] does what is the same for all masses, once: it orders the graph, splits parallel edges, and scales
 //! the lengths and the cutoff. [`Instance::reduce`] then hands it to the method, once for each term. An exact job calls
-//! that once, and a sampled one in every round.
+//! that once, and a sample of sources in every round. A sample of pairs takes the graph as it is.
 
 use std::borrow::Cow;
 
@@ -16,6 +16,7 @@ use crate::memory::Needs;
 use crate::methods;
 use crate::options::{Measure, Options};
 use crate::reduce::{self, Mass, Network};
+use crate::sample::Population;
 use crate::scores::Stats;
 use crate::stages::{Goal, Passes, Problem};
 
@@ -113,6 +114,47 @@ impl<'a> Instance<'a> {
         Ok(reduced)
     }
 
+    /// The pairs of these sets of masses, to draw from.
+    pub fn population(&self, terms: &[Vec<Mass>]) -> Population {
+        let options = self.options;
+        let terms: Vec<_> = terms.iter().map(|masses| self.searched_masses(masses)).collect();
+        let directed = self.graph.is_directed();
+        let edges = self.edges();
+        let network = Network { directed, edges, lengths: &self.lengths, masses: &terms[0], on_edges: options.edges };
+        let mut population = Population::new(network, options.endpoints, self.goal.limit, options.seed);
+        for masses in &terms[1..] {
+            population.add_term(masses);
+        }
+        population
+    }
+
+    /// The raw betweenness of the graph, from the mean shares of its population. No edge that is scored may be split.
+    pub fn scores_from(&self, population: &Population, means: Vec<f64>) -> Vec<f64> {
+        let weight = population.weight();
+        let scores: Vec<f64> = population.in_order_of(self.edges(), means).iter().map(|mean| mean * weight).collect();
+        let mut sums = vec![0.0; self.score_count()];
+        if self.options.edges {
+            self.ordered.add_to_edges(&mut sums, &scores);
+        } else {
+            self.ordered.add_to_nodes(&mut sums, &scores);
+        }
+        sums
+    }
+
+    /// One for each node of the graph, or one for each edge.
+    pub fn score_count(&self) -> usize {
+        if self.options.edges { self.graph.edge_count() } else { self.graph.node_count() }
+    }
+
+    /// Masses by node that is searched, from masses by node of the graph.
+    fn searched_masses<'m>(&self, masses: &'m [Mass]) -> Cow<'m, [Mass]> {
+        let mut masses = self.ordered.masses(masses);
+        if let Some(split) = &self.split {
+            masses.to_mut().resize(split.nodes, Mass::default());
+        }
+        masses
+    }
+
     /// The edges that are searched.
     fn edges(&self) -> &[[u32; 2]] {
         self.split.as_ref().map_or(&self.ordered.edges, |split| &split.edges)
@@ -122,10 +164,7 @@ impl<'a> Instance<'a> {
     fn add_term(&self, edges: &[[u32; 2]], masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
         let Reduced { problem, expansion, stats } = reduced;
         let options = self.options;
-        let mut masses = self.ordered.masses(masses);
-        if let Some(split) = &self.split {
-            masses.to_mut().resize(split.nodes, Mass::default());
-        }
+        let masses = self.searched_masses(masses);
         let directed = self.graph.is_directed();
         let network = Network { directed, edges, lengths: &self.lengths, masses: &masses, on_edges: options.edges };
 
@@ -149,9 +188,12 @@ impl<'a> Instance<'a> {
 
 /// Whether each component is reduced and scored by itself. Otherwise the whole graph is one block, or one sample.
 pub(super) fn is_separable(graph: &Graph, options: &Options) -> bool {
+    options.sample_error.is_none() && is_separable_if_exact(graph, options)
+}
+
+fn is_separable_if_exact(graph: &Graph, options: &Options) -> bool {
     options.wants_only_betweenness()
         && options.cutoff.is_none()
-        && options.sample_error.is_none()
         && options.reduce
         && methods::of(options.method).uses_common_reductions()
         && !searches_endpoints(graph, options)
@@ -177,8 +219,9 @@ fn searches_endpoints(graph: &Graph, options: &Options) -> bool {
 }
 
 /// Whether it is cheap to see that every score is a count of pairs, as in a forest. No order of additions changes those.
+/// A forest is never sampled, since its reductions leave nothing to search.
 fn has_whole_scores(graph: &Graph, options: &Options) -> bool {
-    is_separable(graph, options)
+    is_separable_if_exact(graph, options)
         && options.counts_pairs_alike()
         && graph.copies.is_empty()
         && !graph.is_directed()

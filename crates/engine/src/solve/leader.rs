@@ -21,6 +21,7 @@ use crate::dataflow::{self, Ledger, Process};
 use crate::error::{Error, Result};
 use crate::kernel::Isa;
 use crate::options::Options;
+use crate::sample::{Draws, Observed};
 use crate::scores::{Progress, Stats};
 use crate::stages::{self, FALLBACK_ROUTE, Keeper, Plan, Problem, Tally, Total};
 
@@ -66,6 +67,17 @@ impl<'a> Leader<'a> {
         problem.goal.has_next_round = true;
         counts.searches = self.stats.searches;
         self.solve(problem, counts, None)
+    }
+
+    /// Observes a round of random pairs, and has the followers wait for more. No cache keeps those.
+    pub fn observe(&mut self, draws: Draws) -> Result<Observed> {
+        self.end_stage(REDUCE);
+        let mut problem = Problem::default();
+        problem.draws = Some(draws);
+        problem.goal.has_next_round = true;
+        let finished = self.run_dataflow(problem, None)?;
+        finished.count(&mut self.stats);
+        Ok(finished.tally.observed)
     }
 
     /// Solves a problem, after which the followers leave.
@@ -117,14 +129,9 @@ impl<'a> Leader<'a> {
 
     /// Runs the dataflow, and counts what it did.
     fn search(&mut self, problem: Problem, checkpoints: Option<Box<dyn Keeper>>) -> Result<BlockScores> {
-        let Finished { plan, tally, isa, threads } = self.run_dataflow(problem, checkpoints)?;
-        plan.count(&mut self.stats);
-        if tally.fallbacks() > 0 {
-            self.stats.add_route(FALLBACK_ROUTE, tally.fallbacks());
-        }
-        self.stats.simd = isa.simd();
-        self.stats.workers = threads;
-        Ok(tally.into_scores(&plan.problem).collect())
+        let finished = self.run_dataflow(problem, checkpoints)?;
+        finished.count(&mut self.stats);
+        Ok(finished.tally.into_scores(&finished.plan.problem).collect())
     }
 
     fn run_dataflow(&mut self, problem: Problem, checkpoints: Option<Box<dyn Keeper>>) -> Result<Finished> {
@@ -164,6 +171,17 @@ struct Finished {
     isa: Isa,
     /// Over all processes.
     threads: usize,
+}
+
+impl Finished {
+    fn count(&self, stats: &mut Stats) {
+        self.plan.count(stats);
+        if self.tally.fallbacks() > 0 {
+            stats.add_route(FALLBACK_ROUTE, self.tally.fallbacks());
+        }
+        stats.simd = self.isa.simd();
+        stats.workers = self.threads;
+    }
 }
 
 /// Lends this process to the job of process 0. Of `machine`, only `threads` and `simd` count. `tick` is called about

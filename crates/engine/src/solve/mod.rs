@@ -20,8 +20,8 @@
 //! | [`expansion`] | takes the scores of blocks back to the nodes or edges of the graph |
 //! | [`scaling`], [`notes`] | make the result of those sums |
 //!
-//! Three variations use the same steps: [`sampling`] for an estimate of the scores, [`series`] for a replay, and
-//! [`mod@estimate`] for a guess at time and memory.
+//! Three variations use the same steps: [`series`] for a replay, [`mod@estimate`] for a guess at time and memory, and an
+//! estimate of the scores, for which [`pricing`] chooses among random pairs, [`sampling`] of sources, and the exact job.
 
 mod cache;
 mod estimate;
@@ -31,6 +31,7 @@ mod leader;
 mod notes;
 mod ordered;
 mod parallel;
+mod pricing;
 mod run;
 mod sampling;
 mod scaling;

@@ -1,6 +1,7 @@
 //! The ways into a job, and its steps in order: reduce, search, expand and scale.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use timely::communication::Allocator;
 
@@ -9,15 +10,17 @@ use super::expansion::RawScores;
 use super::instance::{Instance, Reduced};
 use super::leader::{Leader, REDUCE, no_peers};
 use super::notes::notes;
-use super::sampling::{Request, Sampler, Step};
-use super::scaling::{Scaling, possible_pairs};
+use super::pricing::{self, Pairs, Way};
+use super::sampling::{Sampler, Step};
+use super::scaling::Scaling;
 use super::terms::Terms;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
 use crate::methods::Run;
 use crate::options::{Options, Simd};
+use crate::sample::Draws;
 use crate::scores::{Progress, Scores, Stats};
-use crate::stages::{self, Keeper, Problem};
+use crate::stages::{Keeper, Problem};
 
 /// Computes the exact betweenness centrality of every node or edge (Freeman, "A set of measures of
 /// centrality based on betweenness", 1977).
@@ -113,17 +116,38 @@ pub(super) struct Solution {
 pub(super) fn solve(
     instance: &Instance,
     terms: &Terms,
-    mut leader: Leader,
+    leader: Leader,
     checkpoints: Option<Box<dyn Keeper>>,
 ) -> Result<Scores> {
-    let exact = instance.reduce(&terms.masses)?;
-    let Some(error) = instance.options.sample_error else {
-        return finish(instance, terms, solve_exactly(exact, leader, checkpoints)?);
+    let solution = match pricing::decide(instance, terms)?.way {
+        Way::Exact(exact) => solve_exactly(exact, leader, checkpoints)?,
+        Way::Pairs(pairs) => sample_pairs(instance, pairs, leader)?,
+        Way::Sources { sampler, exact, .. } => sample_sources(instance, sampler, exact, leader, checkpoints)?,
     };
+    finish(instance, terms, solution)
+}
 
-    let mut sampler = Sampler::new(terms, sample_request(instance, error, &exact.problem));
+pub(super) fn sample_pairs(instance: &Instance, pairs: Pairs, mut leader: Leader) -> Result<Solution> {
+    let Pairs { population, mut sample, cost_per_pair, .. } = pairs;
+    while let Some(size) = sample.next_round() {
+        let numbers = sample.pairs()..sample.pairs() + size;
+        sample.add(&leader.observe(Draws { population: Arc::clone(&population), numbers, cost_per_pair })?);
+    }
+    let stats = Stats { samples: Some(sample.pairs() as usize), ..leader.dismiss()? };
+    let betweenness = instance.scores_from(&population, sample.means(population.slots()));
+    Ok(Solution { raw: RawScores { betweenness, ..RawScores::default() }, stats, plain_blocks: 0 })
+}
+
+/// It solves `exact` if the sampler gives up.
+fn sample_sources(
+    instance: &Instance,
+    mut sampler: Sampler,
+    exact: Reduced,
+    mut leader: Leader,
+    checkpoints: Option<Box<dyn Keeper>>,
+) -> Result<Solution> {
     let mut plain_blocks = 0;
-    let solution = loop {
+    loop {
         match sampler.next_step() {
             Step::Search(round) => {
                 let Reduced { problem, expansion, stats } = instance.reduce(&round.terms)?;
@@ -133,15 +157,14 @@ pub(super) fn solve(
             }
             Step::Done { betweenness, samples } => {
                 let stats = Stats { samples: Some(samples), ..leader.dismiss()? };
-                break Solution { raw: RawScores { betweenness, ..RawScores::default() }, stats, plain_blocks };
+                return Ok(Solution { raw: RawScores { betweenness, ..RawScores::default() }, stats, plain_blocks });
             }
             Step::GiveUp => {
                 drop(sampler);
-                break solve_exactly(exact, leader, checkpoints)?;
+                return solve_exactly(exact, leader, checkpoints);
             }
         }
-    };
-    finish(instance, terms, solution)
+    }
 }
 
 pub(super) fn solve_exactly(
@@ -166,17 +189,6 @@ pub(super) fn finish(instance: &Instance, terms: &Terms, solution: Solution) -> 
     let scaling = Scaling::new(graph, options, terms.unit);
     let distances = scaling.distances(&raw);
     Ok(Scores { measures: scaling.measures(raw)?, stats, notes, distances })
-}
-
-/// `error` bounds normalized scores, and `exact` is what a sample has to be cheaper than.
-fn sample_request(instance: &Instance, error: f64, exact: &Problem) -> Request {
-    let &Instance { graph, options, .. } = instance;
-    Request {
-        scores: if options.edges { graph.edge_count() } else { graph.node_count() },
-        error: error * possible_pairs(graph, options),
-        affordable: stages::affordable_sample(exact),
-        seed: options.seed,
-    }
 }
 
 fn count_plain_blocks(problem: &Problem) -> usize {

@@ -12,10 +12,9 @@ use fastrand::Rng;
 
 use super::terms::Terms;
 use crate::reduce::Mass;
+use crate::sample::FAILURE;
 use crate::shuffle::shuffle;
 
-/// The chance that any score misses its bound.
-const FAILURE: f64 = 0.01;
 /// Sample sizes start at one batch, and each is this much above the one before. Round choices.
 const FIRST_SIZE: usize = 32;
 const GROWTH: f64 = 1.25;
@@ -28,8 +27,6 @@ pub(super) struct Request {
     pub scores: usize,
     /// How far off each may be, in ordered pairs.
     pub error: f64,
-    /// Past this many sources, the exact scores are the cheaper way.
-    pub affordable: usize,
     pub seed: u64,
 }
 
@@ -39,7 +36,7 @@ pub(super) enum Step {
     Search(Round),
     /// The bound holds. These are the raw scores as estimated from so many sources.
     Done { betweenness: Vec<f64>, samples: usize },
-    /// No affordable sample is large enough.
+    /// It would take over half the sources.
     GiveUp,
 }
 
@@ -76,9 +73,17 @@ impl<'a> Sampler<'a> {
 
         let max_per_source = terms.masses.iter().map(|masses| max_per_source(masses)).fold(0.0, f64::max);
         let error = request.error / (terms.unit * max_per_source * sources.len() as f64);
-        let sizes = sizes_up_to(request.affordable.min(sources.len() / 2));
+        let sizes = sizes_up_to(sources.len() / 2);
         let needed = libm::log(2.0 * request.scores as f64 * sizes.len() as f64 / FAILURE);
         Self { terms, sources, taken: 0, sums: vec![0.0; request.scores], max_per_source, error, sizes, needed }
+    }
+
+    /// About how many sources it takes if the highest raw score is `top`; or nothing, if it would give up.
+    pub fn size_for(&self, top: f64) -> Option<usize> {
+        // Some lower score may be near one half, which is the hardest to pin down.
+        let mean = (top / (self.max_per_source * self.sources.len() as f64)).min(0.5);
+        let divergence = least_divergence(mean, self.error);
+        self.sizes.iter().copied().find(|&size| size as f64 * divergence >= self.needed)
     }
 
     pub fn next_step(&self) -> Step {
@@ -148,7 +153,7 @@ mod tests {
     fn estimate(error: f64, seed: u64) -> (f64, usize) {
         let terms = Terms { masses: vec![vec![Mass::ONE; NODES]], unit: 1.0, is_swapped: false, rounded_to: None };
         let pairs = (NODES * NODES) as f64;
-        let mut sampler = Sampler::new(&terms, Request { scores: 1, error: error * pairs, affordable: NODES, seed });
+        let mut sampler = Sampler::new(&terms, Request { scores: 1, error: error * pairs, seed });
         loop {
             match sampler.next_step() {
                 Step::Search(round) => {

@@ -66,6 +66,12 @@ impl Terms {
         let rounded_to = weights.rounded.then_some(weights.exponent);
         Self { masses, unit: power_of_ten(2 * weights.exponent), is_swapped, rounded_to }
     }
+
+    /// What all the pairs weigh, in its `unit`. Those of a node with itself are among them.
+    pub fn weight(&self) -> f64 {
+        let totals = self.masses.iter().map(|masses| masses.iter().fold(Mass::default(), |sum, &mass| sum + mass));
+        totals.map(|total| total.source as f64 * total.target as f64).sum()
+    }
 }
 
 /// The masses in one term of a node that weighs 1, from whether it is a source and whether it is a target.

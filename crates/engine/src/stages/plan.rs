@@ -25,7 +25,8 @@ use super::task::{Searches, Task, Turn};
 use crate::choice::Choice;
 use crate::dataflow::{Chunked, Flow, Shared};
 use crate::kernel::Search;
-use crate::scores::Stats;
+use crate::sample::Draws;
+use crate::scores::{PAIRS_ROUTE, Stats};
 
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -41,6 +42,8 @@ pub(crate) struct Plan {
 #[derive(Debug, Default)]
 pub(super) struct Chunk {
     pub tasks: Vec<Task>,
+    /// The numbers of its random pairs. A chunk has either these or tasks.
+    pub pairs: Range<u64>,
     cost: f64,
 }
 
@@ -70,7 +73,10 @@ impl Plan {
             turns.push(cut.turns);
             tasks.extend(cut.tasks);
         }
-        Self { problem, clusters, turns, chunks: pack(tasks) }
+        let mut chunks = pack(tasks);
+        let of_draws = problem.draws.iter().flat_map(Draws::chunks);
+        chunks.extend(of_draws.map(|(pairs, cost)| Chunk { tasks: Vec::new(), pairs, cost }));
+        Self { problem, clusters, turns, chunks }
     }
 
     /// What each node weighs as a target of this task.
@@ -103,6 +109,9 @@ impl Plan {
             stats.hsn_nodes += cluster.hsn_nodes;
             stats.external_nodes += cluster.externals.len();
             stats.pivots += cluster.classes.len();
+        }
+        if self.problem.draws.is_some() {
+            stats.add_route(PAIRS_ROUTE, self.chunks.len());
         }
         for task in self.chunks.iter().flat_map(|chunk| &chunk.tasks) {
             stats.searches += task.searches.count();

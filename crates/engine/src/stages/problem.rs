@@ -17,6 +17,7 @@ use crate::kernel::{Credit, Hierarchy, Search};
 use crate::memory::Needs;
 use crate::methods::{self, Strategy};
 use crate::options::Method;
+use crate::sample::Draws;
 
 /// Three copies of a 128-bit sum, which may be added to, sent and saved at once.
 const BYTES_PER_WORD: u64 = 48;
@@ -33,6 +34,8 @@ pub struct Problem {
     pub(crate) on_arcs: bool,
     pub(crate) method: Method,
     pub(crate) goal: Goal,
+    /// A round of an estimate by random pairs has these, and no blocks.
+    pub(crate) draws: Option<Draws>,
     /// By block. Each process derives its own.
     #[serde(skip)]
     hierarchies: OnceLock<Vec<Option<Box<Hierarchy>>>>,
@@ -40,7 +43,7 @@ pub struct Problem {
 
 impl Problem {
     pub(crate) fn new(blocks: Vec<Block>, on_arcs: bool, method: Method, goal: Goal) -> Self {
-        Self { blocks, on_arcs, method, goal, hierarchies: OnceLock::new() }
+        Self { blocks, on_arcs, method, goal, draws: None, hierarchies: OnceLock::new() }
     }
 
     /// The stages name a block by its number, which is its index in `blocks`.
@@ -95,7 +98,7 @@ impl Problem {
     pub(crate) fn needs(&self) -> Needs {
         let algorithm = methods::of(self.method);
         let may_sweep = matches!(algorithm.strategy(), Strategy::Cheapest);
-        let mut needs = Needs::default();
+        let mut needs = self.draws.as_ref().map_or(Needs::default(), |draws| draws.population.needs());
         for (number, block) in (0..).zip(&self.blocks) {
             let graph = &block.graph;
             let sums = BYTES_PER_WORD * self.words(number) as u64;

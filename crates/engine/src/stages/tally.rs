@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::problem::Problem;
 use crate::graph::Block;
 use crate::kernel::zeros;
+use crate::sample::Observed;
 
 /// The key in `Tally::sums` of the one word that counts fallbacks. No block has this number. As a sum like any other,
 /// the count reaches process 0 and its checkpoints.
@@ -24,6 +25,9 @@ pub struct Tally {
     pub chunks: Vec<u32>,
     /// By block, as `Passes` lays them out. Betweenness is in that block's [`unit`].
     sums: BTreeMap<u32, Vec<u128>>,
+    /// Of a round of random pairs.
+    #[serde(default)]
+    pub(crate) observed: Observed,
 }
 
 /// The power of two in which the block's highest possible score takes 126 bits.
@@ -36,7 +40,7 @@ fn unit(block: &Block) -> f64 {
 impl Tally {
     /// The tally of one chunk that has no scores yet.
     pub(super) fn of(chunk: u32) -> Self {
-        Self { chunks: vec![chunk], sums: BTreeMap::new() }
+        Self { chunks: vec![chunk], ..Self::default() }
     }
 
     /// Adds betweenness, by node or by arc. The two arcs of an undirected edge add to one sum.
@@ -68,6 +72,7 @@ impl Tally {
 
     pub(super) fn merge(&mut self, other: Self) {
         self.chunks.extend(other.chunks);
+        self.observed.merge(other.observed);
         for (block, more) in other.sums {
             match self.sums.entry(block) {
                 Entry::Vacant(entry) => {

@@ -12,7 +12,7 @@ use crate::solve::leader::no_peers;
 use crate::solve::{Cache, Change, Fingerprint, Series, lead};
 use crate::*;
 
-fn listing(seed: u64, random: &mut Rng) -> Listing {
+pub(super) fn listing(seed: u64, random: &mut Rng) -> Listing {
     let case = Case::random(8 * seed + 1 + seed % 7);
     let weight_as = if random.u8(..4) == 0 { WeightAs::Strength } else { WeightAs::Length };
     let weights: &[&str] = match random.u8(..4) {
@@ -31,7 +31,7 @@ fn listing(seed: u64, random: &mut Rng) -> Listing {
     Listing { nodes: case.masses.len(), directed: case.directed, edges, weight_as, parallel_edges }
 }
 
-fn built(listing: &Listing) -> Graph {
+pub(super) fn built(listing: &Listing) -> Graph {
     let mut builder = if listing.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
     builder.weight_as(listing.weight_as);
     builder.parallel_edges(listing.parallel_edges);
@@ -40,7 +40,7 @@ fn built(listing: &Listing) -> Graph {
     builder.build().unwrap()
 }
 
-fn random_options(nodes: usize, random: &mut Rng) -> Options {
+pub(super) fn random_options(nodes: usize, random: &mut Rng) -> Options {
     let mut subset =
         || (random.u8(..3) == 0).then(|| (0..nodes).filter(|_| random.bool()).map(|node| node.to_string()).collect());
     let (sources, targets, weighted): (_, _, Option<Vec<String>>) = (subset(), subset(), subset());
@@ -238,37 +238,5 @@ fn options_that_do_not_go_together_are_refused_without_a_graph() {
     }
     assert_eq!(Options { endpoints: true, method: Method::Fbc, ..default() }.validate(), Ok(()));
 }
-
-/// Two small worlds of 4,500 and 1,500 nodes that share node 0, so that three pairs in eight pass it. A source adds
-/// three times as much to that if it is in the smaller world, so a sample that favours either is far off.
-#[test]
-fn estimates_stay_within_a_bound_that_is_a_fifth_of_the_top_score() {
-    let mut random = Rng::with_seed(1);
-    let mut edges = Vec::new();
-    for world in [1..4500, 4500..6000] {
-        edges.push([0, world.start]);
-        edges.push([0, world.start + 1]);
-        for node in world.start + 1..world.end {
-            edges.push([node, random.u32(world.start..node)]);
-            edges.push([node, random.u32(world.start..node)]);
-        }
-    }
-    let graph = Case::plain(false, edges).graph();
-    let options = Options { normalize: true, reduce: false, method: Method::Brandes, ..Options::default() };
-    let exact = betweenness(&graph, &options).unwrap();
-    assert!((exact.betweenness()[0] - 0.375).abs() < 0.001);
-
-    let bound = 0.075;
-    let mut errors_of_the_top = Vec::new();
-    for seed in 0..6 {
-        let found = betweenness(&graph, &Options { sample_error: Some(bound), seed, ..options.clone() }).unwrap();
-        assert!(found.stats().samples.is_some_and(|samples| samples < 2000), "{:?}", found.stats());
-        let errors = found.betweenness().iter().zip(exact.betweenness()).map(|(found, exact)| (found - exact).abs());
-        assert!(errors.fold(0.0, f64::max) <= bound, "seed {seed}");
-        errors_of_the_top.push(found.betweenness()[0] - exact.betweenness()[0]);
-    }
-    // The seeds draw different samples, and those have no bias. The sources of the top score have a standard deviation
-    // of 0.22, so the mean of six samples of 1,500 has one of 0.002.
-    let bias = errors_of_the_top.iter().sum::<f64>() / 6.0;
-    assert!(errors_of_the_top[0] != errors_of_the_top[1] && bias.abs() < 0.008, "{errors_of_the_top:?}");
-}
+#[path = "estimates.rs"]
+mod estimates;

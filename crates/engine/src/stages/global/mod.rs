@@ -2,6 +2,7 @@
 //!
 //! It runs the tasks of one chunk, each by its route. Plain [`sources`], sweeps and a method's own search credit whole
 //! paths. [`pivots`] credit only the parts outside their cluster, and leave the rest to the local stage.
+//! In a round of an estimate, a chunk is random pairs instead.
 
 mod pivots;
 mod sources;
@@ -28,6 +29,10 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
     let problem = &*plan.problem;
     let mut tally = Tally::of(chunk);
     let mut exits = Vec::new();
+    if let Some(draws) = &problem.draws {
+        let numbers = plan.chunks[chunk as usize].pairs.clone();
+        draws.population.observe(numbers, &mut tally.observed, |_| !workspace.is_stopped());
+    }
     for task in &plan.chunks[chunk as usize].tasks {
         let block = problem.block(task.block);
         let weights = plan.target_weights(task);
