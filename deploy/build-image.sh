@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # The flag reaches only the last link, so all that `cargo build --release` has compiled is reused.
-cargo rustc --locked --release --bin betwixt -- -C target-feature=+crt-static
+cargo rustc --locked --release --package betwixt --bin betwixt -- -C target-feature=+crt-static
 mkdir -p target/image/empty
 install -m 755 "${CARGO_TARGET_DIR:-target}/release/betwixt" target/image/betwixt
 docker build --quiet --tag "${BETWIXT_IMAGE:-betwixt:local}" .
