@@ -55,8 +55,8 @@ class Crate:
         return module
 
     def imports(self, module):
-        """A re-export is no use of what it names."""
-        code = re.sub(r"\bpub(\([^)]*\))? use [^;]+;", "", self.code[module])
+        """Neither a re-export nor a visibility is a use of what it names."""
+        code = re.sub(r"\bpub(\([^)]*\))? use [^;]+;|\bpub\(in [^)]*\)", "", self.code[module])
         paths = [path for tree in re.findall(r"\buse ([^;]+);", code) for path, _ in flattened(tree)]
         paths += [path.split("::") for path in re.findall(r"\b\w+(?:::\w+)+", re.sub(r"\buse [^;]+;", "", code))]
         return {self.home(module, path) for path in paths} - {None, module}
