@@ -7,7 +7,8 @@ use super::table::{Table, Tables};
 
 /// For each byte, whether it is an ASCII letter or digit.
 const PLAIN: [bool; 256] = {
-    let (mut plain, mut byte) = ([false; 256], 0u8);
+    let mut plain = [false; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         plain[byte as usize] = byte.is_ascii_alphanumeric();
         byte += 1;
@@ -22,7 +23,8 @@ pub(super) fn write(
     notes: &mut Vec<String>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (mut is_first, mut first_formula) = (true, None);
+    let mut is_first = true;
+    let mut first_formula = None;
     let written = tables(&mut |table| {
         if std::mem::take(&mut is_first) {
             let header: Vec<&str> = table.header().collect();
@@ -73,11 +75,12 @@ fn write_rows(
 
 /// Any usual separator is quoted, not only ours: a spreadsheet splits on the one of its locale.
 fn field(text: &str, guard: bool, line: &mut Vec<u8>) {
-    let quote = text.bytes().any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r'))
+    let needs_quotes = text.bytes().any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r'))
         || text.starts_with(' ')
         || text.ends_with(' ');
-    if guard || quote {
-        let (quote, guard) = (if quote { "\"" } else { "" }, if guard { "'" } else { "" });
+    if guard || needs_quotes {
+        let quote = if needs_quotes { "\"" } else { "" };
+        let guard = if guard { "'" } else { "" };
         line.extend([quote, guard, &text.replace('"', "\"\""), quote].into_iter().flat_map(str::bytes));
     } else {
         line.extend_from_slice(text.as_bytes());
@@ -92,7 +95,8 @@ pub fn unguarded(cell: &str) -> &str {
 /// Whether a spreadsheet would evaluate this cell. Some trim it first, and some take full-width signs.
 fn is_formula(cell: &str) -> bool {
     let mut characters = cell.trim_start().chars();
-    let (sign, rest) = (characters.next(), characters.as_str());
+    let sign = characters.next();
+    let rest = characters.as_str();
     match sign {
         _ if rest.is_empty() => false,
         Some('+' | '-') => !(rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') && rest.parse::<f64>().is_ok()),

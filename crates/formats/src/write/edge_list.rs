@@ -11,12 +11,14 @@ use betwixt_engine::generate::Generated;
 /// A file of rows of numbers. A `.csv` or `.tsv` has a header; under any other name, spaces and no header
 /// make the plain list that every tool reads.
 pub struct ListFile {
+    /// Where the bytes go.
     pub destination: Destination,
     separator: u8,
     compression: Compression,
 }
 
 impl ListFile {
+    /// Takes the separator and the compression from the extension.
     pub fn new(path: &Path) -> Self {
         let (compression, extension) = Compression::of(path);
         let separator = match extension.as_str() {
@@ -27,6 +29,7 @@ impl ListFile {
         Self { destination: Destination::new(path), separator, compression }
     }
 
+    /// Writes a row an edge: its ends, and its length if the graph has lengths.
     pub fn stage_edges(&self, graph: &Generated) -> Result<Staged> {
         let header: &[&str] =
             if graph.tenths.is_empty() { &["source", "target"] } else { &["source", "target", "weight"] };
@@ -42,6 +45,7 @@ impl ListFile {
         })
     }
 
+    /// Writes a row a node: its number, x and y.
     pub fn stage_places(&self, graph: &Generated) -> Result<Staged> {
         self.stage(&["node", "x", "y"], graph.places.len(), |node, line| {
             whole(node as u64, line);

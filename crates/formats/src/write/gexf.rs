@@ -8,8 +8,10 @@ use super::xml::{Escaped, Property};
 const NAMESPACE: &str = "http://www.gexf.net/1.2draft";
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let (input, graph) = (results.input, &results.input.graph);
-    let (of_nodes, of_edges) = (Property::of_nodes(results), Property::of_edges(results));
+    let input = results.input;
+    let graph = &results.input.graph;
+    let of_nodes = Property::of_nodes(results);
+    let of_edges = Property::of_edges(results);
     let direction = if graph.is_directed() { "directed" } else { "undirected" };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<gexf xmlns="{NAMESPACE}" xmlns:viz="{NAMESPACE}/viz" version="1.2">"#)?;
@@ -35,7 +37,8 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "    </nodes>\n    <edges>")?;
     for (edge, (source, target)) in graph.edges().enumerate() {
-        let (source, target) = (Escaped(graph.name(source)), Escaped(graph.name(target)));
+        let source = Escaped(graph.name(source));
+        let target = Escaped(graph.name(target));
         write!(out, r#"      <edge id="{edge}" source="{source}" target="{target}""#)?;
         if let Some(weight) = graph.weights.get(edge) {
             write!(out, r#" weight="{weight}""#)?;

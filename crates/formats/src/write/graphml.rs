@@ -6,8 +6,10 @@ use super::table::Results;
 use super::xml::{Escaped, Property};
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let (graph, labels) = (&results.input.graph, &results.input.labels);
-    let (of_nodes, of_edges) = (Property::of_nodes(results), Property::of_edges(results));
+    let graph = &results.input.graph;
+    let labels = &results.input.labels;
+    let of_nodes = Property::of_nodes(results);
+    let of_edges = Property::of_edges(results);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
     if labels.is_some() {
@@ -18,7 +20,8 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     }
     for (owner, properties) in [("node", &of_nodes), ("edge", &of_edges)] {
         for (key, property) in properties.iter().enumerate() {
-            let (name, kind) = (property.name(), property.kind());
+            let name = property.name();
+            let kind = property.kind();
             writeln!(out, r#"  <key id="{owner}{key}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>"#)?;
         }
     }
@@ -31,7 +34,8 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
         write_data("node", &of_nodes, node, out)?;
     }
     for (edge, (source, target)) in graph.edges().enumerate() {
-        let (source, target) = (Escaped(graph.name(source)), Escaped(graph.name(target)));
+        let source = Escaped(graph.name(source));
+        let target = Escaped(graph.name(target));
         write!(out, r#"    <edge source="{source}" target="{target}">"#)?;
         if let Some(weight) = graph.weights.get(edge) {
             write!(out, r#"<data key="weight">{weight}</data>"#)?;

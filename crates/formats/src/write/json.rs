@@ -6,7 +6,8 @@ use super::score::Score;
 use super::table::{Table, Tables};
 
 pub(super) fn write_array(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
-    let (mut opening, mut separator): (&[u8], &[u8]) = (b"[", b"\n");
+    let mut opening: &[u8] = b"[";
+    let mut separator: &[u8] = b"\n";
     tables(&mut |table| {
         let keys = keys(table);
         out.write_all(std::mem::take(&mut opening))?;

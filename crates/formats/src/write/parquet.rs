@@ -20,7 +20,8 @@ const GROUP_BYTES: usize = 1 << 26;
 const BATCH: usize = 1024;
 
 pub(super) fn write(tables: Tables, out: &mut (dyn Write + Send)) -> io::Result<()> {
-    let (mut out, mut file) = (Some(out), None);
+    let mut out = Some(out);
+    let mut file = None;
     tables(&mut |table| {
         if let Some(out) = out.take() {
             file = Some(File::new(table, out).map_err(unwritten)?);

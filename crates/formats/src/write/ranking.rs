@@ -55,7 +55,8 @@ fn sort(rows: &mut [Row], scratch: &mut [Row]) {
     rows.copy_from_slice(&scratch[..rows.len()]);
 
     // Each run of small buckets is nearly in order, and is finished in one sweep.
-    let (mut sorted, mut start) = (0, 0);
+    let mut sorted = 0;
+    let mut start = 0;
     for end in ends.into_iter().map(|end| end as usize) {
         if end - start > FEW {
             insertion_sort(&mut rows[sorted..start]);
@@ -69,7 +70,8 @@ fn sort(rows: &mut [Row], scratch: &mut [Row]) {
 
 fn insertion_sort(rows: &mut [Row]) {
     for next in 1..rows.len() {
-        let (row, mut at) = (rows[next], next);
+        let row = rows[next];
+        let mut at = next;
         while at > 0 && rows[at - 1].key > row.key {
             rows[at] = rows[at - 1];
             at -= 1;

@@ -23,6 +23,7 @@ const WHOLE: f64 = 1e11;
 pub struct Score(i64);
 
 impl Score {
+    /// Rounds a value as it will be written.
     #[inline]
     pub fn new(value: f64) -> Self {
         let size = value.abs();

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::destination::BUFFER_BYTES;
 use super::ranking::ranking;
 use crate::read::Input;
 
@@ -12,6 +13,7 @@ pub type Tables<'a> = &'a mut dyn FnMut(Sink) -> io::Result<()>;
 
 /// A graph and its scores.
 pub struct Results<'a> {
+    /// The graph as it was read, with its labels and attributes.
     pub input: &'a Input,
     /// Whether there is a score an edge, not a node.
     pub edges: bool,
@@ -22,7 +24,8 @@ pub struct Results<'a> {
 impl<'a> Results<'a> {
     /// A row a node or edge, from the highest score down.
     pub fn table(&self) -> Table<'a> {
-        let (graph, labels) = (&self.input.graph, self.input.labels.as_ref());
+        let graph = &self.input.graph;
+        let labels = self.input.labels.as_ref();
         let mut text = Vec::new();
         if self.edges {
             for (end, name) in ["source", "target"].into_iter().enumerate() {
@@ -41,17 +44,22 @@ impl<'a> Results<'a> {
     }
 }
 
+/// A column of names or labels, which are looked up as they are written.
 pub struct TextColumn<'a> {
+    /// Its name in the header.
     pub name: &'a str,
+    /// The cell of a node or an edge, by its index.
     pub cell: Box<dyn Fn(usize) -> &'a str + Sync + 'a>,
 }
 
 impl<'a> TextColumn<'a> {
+    /// A column of this name, whose cells come from `cell`.
     pub fn new(name: &'a str, cell: impl Fn(usize) -> &'a str + Sync + 'a) -> Self {
         Self { name, cell: Box::new(cell) }
     }
 }
 
+/// What every writer of tables takes. The columns stay in the graph's order, and only `order` is sorted.
 pub struct Table<'a> {
     /// At least one column.
     pub text: Vec<TextColumn<'a>>,
@@ -62,6 +70,7 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
+    /// The names of the columns: those of text, then those of scores.
     pub fn header(&self) -> impl Iterator<Item = &'a str> {
         self.text.iter().map(|column| column.name).chain(self.scores.iter().map(|column| column.0))
     }
@@ -72,11 +81,13 @@ impl<'a> Table<'a> {
         out: &mut dyn io::Write,
         mut append: impl FnMut(&[&'a str], &[f64], &mut Vec<u8>),
     ) -> io::Result<()> {
+        /// Rows whose cells are fetched together. A round choice.
         const BATCH: usize = 256;
-        const BUFFER: usize = 1 << 16;
-        let (text_width, score_width) = (self.text.len(), self.scores.len());
-        let (mut text, mut scores) = (vec![""; BATCH * text_width], vec![0.0; BATCH * score_width]);
-        let mut buffer = Vec::with_capacity(2 * BUFFER);
+        let text_width = self.text.len();
+        let score_width = self.scores.len();
+        let mut text = vec![""; BATCH * text_width];
+        let mut scores = vec![0.0; BATCH * score_width];
+        let mut buffer = Vec::with_capacity(2 * BUFFER_BYTES);
         for batch in self.order.chunks(BATCH) {
             // Ranked rows lie all over memory. Fetching a column at a time lets the cache misses overlap.
             for (at, column) in self.text.iter().enumerate() {
@@ -96,7 +107,7 @@ impl<'a> Table<'a> {
                     &mut buffer,
                 );
             }
-            if buffer.len() >= BUFFER {
+            if buffer.len() >= BUFFER_BYTES {
                 out.write_all(&buffer)?;
                 buffer.clear();
             }
