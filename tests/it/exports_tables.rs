@@ -212,6 +212,8 @@ fn gmns_says_of_each_link_whether_it_is_directed() {
     assert_weights(&assert_reads("link.csv --weighted", links, "1>2 2>3 3>2").graph, &["3", "2", "2"]);
     assert_reads("link.csv --undirected", links, "1-2 2-3");
     assert_weights(&assert_reads("t.csv --weighted", "from,to,directed,km\na,b,true,4\n", "a>b").graph, &["4"]);
+    assert_reads("t.csv", "from,to,directed\na,b,t\nb,c,f\nc,d,Y\n", "a>b b>c c>b c>d");
+    assert_warns(&assert_reads("t.csv", "from,to,oneway\na,b,F\nb,c,T\n", "a-b b-c"), &["oneway", "not read"]);
     assert_refuses("t.csv", "from,to,directed\na,b,true\nb,c,maybe\n", &["line 3", "maybe", "--undirected"]);
     assert_warns(&assert_reads("t.csv", "from,to,dir_flag\na,b,1\n", "a-b"), &["dir_flag", "--directed"]);
 }
@@ -320,4 +322,59 @@ fn summed_rows_with_no_weights_count_one_each() {
 #[test]
 fn a_list_of_recipients_is_pointed_out() {
     assert_warns(&read("t.csv", "From,To\na@x,\"b@x, c@x\"\n").unwrap(), &["b@x, c@x", "one node"]);
+}
+
+#[test]
+fn an_open_quote_between_tabs_swallows_no_rows() {
+    let remarks = tabbed(&["from|to|remark", "a|b|\"Death receptor", "b|c|-", "c|d|a gap of 5\"", "d|e|-"]);
+    assert_reads("t.tsv", remarks, "a-b b-c c-d d-e");
+    assert_reads("t.tsv", tabbed(&["from|to|remark|km", "a|b|\"open|1", "b|c|-|2"]), "a-b b-c");
+    assert_reads("t.tsv", tabbed(&["from|to|remark", "a|b|\"two", "lines\"", "b|c|-"]), "a-b b-c");
+    assert_reads("t.tsv", tabbed(&["from|to|km", "a|\"b", "c\"|1"]), "a-b\nc");
+    assert_reads("t.tsv", tabbed(&["a|b|\"open, here; so|1", "b|c|x, y; z|2", "c|d|\"again, so; so|3"]), "a-b b-c c-d");
+    assert_reads("t.tsv", tabbed(&["a|b|\"Death\" receptor; in, out", "b|c|Kinase; in, out"]), "a-b b-c");
+    assert_refuses("t.tsv", tabbed(&["from|to", "a|b", "b|\"cut sh"]), &["line 3", "quote"]);
+}
+
+#[test]
+fn a_source_beside_a_pair_of_ends_is_no_end() {
+    assert_reads("t.txt", tabbed(&["INTERACTOR_A|INTERACTOR_B|SOURCE", "a|b|Lee", "b|c|Roe"]), "a-b b-c");
+}
+
+#[test]
+fn a_column_named_as_a_relation_is_never_taken_for_an_end() {
+    assert_refuses("t.csv --header", "entity,relation,value\na,likes,b\nb,knows,c\n", &["--columns 1,3"]);
+}
+
+#[test]
+fn a_second_table_below_the_edges_is_refused() {
+    let edges = ["PARTICIPANT_A|INTERACTION_TYPE|PARTICIPANT_B|PATHWAY", "a|binds|b|x", "", "b|binds|c"];
+    assert_reads("t.txt", tabbed(&edges), "a-b b-c");
+    let nodes = ["", "PARTICIPANT|PARTICIPANT_TYPE|PARTICIPANT_NAME", "a|Protein|A_HUMAN"];
+    assert_refuses("t.txt", tabbed(&edges) + &tabbed(&nodes), &["line 6", "second table"]);
+}
+
+#[test]
+fn nodexl_has_its_own_name_for_weights_and_rows_with_no_ends() {
+    let input = assert_reads("t.csv --weighted", "Vertex 1,Vertex 2,Width,ID,Edge Weight\na,b,1,3,7\n,,,4,\n", "a-b");
+    assert_weights(&input.graph, &["7"]);
+    assert_notes(&input, "neither end");
+}
+
+#[test]
+fn the_road_links_of_early_gmns_are_weighted_by_length() {
+    let links = "road_link_id,from_node_id,to_node_id,geometry_id,length\n70,1,2,9,3\n";
+    assert_weights(&assert_reads("t.csv --weighted", links, "1-2").graph, &["3"]);
+}
+
+#[test]
+fn python_names_are_never_cut_inside_their_brackets() {
+    assert_reads("t.txt --format adjacency", "(0, 0) (0, 1) (1, 0)\n", "(0, 0)-(0, 1) (0, 0)-(1, 0)");
+}
+
+#[test]
+fn formats_that_pass_for_edge_lists_are_refused_by_name() {
+    assert_refuses("t.adjlist", "# GMT\n0 2\n1 {}\n2 {}\n1 0\n2 0\n", &["line 3", "multiline"]);
+    assert_refuses("t.cx", r#"[{"numberVerification": [{"longNumber": 1}]}, {"edges": []}]"#, &["CX"]);
+    assert_refuses("t.cx2", r#"[{"CXVersion": "2.0"}, {"edges": []}]"#, &["CX"]);
 }

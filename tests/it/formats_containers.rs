@@ -26,7 +26,7 @@ fn bzip2(content: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-fn zip(members: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
+pub fn zip(members: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in members {
         writer.start_file(name.as_ref(), zip::write::SimpleFileOptions::default()).unwrap();
@@ -61,7 +61,7 @@ pub fn workbook(sheets: &[Vec<Vec<String>>]) -> Vec<u8> {
     zip(&members)
 }
 
-fn sheet(text: &str) -> Vec<Vec<String>> {
+pub fn sheet(text: &str) -> Vec<Vec<String>> {
     text.lines().map(|line| line.split('|').map(String::from).collect()).collect()
 }
 

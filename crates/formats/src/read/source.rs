@@ -151,6 +151,7 @@ impl Source {
             let reader = Box::new(io::empty());
             return Ok(Self { name, content: Content::Workbook, wrappers, reader, file: Some(file) });
         }
+        refuse_other_workbook(&names)?;
         let member = choose_member(&names)?;
         let reader = archive.by_index(member).map_err(damaged)?;
         let mut spool = tempfile::spooled_tempfile(MAX_SPOOLED_BYTES);
@@ -208,6 +209,19 @@ impl Layer {
             }
         })
     }
+}
+
+/// Workbooks of other kinds are zip archives too.
+fn refuse_other_workbook(names: &[String]) -> Result<()> {
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    let what = if has("xl/workbook.bin") {
+        "a binary Excel workbook"
+    } else if has("mimetype") && has("content.xml") {
+        "in the OpenDocument format"
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(format!("the file is {what}, which is not read")).hint("save it as .xlsx or CSV"))
 }
 
 /// The member that holds the graph: the only one, the only one in a graph format, or the only edge list.

@@ -21,9 +21,6 @@ pub(super) fn read_any_text(text: &mut Text, name: &str, collector: &mut Collect
         None => detect::format(&Head::new(start, name), &mut collector.remarks)?,
     };
     collector.refuse_untimed(format)?;
-    if collector.options.sheet.is_some() {
-        collector.remarks.note("`sheet` is ignored, since the file is text and not a workbook");
-    }
     match format {
         Some(format) => {
             let reader = reader_of(format)?;

@@ -205,10 +205,19 @@ fn read_elements(mut records: Records, graph: &mut NodeLink) -> Result<()> {
     Ok(())
 }
 
+/// CX is an array of aspects, of which the first says which version it is.
+fn starts_cx(first: &Record) -> bool {
+    first.fields().any(|field| matches!(field.key, "numberVerification" | "CXVersion"))
+}
+
 /// A file that is nothing but a sequence of records. The first one tells what they are.
 pub(super) fn read_records(mut records: Records, collector: &mut Collector) -> Result<()> {
     match records.peek()? {
         Some(first) if first.is_positional => tabular::read_arrays(records, None, collector),
+        Some(first) if starts_cx(first) => {
+            Err(Error::invalid("the file is in Cytoscape's CX format, which is not read")
+                .hint("export the network as Cytoscape.js JSON, GraphML or SIF"))
+        }
         Some(first) if is_element(first) => {
             let mut graph = NodeLink::new(collector.options);
             read_elements(records, &mut graph)?;

@@ -22,15 +22,39 @@ pub(crate) struct Delimited<'a> {
     separator: u8,
     /// The separator, if it is beyond ASCII.
     wide: Option<char>,
+    /// The fields of the last row, or 0 before the first.
+    last_fields: usize,
 }
 
 impl<'a> Delimited<'a> {
     pub fn new(text: &'a mut Text, separator: impl Into<char>) -> Self {
         text.hold();
         match separator.into() {
-            narrow if narrow.is_ascii() => Self { text, separator: narrow as u8, wide: None },
-            wide => Self { text, separator: STAND_IN.as_bytes()[0], wide: Some(wide) },
+            narrow if narrow.is_ascii() => Self { text, separator: narrow as u8, wide: None, last_fields: 0 },
+            wide => Self { text, separator: STAND_IN.as_bytes()[0], wide: Some(wide), last_fields: 0 },
         }
+    }
+
+    /// Whether a line in which a quote stays open is a whole row all the same, as the rows around it are.
+    ///
+    /// Databases such as BioGRID and STRING put tabs between their fields and quote nothing, so a remark may start with
+    /// a quote. To take it for an opening one would swallow every row up to the next quote. A field that really spans
+    /// lines would have to hold a whole row's tabs to look like this.
+    fn is_whole_row(&mut self, line: &str, closed_fields: usize) -> Result<bool> {
+        /// The next lines are looked at so far. A round choice.
+        const MAX_BYTES: usize = 64 << 10;
+        let count_fields = |line: &str| line.split('\t').count();
+        let fields = count_fields(line);
+        let is_first = self.last_fields == 0;
+        if self.separator != b'\t' || fields < 2 || !(is_first || fields == self.last_fields) {
+            return Ok(false);
+        }
+        // The first row has none above it to compare with, so it needs two below.
+        let witnesses = if is_first { 2 } else { 1 };
+        let below: Vec<usize> = self.text.peek(MAX_BYTES)?.lines().take(witnesses).map(count_fields).collect();
+        // In the last field of the last line, an open quote is the sign of a file that is cut short.
+        let is_closed_by_tab = below.is_empty() && !is_first && closed_fields + 1 < fields;
+        Ok(is_closed_by_tab || below == vec![fields; witnesses])
     }
 
     /// Reads on until the quote that is open in `record` closes.
@@ -69,9 +93,16 @@ impl Table for Delimited<'_> {
             row.quoted = start.starts_with('"');
             if splitter.split_any(content, self.wide, row) == Split::Open && !row.comment {
                 let record = content.to_owned();
-                self.join_lines(record, row)?;
+                if self.is_whole_row(&record, row.fields())? {
+                    for cell in record.split('\t').skip(row.fields()) {
+                        row.push(trim(cell));
+                    }
+                } else {
+                    self.join_lines(record, row)?;
+                }
             }
             if row.len() > 0 {
+                self.last_fields = row.fields();
                 return Ok(true);
             }
         }
@@ -80,6 +111,7 @@ impl Table for Delimited<'_> {
 
     fn rewind(&mut self) -> Result<()> {
         self.text.rewind();
+        self.last_fields = 0;
         Ok(())
     }
 
@@ -181,7 +213,7 @@ impl Splitter {
                     row.push(rest.trim_end());
                     return Split::Done;
                 }
-                [b'(', ..] if row.fields() < 2 => enclosed = self.tuple_length(rest, record),
+                [b'(', ..] if spaces || row.fields() < 2 => enclosed = self.tuple_length(rest, record),
                 // People end a row with a comment.
                 [b'#'] | [b'#', b' ', ..] if spaces && row.fields() >= 2 && !row.comment => return Split::Done,
                 _ => {}

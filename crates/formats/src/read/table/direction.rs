@@ -6,8 +6,8 @@ use super::layout::Layout;
 use super::names;
 use crate::read::remarks::{Remarks, shown};
 
-const YES: [&str; 4] = ["true", "yes", "1", "1.0"];
-const NO: [&str; 4] = ["false", "no", "0", "0.0"];
+const YES: [&str; 5] = ["true", "yes", "y", "1", "1.0"];
+const NO: [&str; 5] = ["false", "no", "n", "0", "0.0"];
 const BACKWARDS: [&str; 3] = ["-1", "-1.0", "reverse"];
 /// A street with no `oneway` tag goes both ways, and so, at one time or another, does a reversible one.
 const NOT_ONE_WAY: [&str; 7] = ["", "nan", "na", "none", "null", "reversible", "alternating"];
@@ -47,6 +47,9 @@ impl Convention {
             Self::Type | Self::Directed if is(&["undirected", "mutual"]) => Some(Stated::BothWays),
             Self::Directed | Self::Oneway if is(&YES) => Some(Stated::Forwards),
             Self::Directed | Self::Oneway if is(&NO) => Some(Stated::BothWays),
+            // As PostgreSQL writes them. In a street's `oneway`, capital F and T stand for "from" and "to".
+            Self::Directed | Self::Oneway if cell == "t" => Some(Stated::Forwards),
+            Self::Directed | Self::Oneway if cell == "f" => Some(Stated::BothWays),
             Self::Oneway if is(&NOT_ONE_WAY) => Some(Stated::BothWays),
             Self::Oneway if is(&BACKWARDS) => Some(Stated::Backwards),
             // OSMnx lists the values of the pieces that it has joined into one arc. One of them is one-way.
@@ -67,7 +70,8 @@ impl DirectionColumn {
     pub fn find(layout: &Layout, ends: [usize; 2]) -> Option<Self> {
         [Convention::Type, Convention::Directed, Convention::Oneway].into_iter().find_map(|convention| {
             let is_stated = |cell: &str| convention.parse(cell).is_some_and(|stated| stated != Stated::Nothing);
-            let states = |&column: &usize| !ends.contains(&column) && layout.cells(column).any(is_stated);
+            let states =
+                |&column: &usize| !ends.contains(&column) && layout.rows().any(|row| is_stated(row.cell(column)));
             let column = names::matches(&layout.names, convention.name()).into_iter().find(states)?;
             Some(Self { column, convention })
         })

@@ -13,6 +13,7 @@ use super::comments::is_hashtag;
 use super::direction::{Convention, Stated};
 use super::konect::Konect;
 use super::layout::{Header, Layout};
+use super::names;
 use super::numbers::Decimals;
 use super::python::dictionary_value;
 use super::request::Request;
@@ -89,6 +90,7 @@ struct Tallies {
     skipped_hashtags: Tally,
     taken_comments: Tally,
     uneven: Tally,
+    without_ends: Tally,
     /// Whether a target is like `#tag`, which shows that rows starting so were no comments.
     has_hashtag_target: bool,
 }
@@ -101,6 +103,10 @@ struct Reader<'a> {
     /// The direction of a row that states none.
     default_way: Way,
     is_asked_undirected: bool,
+    /// NodeXL keeps rows that have an id and no ends, and passes over them itself.
+    allows_rows_without_ends: bool,
+    /// The line of the last row that was split into cells.
+    last_line: u64,
     width: Width,
     decimals: Decimals,
     batch: Batch,
@@ -122,6 +128,8 @@ impl<'a> Reader<'a> {
                 Some(Konect::Bipartite) | None => Way::Unstated,
             },
             is_asked_undirected: request.options.directed == Some(false),
+            allows_rows_without_ends: names::is_of_nodexl(layout.all_names()),
+            last_line: 0,
             width: Width::new(layout, columns, request),
             decimals: match weight {
                 Some(WeightColumn::Cell(column)) => Decimals::new(layout.cells(*column)),
@@ -173,9 +181,13 @@ impl<'a> Reader<'a> {
                 None => return Ok(()),
             }
             if self.is_edge(&row) {
+                if row.line > self.last_line + 1 {
+                    self.refuse_second_table(&row)?;
+                }
                 is_fast = allows_fast_path;
                 self.add(&row, collector)?;
             }
+            self.last_line = row.line;
         }
     }
 
@@ -192,10 +204,30 @@ impl<'a> Reader<'a> {
             self.tallies.repeated_headers.add(row.line);
             return false;
         }
+        if self.allows_rows_without_ends && self.columns.ends.iter().all(|&end| row.cell(end).is_empty()) {
+            self.tallies.without_ends.add(row.line);
+            return false;
+        }
         if row.comment && !(row.is_hashtag() && self.layout.header_row().is_some()) {
             self.tallies.taken_comments.add(row.line);
         }
         true
+    }
+
+    /// Refuses a row below an empty line that is the header of another table: it has fewer fields than the first header,
+    /// no digit, and a word of that header in both its ends. Pathway Commons lists its nodes below its edges so.
+    #[cold]
+    fn refuse_second_table(&self, row: &Row) -> Result<()> {
+        let Some(header) = self.layout.header_row().filter(|header| row.fields() < header.len()) else { return Ok(()) };
+        let known: Vec<String> = header.cells().flat_map(names::words).filter(|word| word.len() > 2).collect();
+        let is_like_header = |&end: &usize| names::words(row.cell(end)).iter().any(|word| known.contains(word));
+        let has_digit = row.cells().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit()));
+        if has_digit || !self.columns.ends.iter().all(is_like_header) {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("the row {} looks like the header of a second table", listed(row.cells())))
+            .hint("remove that table; if the row is an edge, remove the empty line above it")
+            .at_line(row.line))
     }
 
     fn add(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
@@ -306,7 +338,8 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(self, separator: Option<u8>, collector: &mut Collector) -> Result<()> {
-        let Tallies { repeated_headers, skipped_hashtags, taken_comments, uneven, has_hashtag_target } = self.tallies;
+        let Tallies { repeated_headers, skipped_hashtags, taken_comments, uneven, without_ends, has_hashtag_target } =
+            self.tallies;
         if skipped_hashtags.count > 0 && has_hashtag_target && self.layout.names.is_empty() {
             return Err(Error::invalid("this row could be a comment or an edge, since other nodes start with # too")
                 .hint("add a header such as source,target, with the file's own `separator`, to read such rows as edges")
@@ -316,6 +349,7 @@ impl<'a> Reader<'a> {
             (repeated_headers, "skipped", "that repeat the header"),
             (skipped_hashtags, "skipped", "as comments; if they are edges, add a header such as source,target"),
             (taken_comments, "read", "that start like comments as edges, since they have all their fields"),
+            (without_ends, "skipped", "that have neither end"),
             (uneven, "read", "with more or fewer fields than the first"),
         ];
         for (Tally { count, first_line }, verb, what) in kinds {

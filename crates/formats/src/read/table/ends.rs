@@ -259,9 +259,16 @@ impl Search<'_> {
     /// Refuses the two leading columns as ends where their own names or cells tell against them.
     fn refuse_doubtful(&self, [first, second]: [usize; 2], remarks: &mut Remarks) -> Result<()> {
         let layout = self.layout;
-        if let Some(lone) = layout.all_names().position(names::is_end).filter(|&lone| lone != first && lone != second) {
+        // Beside `INTERACTOR_A` and `INTERACTOR_B`, a `SOURCE` says where the row is from.
+        let is_pair = |pair: &Pair| pair.suits_header && pair.columns == [first, second];
+        let lone = layout.all_names().position(names::is_end).filter(|&lone| lone != first && lone != second);
+        if let Some(lone) = lone.filter(|_| !pairs::find(layout.all_names()).iter().any(is_pair)) {
             let cause = format!("only one end has a usual name: {}", layout.describe(lone));
             return Err(layout.ends_in_doubt(cause, [first, lone]));
+        }
+        if layout.name(second).is_some_and(names::is_relation) && layout.column(second + 1).holds_words() {
+            let cause = format!("{} is named as a relation, not as a node", layout.describe(second));
+            return Err(layout.ends_in_doubt(cause, [first, second + 1]));
         }
         if layout.width().saturating_sub(first) > 2 && !layout.cells(second + 1).all(|cell| cell.starts_with('{')) {
             self.refuse_row_numbers([first, second], remarks)?;
@@ -270,6 +277,12 @@ impl Search<'_> {
                     .note("edges join the first two fields of each row; a name that holds the separator needs quotes");
             }
         }
+        self.refuse_cut_brackets()
+    }
+
+    /// Refuses first cells that all leave a bracket open, as those of `(a, b)` and `Point(x=0, y=1) Point(x=0, y=2)` do.
+    fn refuse_cut_brackets(&self) -> Result<()> {
+        let layout = self.layout;
         let is_open = |cell: &str| cell.starts_with(['(', '[']) && !cell.contains([')', ']']);
         if !layout.body.is_empty()
             && layout.body.iter().all(|row| is_open(row.cell(0)) && row.last().ends_with([')', ']']))
@@ -278,6 +291,10 @@ impl Search<'_> {
                 Error::invalid("every row is in brackets, which would become part of the names")
                     .hint("remove them; or, if they are part of the names, pass `columns=1,2`"),
             ));
+        }
+        if self.request.has_spaces() && layout.column(0).all(|cell| cell.contains('(') && !cell.contains(')')) {
+            let error = Error::invalid("the first name of every row is cut at a space inside its brackets");
+            return Err(layout.at_top(error.hint(SPACED_NAMES)));
         }
         Ok(())
     }

@@ -144,7 +144,7 @@ pub(super) fn is_end(name: &str) -> bool {
 }
 
 /// Whether the name is a word such as `id`, which says how nodes are named and not which end they are.
-pub(super) fn is_noun(name: &str) -> bool {
+pub(crate) fn is_noun(name: &str) -> bool {
     is_one_of(name, &NOUNS) || is_one_of(name, &["code"])
 }
 
@@ -167,8 +167,16 @@ pub(super) fn is_index(name: &str) -> bool {
     matches!(name, "" | "#" | "X" | "...1") || is_one_of(name, &["unnamed", "index", "indexlevel0"])
 }
 
+/// Whether these are the columns of NodeXL's edges. Any `Source` or `From` further on describes a tweet or a mail.
+pub(crate) fn is_of_nodexl<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+    names.take(2).eq(["Vertex 1", "Vertex 2"])
+}
+
 /// The source and target columns, if they have usual names.
-pub(crate) fn ends<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
+pub(crate) fn ends<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Option<[usize; 2]> {
+    if is_of_nodexl(names.clone()) {
+        return Some([0, 1]);
+    }
     let keys = Keys::of(names);
     keys.worded_ends().or_else(|| NUMBERED_ENDS.into_iter().find_map(|words| keys.ends_with_noun(words)))
 }

@@ -117,6 +117,7 @@ fn text_layout<'a>(sample: &'a Sample, request: &Request, remarks: &mut Remarks)
     }
     if request.has_spaces() && layout.names.is_empty() {
         refuse_names_before_dictionary(&layout)?;
+        refuse_multiline_adjacency(&layout)?;
     }
     Ok(layout)
 }
@@ -130,6 +131,14 @@ fn refuse_names_before_dictionary(layout: &Layout) -> Result<()> {
     Err(Error::invalid("this row has more than two words before its attributes, so it is not clear where a name ends")
         .hint(SPACED_NAMES)
         .hint("if the first two words are the ends, pass `columns=1,2`")
+        .at_line(row.line))
+}
+
+/// NetworkX's multiline adjacency list has a row `node degree`, and then a row `neighbour {...}` for each edge.
+fn refuse_multiline_adjacency(layout: &Layout) -> Result<()> {
+    let Some(row) = layout.rows().find(|row| row.len() == 2 && is_dictionary(row.cell(1))) else { return Ok(()) };
+    Err(Error::invalid("this row has one node before its attributes, as in NetworkX's multiline adjacency list")
+        .hint("write the graph with write_edgelist or write_graphml")
         .at_line(row.line))
 }
 

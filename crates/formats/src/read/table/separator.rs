@@ -264,7 +264,15 @@ impl Trial {
             let is_cut_tuple = cell.starts_with('(') && cell.matches('(').count() > cell.matches(')').count();
             is_cut_tuple || (cell.contains(" {'") && !cell.contains('}'))
         };
-        self.rows.iter().all(|row| !row.stray_quote && !row.cells().take(2).any(is_cut))
+        let are_quotes_whole = self.rows.iter().all(|row| !row.stray_quote) || self.has_unquoted_remarks();
+        are_quotes_whole && !self.rows.iter().any(|row| row.cells().take(2).any(is_cut))
+    }
+
+    /// Whether tabs give even rows with no quote in their ends. Any quote further on is then part of a remark.
+    fn has_unquoted_remarks(&self) -> bool {
+        let fields = self.split().last().map_or(0, Row::fields);
+        let is_regular = |row: &Row| row.fields() == fields && !row.cells().take(2).any(|cell| cell.contains('"'));
+        self.separator == b'\t' && self.all(is_regular)
     }
 
     fn has_plain_ends(&self) -> bool {

@@ -65,6 +65,9 @@ impl Search<'_> {
         let (name, reason) = match self.options.weight.as_deref() {
             Some(asked) => (asked, "as asked"),
             None if layout.named("weight").is_some() => ("weight", "by its name"),
+            None if names::is_of_nodexl(layout.all_names()) && layout.named("Edge Weight").is_some() => {
+                ("Edge Weight", "as NodeXL names it")
+            }
             None if self.is_of_streets() => ("length", "since the table is a street network"),
             None => return Ok(self.by_position(remarks)),
         };
@@ -101,7 +104,9 @@ impl Search<'_> {
     /// Whether the table has a `length` beside the columns of OSMnx or of GMNS.
     fn is_of_streets(&self) -> bool {
         let has_all = |names: &[&str]| names.iter().all(|name| self.layout.named(name).is_some());
-        has_all(&["length"]) && (has_all(&["u", "v"]) || has_all(&["osmid"]) || has_all(&["link_id", "from_node_id"]))
+        let is_of_osmnx = has_all(&["u", "v"]) || has_all(&["osmid"]);
+        let is_of_gmns = has_all(&["from_node_id"]) && (has_all(&["link_id"]) || has_all(&["road_link_id"]));
+        has_all(&["length"]) && (is_of_osmnx || is_of_gmns)
     }
 
     fn is_spare(&self, column: usize) -> bool {

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use betwixt_engine::{Error, Result};
 
 use super::lakehouse::Lakehouses;
-use super::part::{Keys, Part, is_part_name, key_of, natural_order};
+use super::part::{Keys, Part, is_part_name, is_series, key_of, natural_order};
 use crate::read::container::url::url_scheme;
 use crate::read::remarks::{Remarks, listed};
 use crate::read::source::unopened;
@@ -140,13 +140,14 @@ impl Listing {
         }
 
         let has_hadoop_parts = files.iter().any(|(name, _)| name.starts_with("part-"));
-        let is_all_columnar = !is_partitioned && files.iter().all(|(name, _)| has_columnar_extension(name));
+        let names = || files.iter().map(|(name, _)| name.as_str());
+        let are_all_parts = !is_partitioned && (names().all(has_columnar_extension) || is_series(names()));
         for (name, path) in files {
             // Where the parts have Hadoop's names, any other file was put there by somebody else.
             let is_part = if has_hadoop_parts && keys.is_empty() {
                 name.starts_with("part-")
             } else {
-                !keys.is_empty() || is_all_columnar || is_part_name(&name)
+                !keys.is_empty() || are_all_parts || is_part_name(&name)
             };
             if is_part {
                 self.add_file(path, keys.clone())?;

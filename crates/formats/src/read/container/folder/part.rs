@@ -63,6 +63,23 @@ pub fn is_part_name(name: &str) -> bool {
     says_part || says_data || is_all_hex || starts_as_serial || ends_as_serial
 }
 
+/// Whether the names differ only in a last number that counts from 0, as those of Dask's `export-*.csv` do. Names with
+/// years or days in them do not, and are as often versions of a graph as parts of one.
+pub fn is_series<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+    let Some(mut split) = names.map(around_last_number).collect::<Option<Vec<_>>>() else { return false };
+    split.sort_unstable();
+    let Some(&(before, after, _)) = split.first() else { return false };
+    (0..).zip(&split).all(|(count, &name)| name == (before, after, count))
+}
+
+/// What comes before and after the last number of a name's stem, and that number.
+fn around_last_number(name: &str) -> Option<(&str, &str, u64)> {
+    let stem = name.split('.').next()?;
+    let end = stem.rfind(|letter: char| letter.is_ascii_digit())? + 1;
+    let before = stem[..end].trim_end_matches(|letter: char| letter.is_ascii_digit());
+    Some((before, &name[end..], stem[before.len()..end].parse().ok()?))
+}
+
 /// Orders paths so that `part.2` comes before `part.10`. The order of the parts is that of tied rows in the result.
 pub fn natural_order(first: &Path, second: &Path) -> Ordering {
     let key = |path: &Path| path.iter().map(|name| sort_key(&name.to_string_lossy())).collect::<Vec<_>>();

@@ -1,15 +1,14 @@
 //! Parts of text that cannot simply be read end to end: their columns differ in order, their folders are columns too,
 //! or they have Hive's own separator. Engines write them, so they are plain CSV with no titles or comments.
 
-use std::io::{self, Cursor, Read};
-
 use betwixt_engine::{Error, Result};
 
 use super::listing::Listing;
 use super::part::Part;
 use crate::read::options::{Format, ReadOptions};
 use crate::read::remarks::{Remarks, counted, listed};
-use crate::read::source::{Content, Source, unreadable};
+use crate::read::source::{Content, Source};
+use crate::read::table::delimited::Delimited;
 use crate::read::table::{Row, Table, names, trim};
 use crate::read::text::Text;
 
@@ -62,13 +61,13 @@ impl TextLayout {
         let has_header = options.header.unwrap_or_else(|| {
             names::is_header(first_names.clone().chain(keys.iter().copied()))
                 || first_names.clone().any(is_named)
+                || heads.iter().any(Head::has_usual_names)
                 || first.has_words_above_numbers && heads.iter().all(|head| head.resembles(first))
         });
         let is_needed = if has_header {
             // A file that was split has its header in the first part alone.
             let is_other_header = |head: &Head| {
-                head.cells != first.cells
-                    && (head.resembles(first) || names::is_header(head.cells.iter().map(String::as_str)))
+                head.cells != first.cells && (head.resembles(first) || head.has_usual_names() || head.lists_nodes())
             };
             !keys.is_empty() || heads.iter().any(is_other_header)
         } else {
@@ -113,6 +112,15 @@ impl Head {
         Ok(Some(Self { separator, cells, has_words_above_numbers }))
     }
 
+    fn has_usual_names(&self) -> bool {
+        names::is_header(self.cells.iter().map(String::as_str))
+    }
+
+    /// Whether it is the header of a table of nodes, such as `id,label`, which often lies beside that of the edges.
+    fn lists_nodes(&self) -> bool {
+        self.cells.iter().any(|cell| names::is_noun(cell)) && !self.cells.iter().any(|cell| is_number(cell))
+    }
+
     /// Whether it shares two cells with the other, or the only one.
     fn resembles(&self, other: &Self) -> bool {
         let is_shared = |cell: &&String| other.cells.iter().any(|theirs| theirs.eq_ignore_ascii_case(cell));
@@ -138,10 +146,11 @@ fn open_text(source: Source) -> Result<Text> {
 
 /// One part as a table: the names of its columns, and then rows that are all as wide.
 pub(in crate::read) struct TextPart {
-    reader: csv::Reader<Lines>,
+    text: Text,
     separator: u8,
     has_header: bool,
-    record: csv::StringRecord,
+    /// The row as the part spells it.
+    record: Row,
     /// The record is the first, and has so far served only to count the columns.
     is_record_pending: bool,
     /// None before the first record.
@@ -151,17 +160,27 @@ pub(in crate::read) struct TextPart {
 impl TextPart {
     pub fn open(source: Source, layout: &TextLayout) -> Result<Self> {
         let TextLayout { separator, has_header } = *layout;
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(separator).quoting(separator != HIVE_SEPARATOR).has_headers(false).flexible(true);
-        let reader = builder.from_reader(Lines { text: open_text(source)?, line: Cursor::default() });
-        Ok(Self { reader, separator, has_header, record: Default::default(), is_record_pending: false, width: None })
+        let text = open_text(source)?;
+        Ok(Self { text, separator, has_header, record: Row::default(), is_record_pending: false, width: None })
     }
 
     fn read_record(&mut self) -> Result<bool> {
-        self.reader.read_record(&mut self.record).map_err(|cause| match cause.into_kind() {
-            csv::ErrorKind::Io(cause) => unreadable(cause),
-            _ => Error::invalid("the file is not CSV").hint("write it again"),
-        })
+        if self.separator != HIVE_SEPARATOR {
+            let mut rows = Delimited::new(&mut self.text, self.separator);
+            rows.release(None);
+            return rows.next(&mut self.record);
+        }
+        // Hive writes no quotes, so any quote is part of a name.
+        while let Some((line, content)) = self.text.next_line()? {
+            self.record.start(line);
+            for cell in content.split(char::from(HIVE_SEPARATOR)) {
+                self.record.push(trim(cell));
+            }
+            if self.record.len() > 0 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
@@ -170,28 +189,24 @@ impl Table for TextPart {
         if !std::mem::take(&mut self.is_record_pending) && !self.read_record()? {
             return Ok(false);
         }
-        let line = self.record.position().map_or(0, csv::Position::line);
-        row.start(line);
+        let fields = self.record.fields();
+        row.start(self.record.line);
         if self.width.is_none() && !self.has_header {
-            self.width = Some(self.record.len());
+            self.width = Some(fields);
             self.is_record_pending = true;
-            for column in 0..self.record.len() {
+            for column in 0..fields {
                 row.push(&format!("_c{column}"));
             }
             return Ok(true);
         }
-        let width = *self.width.get_or_insert(self.record.len());
-        if self.record.len() != width {
-            return Err(Error::invalid(format!("this row has {}, not {width}", counted(self.record.len(), "field")))
+        let width = *self.width.get_or_insert(fields);
+        if fields != width {
+            return Err(Error::invalid(format!("this row has {}, not {width}", counted(fields, "field")))
                 .hint("put quotes around a name that holds the separator")
-                .at_line(line));
+                .at_line(row.line));
         }
-        // A quote that is never closed takes in the rest of the file, up to its last line end.
-        if self.record.as_slice().ends_with('\n') {
-            return Err(Error::invalid("a quote is opened and not closed").hint("close or remove it").at_line(line));
-        }
-        for cell in &self.record {
-            row.push(if cell == HIVE_NULL { "" } else { trim(cell) });
+        for cell in (0..fields).map(|column| self.record.cell(column)) {
+            row.push(if cell == HIVE_NULL { "" } else { cell });
         }
         Ok(true)
     }
@@ -202,25 +217,5 @@ impl Table for TextPart {
 
     fn separator(&self) -> Option<u8> {
         Some(self.separator)
-    }
-}
-
-/// Decoded text as bytes again, for the CSV reader.
-struct Lines {
-    text: Text,
-    line: Cursor<Vec<u8>>,
-}
-
-impl Read for Lines {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.line.position() == self.line.get_ref().len() as u64 {
-            let Some((_, line)) = self.text.next_line().map_err(io::Error::other)? else { return Ok(0) };
-            self.line.set_position(0);
-            let bytes = self.line.get_mut();
-            bytes.clear();
-            bytes.extend_from_slice(line.as_bytes());
-            bytes.push(b'\n');
-        }
-        self.line.read(buffer)
     }
 }

@@ -6,6 +6,7 @@ use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
 use betwixt_engine::{Error, Result};
 
+use super::nodexl;
 use super::sheet::{Sheet, Workbook, damaged};
 use crate::read::collector::no_edges;
 use crate::read::container::guard::without_panic;
@@ -48,7 +49,11 @@ pub(super) fn open(source: Source, wanted: Option<&str>, remarks: &mut Remarks) 
             None => guess(&mut workbook, &visible, remarks)?,
         };
         remarks.decide("sheet", shown(name));
-        workbook.sheet(name)
+        let mut sheet = workbook.sheet(name)?;
+        if name == "Edges" && visible.iter().chain(&hidden).any(|other| other == nodexl::SETTINGS_SHEET) {
+            sheet.is_declared_directed = nodexl::is_declared_directed(&mut workbook)?;
+        }
+        Ok(sheet)
     })
 }
 
@@ -97,7 +102,7 @@ fn likeness(name: &str, top: &mut Sheet) -> Result<Likeness> {
     while top.next(&mut row)? {
         best = best.max(match row.values() {
             0 | 1 => Likeness::OneColumn,
-            _ if name == "edges" && row.cells().take(2).eq(["Vertex 1", "Vertex 2"]) => Likeness::NodeXl,
+            _ if name == "edges" && names::is_of_nodexl(row.cells()) => Likeness::NodeXl,
             _ if names::is_header(row.cells()) && is_named_for_edges => Likeness::UsualHeaderAndName,
             _ if names::is_header(row.cells()) => Likeness::UsualHeader,
             _ if is_named_for_edges => Likeness::NamedForEdges,

@@ -2,10 +2,12 @@
 //!
 //! `choice` picks the sheet, `sheet` holds its cells and gives them as rows, and `cell` spells each value. Excel stores
 //! an id that looks like a number as a float, which may change it; `ids` finds the nodes to which that has happened.
+//! `nodexl` reports the settings of that program which bear on the graph.
 
 mod cell;
 mod choice;
 mod ids;
+mod nodexl;
 mod sheet;
 
 use betwixt_engine::Result;
@@ -20,6 +22,12 @@ use sheet::Sheet;
 pub(super) fn read(source: Source, collector: &mut Collector) -> Result<()> {
     let options = collector.options;
     let mut sheet = choice::open(source, options.sheet.as_deref(), &mut collector.remarks)?;
+    if sheet.is_declared_directed && options.directed.is_none() {
+        collector
+            .remarks
+            .note("NodeXL has this graph as directed, but it is read as undirected; to match, pass `directed`");
+    }
+    nodexl::warn_of_skipped_edges(&mut sheet, &mut collector.remarks)?;
     table::read(&mut sheet, options.format.filter(|&format| format != Format::Xlsx), collector)?;
     if sheet.are_durations_used() {
         collector.remarks.note("durations and times of day are read as seconds");

@@ -41,6 +41,8 @@ pub(in crate::read) struct Sheet {
     last_column: u32,
     next_cell: usize,
     pub(super) ids: NumericIds,
+    /// By the settings of a NodeXL workbook.
+    pub(super) is_declared_directed: bool,
     /// The columns that hold a duration, less those that the reader has said it will not look at.
     duration_columns: BTreeSet<u32>,
     /// The columns that name the nodes. None while any may.
