@@ -1,7 +1,9 @@
 //! What every fuzz target does: read the bytes as a file, and check whatever graph comes back.
 
 use std::collections::HashSet;
+use std::fs;
 use std::io::{Seek, Write};
+use std::path::Path;
 
 use betwixt::{ErrorKind, Format, Graph, ReadOptions, read_graph};
 
@@ -9,8 +11,29 @@ thread_local! {
     static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a temporary file");
 }
 
-/// The sum of the bytes picks the options, so that any sample file is a seed as it stands, and any change tries others.
+/// Reads the bytes as one file.
 pub fn read(content: &[u8], format: Option<Format>) {
+    FILE.with(|file| {
+        let mut writer = file.as_file();
+        writer.rewind().and_then(|()| writer.write_all(content)).expect("room for the input");
+        writer.set_len(content.len() as u64).expect("a file that can be cut");
+        read_path(file.path(), &options_for(content, format));
+    });
+}
+
+/// Reads a folder of these files, by their paths in it and their contents.
+pub fn read_folder(files: &[(&str, &[u8])]) {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().expect("a folder above the file")).expect("room for a folder");
+        fs::write(path, content).expect("room for the input");
+    }
+    read_path(folder.path(), &options_for(files[0].1, None));
+}
+
+/// The sum of the bytes picks the options, so that any sample file is a seed as it stands, and any change tries others.
+fn options_for(content: &[u8], format: Option<Format>) -> ReadOptions {
     let choice = content.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
     let flag = |bits: u8| [None, Some(true), None, Some(false)][usize::from(bits & 3)];
     let mut options = ReadOptions::default();
@@ -20,16 +43,15 @@ pub fn read(content: &[u8], format: Option<Format>) {
     options.weighted = choice & 16 != 0;
     options.weight = (choice & 32 != 0).then(|| "length".into());
     options.columns = (choice >> 6 == 3).then(|| ["2".into(), "a".into()]);
+    options
+}
+
+fn read_path(path: &Path, options: &ReadOptions) {
     allow_caught_panics();
-    FILE.with(|file| {
-        let mut writer = file.as_file();
-        writer.rewind().and_then(|()| writer.write_all(content)).expect("room for the input");
-        writer.set_len(content.len() as u64).expect("a file that can be cut");
-        match read_graph(file.path(), &options) {
-            Ok(input) => check(&input.graph, &options),
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Invalid, "{error}"),
-        }
-    });
+    match read_graph(path, options) {
+        Ok(input) => check(&input.graph, options),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Invalid, "{error}"),
+    }
 }
 
 /// libFuzzer's hook aborts at any panic, even one of a library that betwixt catches and reports as a damaged file.
