@@ -79,8 +79,6 @@ pub(super) struct CoordinatorFlags {
     /// Of the jobs that have ended, keep no more than the last so many
     #[arg(long, value_name = "N", default_value = "1000", help_heading = "Limits")]
     keep_jobs: NonZeroUsize,
-    #[arg(skip)]
-    pub launcher: Launcher,
 }
 
 #[derive(Args)]
@@ -99,8 +97,6 @@ pub(super) struct WorkerFlags {
     /// Where other workers reach this one during a job [default: any free port]
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
-    #[arg(skip)]
-    pub launcher: Launcher,
 }
 
 #[derive(Args)]
@@ -123,7 +119,6 @@ pub(super) struct HealthFlags {
 }
 
 /// The program and the first arguments that start this command line again, unless that is this process's own program.
-#[derive(Clone, Default)]
 pub(super) struct Launcher(pub Option<Vec<OsString>>);
 
 impl Launcher {
@@ -154,7 +149,7 @@ fn log(text: &str) {
     console::say(&jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(), text);
 }
 
-pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
+pub(super) fn coordinator(flags: CoordinatorFlags, launcher: Launcher) -> Result<()> {
     interrupt::clean_up_on_signal();
     let token = Token::find(flags.token_file.as_deref())?;
     let tls = match (&flags.tls_cert, &flags.tls_key) {
@@ -181,7 +176,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
             threads: flags.threads,
             simd: Simd::Auto,
             listen: None,
-            attempt_command: Box::new(move || flags.launcher.attempt_command()),
+            attempt_command: Box::new(move || launcher.attempt_command()),
             // The coordinator's own log tells of this worker already.
             log: |_| {},
         };
@@ -194,7 +189,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags) -> Result<()> {
     coordinator.run_queue()
 }
 
-pub(super) fn worker(flags: WorkerFlags) -> Result<()> {
+pub(super) fn worker(flags: WorkerFlags, launcher: Launcher) -> Result<()> {
     interrupt::clean_up_on_signal();
     let worker = Worker {
         contact: flags.contact.contact()?,
@@ -202,7 +197,7 @@ pub(super) fn worker(flags: WorkerFlags) -> Result<()> {
         threads: flags.threads,
         simd: flags.simd,
         listen: flags.listen,
-        attempt_command: Box::new(move || flags.launcher.attempt_command()),
+        attempt_command: Box::new(move || launcher.attempt_command()),
         log,
     };
     let Err(refusal) = worker.serve();

@@ -25,6 +25,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use betwixt_engine::{ErrorKind, Result};
+use cluster::Launcher;
 use job_args::JobArgs;
 
 /// Exact betweenness centrality of large graphs
@@ -102,7 +103,7 @@ enum Command {
 }
 
 impl Command {
-    fn execute(self) -> Result<()> {
+    fn execute(self, launcher: Launcher) -> Result<()> {
         match self {
             Self::Run(args) => run::run(&args),
             Self::Replay(flags) => replay::replay(&flags),
@@ -110,8 +111,8 @@ impl Command {
             Self::Communities(flags) => communities::communities(&flags),
             Self::Diff(flags) => diff::diff(&flags),
             Self::Generate(flags) => generate::generate(&flags),
-            Self::Coordinator(flags) => cluster::coordinator(flags),
-            Self::Worker(flags) => cluster::worker(flags),
+            Self::Coordinator(flags) => cluster::coordinator(flags, launcher),
+            Self::Worker(flags) => cluster::worker(flags, launcher),
             Self::Submit(flags) => submit::submit(&flags),
             Self::Status(flags) => status::status(&flags),
             Self::Result(flags) => submit::result(&flags),
@@ -134,7 +135,7 @@ pub fn command_line() -> ExitCode {
 ///
 /// A worker starts the command again for each attempt at a job. `launcher` is the program and the first arguments that
 /// do so, where that is not this process's own program: under Python, it is `python -m betwixt`.
-pub fn command_line_with(arguments: Vec<OsString>, _launcher: Option<Vec<OsString>>) -> u8 {
+pub fn command_line_with(arguments: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         // The help and the version come this way too.
@@ -143,7 +144,7 @@ pub fn command_line_with(arguments: Vec<OsString>, _launcher: Option<Vec<OsStrin
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
-    let Err(error) = cli.command.execute() else { return 0 };
+    let Err(error) = cli.command.execute(Launcher(launcher)) else { return 0 };
     console::error(&error);
     if error.kind() == ErrorKind::Invalid { 2 } else { 1 }
 }

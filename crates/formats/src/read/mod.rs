@@ -57,6 +57,7 @@ pub use log::TimedInput;
 pub use options::{Format, ReadOptions};
 pub use results::{ResultFile, Sheet};
 pub use side::SideTable;
+pub use table::{ColumnRoles, Stated};
 use text_file::display_name;
 pub use text_file::read_text;
 pub use time::{TimeFormat, number};

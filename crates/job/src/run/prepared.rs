@@ -4,8 +4,8 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use betwixt_engine::{Error, Options, Result, respell};
-use betwixt_formats::ReadOptions;
 use betwixt_formats::write::{Destination, Output, check_destinations};
+use betwixt_formats::{Input, ReadOptions};
 use jiff::civil::DateTime;
 
 use super::node_files::NodeFiles;
@@ -27,6 +27,9 @@ pub enum Stdout {
     Terminal,
 }
 
+/// Makes a graph that comes from no file.
+pub(super) type MakeGraph = dyn Fn(&ReadOptions) -> Result<Input>;
+
 /// One run of a job.
 pub struct PreparedJob<'a> {
     /// Its keys.
@@ -43,6 +46,8 @@ pub struct PreparedJob<'a> {
     pub cache: Option<PathBuf>,
     /// Where the scores go if the job does not say.
     pub stdout: Stdout,
+    /// If it is set, the graph is made by this, and `graph` is only its title.
+    pub(super) make_graph: Option<Box<MakeGraph>>,
     pub(super) node_files: NodeFiles,
     pub(super) output: Option<Output>,
     pub(super) stats: Option<Destination>,
@@ -99,6 +104,7 @@ impl Job {
             options,
             cache,
             stdout: Stdout::Unused,
+            make_graph: None,
             node_files,
             output,
             stats: dated(&self.stats).map(|path| Destination::new(&path)),

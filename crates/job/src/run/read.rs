@@ -1,15 +1,25 @@
 //! Reading a job's graph, and joining its side files to it.
 
 use betwixt_engine::Result;
-use betwixt_formats::{Input, read_graph};
+use betwixt_formats::{Input, ReadOptions, read_graph};
 
 use super::coordinates;
 use super::prepared::PreparedJob;
 
 impl PreparedJob<'_> {
+    /// Has [`Self::read`] call `make` in place of reading a file. A report and a coordinator call the graph by `title`.
+    pub fn take_graph_from(&mut self, title: &str, make: impl Fn(&ReadOptions) -> Result<Input> + 'static) {
+        self.graph = Some(title.into());
+        self.make_graph = Some(Box::new(make));
+    }
+
     /// Reads the graph, and says what the reader has to say.
     pub fn read(&self) -> Result<Input> {
-        self.accept(read_graph(self.graph_path()?, &self.read)?)
+        let input = match &self.make_graph {
+            Some(make) => make(&self.read)?,
+            None => read_graph(self.graph_path()?, &self.read)?,
+        };
+        self.accept(input)
     }
 
     /// Takes a graph that has been read or built as the job's.

@@ -4,10 +4,24 @@ use std::hash::BuildHasher;
 
 use betwixt_engine::graph::{Graph, ParallelEdges, WeightAs};
 
+use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, counted};
 
 pub(super) const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
+
+impl Input {
+    /// A graph that was built from rows in memory, with what would be said of a file of those rows.
+    #[doc(hidden)]
+    pub fn of_rows(graph: Graph, options: &ReadOptions) -> Self {
+        let mut remarks = Remarks::default();
+        changes(&graph, options, None, &mut remarks);
+        if let Some(lengths) = graph.lengths.as_ref().filter(|lengths| lengths.zeros > 0) {
+            remarks.warn(format!("a length of zero, on {}, {ZERO_LENGTH}", counted(lengths.zeros, "edge")));
+        }
+        Self { notes: remarks.notes, warnings: remarks.warnings, ..graph.into() }
+    }
+}
 
 /// `first_zero` is the line of the first weight of zero.
 pub(super) fn changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u64>, remarks: &mut Remarks) {

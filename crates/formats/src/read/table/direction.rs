@@ -15,8 +15,9 @@ const NOT_ONE_WAY: [&str; 7] = ["", "nan", "na", "none", "null", "reversible", "
 const UNREAD: [&str; 5] = ["isdirected", "isdirectional", "direction", "dirflag", "bidirectional"];
 
 /// What one cell says.
+#[doc(hidden)]
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stated {
+pub enum Stated {
     Nothing,
     Forwards,
     Backwards,
