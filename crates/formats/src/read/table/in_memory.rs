@@ -29,11 +29,13 @@ pub struct ColumnRoles {
 
 impl ColumnRoles {
     /// `names` is empty if the columns have none. `first_rows` are the cells of the table's first rows, as text.
+    /// Without `holds_weights` no column is looked at as a weight, since the caller has them apart from the table.
     pub fn choose(
         names: &[String],
         first_rows: &[Vec<String>],
         options: &ReadOptions,
         time: Option<&str>,
+        holds_weights: bool,
     ) -> Result<Self> {
         let is_named = !names.is_empty();
         let rows = is_named.then_some(names).into_iter().chain(first_rows.iter().map(Vec::as_slice)).collect();
@@ -48,6 +50,7 @@ impl ColumnRoles {
         }
 
         let weight = match columns.weights {
+            _ if !holds_weights => None,
             Weights::In(column, reason) => {
                 collector.offer_weights_for(&column.describe(&layout), reason).then_some(column)
             }
