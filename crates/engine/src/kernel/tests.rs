@@ -238,17 +238,17 @@ fn scattered_sources_sweep_the_whole_hierarchy_exactly() {
 }
 
 #[test]
-fn nearby_sources_sweep_one_view_exactly() {
+fn nearby_sources_sweep_views_exactly() {
     let random = &mut Rng::with_seed(6);
-    assert_eq!(assert_sweeps_are_exact(winding_streets(24, random), 400, 1, true), 1);
-    assert_eq!(assert_sweeps_are_exact(with_lengths(streets(55, true, random), 1, random), 400, 1, false), 1);
+    assert!(assert_sweeps_are_exact(winding_streets(24, random), 400, 1, true) >= 1);
+    assert!(assert_sweeps_are_exact(with_lengths(streets(55, true, random), 1, random), 400, 1, false) >= 1);
 }
 
 #[test]
 fn many_nearby_sources_sweep_nested_views_exactly() {
     let random = &mut Rng::with_seed(7);
-    assert_eq!(assert_sweeps_are_exact(with_lengths(streets(80, false, random), 1, random), 640, 1, false), 2);
-    assert_eq!(assert_sweeps_are_exact(with_lengths(streets(80, true, random), 1 << 36, random), 640, 1, true), 2);
+    assert!(assert_sweeps_are_exact(with_lengths(streets(80, false, random), 1, random), 640, 1, false) >= 2);
+    assert!(assert_sweeps_are_exact(with_lengths(streets(80, true, random), 1 << 36, random), 640, 1, true) >= 2);
 }
 
 /// Here every lane carries flow. With few targets, the oracle can search from those, in the reversed graph.
@@ -269,14 +269,14 @@ fn views_three_deep_are_exact_from_every_source() {
         std::mem::swap(&mut mass.source, &mut mass.target);
     }
     let expected = oracle::betweenness(case.network());
-    assert_eq!(assert_exact(&expected, |workspace| by_sweeps(&block, &sources, false, workspace)), 3);
+    assert!(assert_exact(&expected, |workspace| by_sweeps(&block, &sources, false, workspace)) >= 3);
 }
 
 #[test]
 fn a_sweep_with_too_many_paths_credits_nothing_and_a_tape_takes_over() {
     let mut case = beads(1200, false, &mut Rng::with_seed(9));
     let hierarchy = hierarchy_of(&block_of(&case));
-    // The last places are at an end of the chain. One batch overflows in its sweep, and a longer run in its view.
+    // The last sources are at an end of the chain. One batch overflows in its sweep, and a longer run in its view.
     let last = |count: usize| &hierarchy.order()[case.masses.len() - count..];
     let (batch, run) = (last(20), last(200));
     weigh_some(&mut case, batch, 2);

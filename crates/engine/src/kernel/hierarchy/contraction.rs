@@ -1,13 +1,17 @@
 //! A whole contraction hierarchy: built once for a block, and then searched by many tasks side by side.
 
+use std::ops::Range;
+
 use super::customization::{Customized, customize};
 use super::elimination::eliminate;
 use super::flows::{DownFlows, Flows};
 use super::ids::Place;
+use super::marking::Marker;
+use super::regions::Regions;
 use super::shortcuts::{DownGraph, UpGraph};
 use super::sweep::Sweep;
 use super::task::{Nesting, Task, TooManyPaths};
-use super::tree::Tree;
+use super::tree::{NO_PARENT, Tree};
 use super::unpacking::Unpacking;
 use crate::graph::{Adjacency, Block};
 use crate::kernel::counter::MAX_PATHS;
@@ -29,10 +33,11 @@ const BYTES_PER_ELEMENT: u64 = 150;
 pub(crate) struct Hierarchy {
     pub(super) up: UpGraph,
     /// It has every node.
-    down: DownGraph,
+    pub(super) down: DownGraph,
     unpacking: Unpacking,
     /// Longer than any shortest path.
-    far: u64,
+    pub(super) far: u64,
+    pub(super) regions: Regions,
     pub(super) nesting: Nesting,
 }
 
@@ -43,8 +48,12 @@ impl Hierarchy {
         let elements = graph.nodes() + graph.arc_count();
         let max_edges = (MAX_EDGES_PER_ELEMENT * elements).min(MAX_RECORDS);
         let max_splits = (MAX_SPLITS_PER_ELEMENT * elements).min(MAX_RECORDS);
-        let (tree, uppers) = Tree::new(&eliminate(graph, max_triangles, max_edges)?);
-        let Customized { down, up, unpacking } = customize(graph, &tree, &uppers, max_splits)?;
+        let elimination = eliminate(graph, max_triangles, max_edges)?;
+        let (tree, uppers) = Tree::new(&elimination);
+        drop(elimination);
+        let (customized, regions) =
+            rayon::join(|| customize(graph, &tree, &uppers, max_splits), || Regions::new(graph));
+        let Customized { down, up, unpacking } = customized?;
         let counts_fit = down.items().iter().all(|shortcut| shortcut.paths <= MAX_PATHS)
             && up.items().iter().all(|shortcut| shortcut.paths <= MAX_PATHS);
         if !counts_fit {
@@ -55,6 +64,7 @@ impl Hierarchy {
             down: DownGraph { places, depths: tree.depths.clone(), shortcuts: down },
             up: UpGraph { tree, shortcuts: up },
             unpacking,
+            regions,
             far: graph.shape().longest + 1,
             nesting: Nesting::DEFAULT,
         })
@@ -70,10 +80,10 @@ impl Hierarchy {
         (self.down.shortcuts.items().len(), self.unpacking.split_count())
     }
 
-    /// The nodes, each before its descendants. A run of them lies close together, and its sweeps stop at its end if
-    /// no later node is a target.
+    /// The nodes, in the order in which to take them as sources. Each half of it lies close together, and each half of
+    /// that, as [`halves`](super::bisection::halves) cuts them.
     pub fn order(&self) -> &[u32] {
-        &self.up.tree.nodes
+        &self.regions.order
     }
 
     /// Like [`Self::try_search`], but tells only whether it succeeded.
@@ -100,40 +110,53 @@ impl Hierarchy {
         credit: &mut Credit,
         workspace: &Workspace,
     ) -> Result<usize, TooManyPaths> {
-        let Self { up, down, far, nesting, .. } = self;
-        let sources: Vec<Place> = sources.iter().map(|&source| up.tree.places[source as usize]).collect();
-        debug_assert!(sources.is_sorted());
-        let nodes = self.nodes_to_sweep(&sources, weights);
-        let mut down_flows = DownFlows::new(down, nodes.iter().map(|&node| weights[node as usize]).collect());
-        let mut flows = Flows::new(self.unpacking.shortcut_count(), nodes.len());
-        let view_depth = with_distance!(*far, D => {
-            let sweep = Sweep::<D>::new(up, *far);
-            let masses = &block.source_mass[..];
-            let mut task = Task { up, far: *far, nesting: *nesting, masses, workspace, sweep, flows: &mut flows };
-            task.solve(&sources, down, &mut down_flows)
+        let mut targets = self.targets(sources, weights);
+        let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
+        let view_depth = with_distance!(self.far, D => {
+            let sweep = Sweep::<D>::new(self.up.tree.height, self.far);
+            let marker = Marker::<D>::new(self.up.tree.height, self.far);
+            let mut task = Task { hierarchy: self, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
+            task.solve(sources, &mut targets)
         })?;
-        self.credit_flows(down_flows, flows, credit);
+        self.credit_flows(targets, flows, credit);
         Ok(view_depth)
     }
 
-    /// The nodes up to the last source or target. A path of shortcuts between two of them passes only their ancestors,
-    /// which come earlier.
-    fn nodes_to_sweep(&self, sources: &[Place], weights: &[f64]) -> &[u32] {
-        let last_target = self.order().iter().rposition(|&node| weights[node as usize] != 0.0);
-        let last_source = sources.last().map(|source| source.index());
-        let end = last_target.max(last_source).map_or(0, |last| last + 1);
-        &self.order()[..end]
+    /// No flow yet to the nodes that must be swept: the targets, the region of the sources, and the ancestors of both. A
+    /// path of shortcuts between two nodes passes only their ancestors.
+    fn targets(&self, sources: &[u32], weights: &[f64]) -> DownFlows {
+        let tree = &self.up.tree;
+        let mut weights: Vec<f64> = tree.nodes.iter().map(|&node| weights[node as usize]).collect();
+        let mut is_swept: Vec<bool> = weights.iter().map(|&weight| weight != 0.0).collect();
+        for &node in &self.order()[self.regions.of(sources)] {
+            is_swept[tree.places[node as usize].index()] = true;
+        }
+        for (place, &parent) in tree.parents.iter().enumerate().rev() {
+            if is_swept[place] && parent != NO_PARENT {
+                is_swept[parent.index()] = true;
+            }
+        }
+        let mut spans: Vec<Range<usize>> = Vec::new();
+        let mut start = 0;
+        for run in is_swept.chunk_by(|one, next| one == next) {
+            if run[0] {
+                spans.push(start..start + run.len());
+            }
+            start += run.len();
+        }
+        weights.truncate(spans.last().map_or(0, |span| span.end));
+        DownFlows::new(&self.down, spans, weights)
     }
 
     /// Credits what passes between shortcuts, and then what passes inside them.
     fn credit_flows(&self, down_flows: DownFlows, mut flows: Flows, credit: &mut Credit) {
-        let DownFlows { weights, reached_by, on_shortcuts } = down_flows;
+        let DownFlows { weights, reached_by, on_shortcuts, .. } = down_flows;
         for (shortcut, flow) in self.down.shortcuts.items().iter().zip(on_shortcuts) {
             // Here a slot is a place.
             flows.add_passing(flow, Place(shortcut.upper.0), shortcut.id);
         }
         if !credit.on_arcs {
-            for (place, &node) in self.order()[..weights.len()].iter().enumerate() {
+            for (place, &node) in self.up.tree.nodes[..weights.len()].iter().enumerate() {
                 let ends =
                     if credit.endpoints { flows.starting[place] + weights[place] * reached_by[place] } else { 0.0 };
                 credit.scores[node as usize] += flows.passing[place] + ends;

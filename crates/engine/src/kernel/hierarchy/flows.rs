@@ -6,6 +6,8 @@
 //! Most flow goes down a shortcut whose upper end is not its source. That is all a sweep's inner loop writes, to a
 //! [`DownFlows`] that lies in the order of the sweep. The rest goes straight to the task's [`Flows`].
 
+use std::ops::Range;
+
 use super::ids::{Place, ShortcutId};
 use super::shortcuts::DownGraph;
 use crate::kernel::buffer::zeros;
@@ -52,10 +54,11 @@ impl Flows {
     }
 }
 
-/// The targets in a [`DownGraph`], and what has gone down to them. It may cover only the first slots, and a sweep then
-/// stops after those.
+/// The targets in a [`DownGraph`], and what has gone down to them. It may cover only some of the slots.
 #[derive(Debug, Default)]
 pub(super) struct DownFlows {
+    /// The slots that are swept, in order. They include the ancestors of each.
+    pub spans: Vec<Range<usize>>,
     /// By slot: what the node weighs as a target.
     pub weights: Vec<f64>,
     /// By slot: the mass of the sources that have reached the node, itself apart. Times its weight, that is the flow
@@ -66,15 +69,14 @@ pub(super) struct DownFlows {
 }
 
 impl DownFlows {
-    /// No flow yet, to the first `weights.len()` slots of the graph.
-    pub fn new(graph: &DownGraph, weights: Vec<f64>) -> Self {
+    /// No flow yet, to these `spans` of slots. The `weights` go as far as the last.
+    pub fn new(graph: &DownGraph, spans: Vec<Range<usize>>, weights: Vec<f64>) -> Self {
         let shortcuts = weights.len().checked_sub(1).map_or(0, |last| graph.shortcuts.range(last).end);
-        Self { reached_by: zeros(weights.len()), on_shortcuts: zeros(shortcuts), weights }
+        Self { spans, reached_by: zeros(weights.len()), on_shortcuts: zeros(shortcuts), weights }
     }
 
     /// How many slots are swept.
-    #[inline(always)]
     pub fn slots(&self) -> usize {
-        self.weights.len()
+        self.spans.iter().map(Range::len).sum()
     }
 }

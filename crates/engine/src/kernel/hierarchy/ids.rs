@@ -28,6 +28,11 @@ id! {
 }
 
 id! {
+    /// A node's index in one [`Ascent`](super::ascent::Ascent).
+    Rung
+}
+
+id! {
     /// Where the flow on a shortcut is counted. In an undirected graph the way up and the way down share one.
     ShortcutId
 }

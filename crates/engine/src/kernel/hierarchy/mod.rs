@@ -35,20 +35,24 @@
 //! | --- | --- | --- |
 //! | once | [`elimination`], [`tree`] | rank the nodes, and make the tree |
 //! | once | [`customization`], [`triangles`] | find the lengths and path counts of the [`shortcuts`] |
-//! | for a batch | [`climb`] | go up from 32 sources, to their ancestors only |
+//! | for a batch | [`ascent`], [`climb`] | go up from 32 sources, to their ancestors only |
 //! | for a batch | [`sweep`] | go down to all targets, and bring their [`flows`] back onto the shortcuts |
-//! | for many batches | [`view`], [`gates`], [`task`] | shrink what nearby sources must sweep |
+//! | once | [`bisection`] | order the sources, so that runs of them make compact [`regions`] |
+//! | for many batches | [`marking`], [`view`], [`task`] | shrink what the sources of a region must sweep |
 //! | for a task | [`unpacking`] | hand the flow on each shortcut to the nodes and arcs that it hides |
 //!
 //! [`contraction`] has the type that ties them together. Views only save time, and can be skipped on a first reading.
 
+mod ascent;
+pub(super) mod bisection;
 mod climb;
 pub(super) mod contraction;
 mod customization;
 mod elimination;
 mod flows;
-mod gates;
 mod ids;
+mod marking;
+mod regions;
 mod shortcuts;
 mod sweep;
 pub(super) mod task;

@@ -20,6 +20,14 @@ pub(super) struct Shortcut<End> {
     pub id: ShortcutId,
 }
 
+impl<End> Shortcut<End> {
+    /// The same shortcut, with another name for its upper end.
+    #[inline(always)]
+    pub fn with_upper<Other>(&self, upper: Other) -> Shortcut<Other> {
+        Shortcut { upper, depth: self.depth, length: self.length, paths: self.paths, id: self.id }
+    }
+}
+
 /// The tree, and the shortcuts up it.
 #[derive(Debug)]
 pub(super) struct UpGraph {

@@ -7,10 +7,10 @@
 //!   final. Its distance is the least of what the [`climb`](super::climb) found, if that came here, and of each
 //!   shortcut's length plus the distance of its upper end. A shortcut is *tight* in the lanes where it gives that least.
 //!   The node's path count is the sum over the tight shortcuts, and the climb's count where that is as short.
-//! - **Leaving** it is the second pass. Its descendants have been left, so its *coefficient* is final: the flow on each
-//!   one path into it, for itself and for the targets below (see [`dependency`](crate::kernel::dependency)). Each tight
-//!   shortcut adds that to the coefficient of its upper end, and counts its own flow. Paths that came by the climb have
-//!   their *peak* here, and the climb gets the coefficient for them, to take back to the sources after the walk.
+//! - **Leaving** it is the second pass. Its descendants have been left, so its *inflow* is final: what is delivered to
+//!   it, and what goes on to the targets below. That divides evenly among its paths, and so among its tight shortcuts,
+//!   each of which counts its part and adds it to the inflow of its upper end. Paths that came by the climb have their
+//!   *peak* here. The climb gets their *coefficient*, the flow on each one, to take back to the sources after the walk.
 //!
 //! Once a node is left, nothing reads its rows again. So rows are kept by *depth*, not by node, and the next node of
 //! that depth writes over them. They stay in the cache however large the graph is.
@@ -20,19 +20,19 @@
 //! The source is a, and every pair weighs 1. The climb has found b and f at 1, and d at 3 by two paths.
 //!
 //! ```text
-//!  a ─ b ─ c    step      depth   distance               paths   coefficient
-//!  │       │    enter d     0     3 by the climb           2     1/2
+//!  a ─ b ─ c    step      depth   distance               paths   inflow
+//!  │       │    enter d     0     3 by the climb           2     1
 //!  f ─ e ─ d    enter f     1     1 by the climb           1     1
 //!               enter b     2     1 by the climb           1     1
 //!  d            enter c     3     2 by b↓c, not 4 by d↓c   1     1
 //!  └ f          leave c                                          b↓c carries 1, and b's is now 2
 //!    ├ b        enter a     3     0 by the climb           1
 //!    │ ├ c      leave a
-//!    │ └ a      leave b                                          2, to the climb
+//!    │ └ a      leave b                                          2 on its one path, to the climb
 //!    └ e        enter e     2     2 by f↓e, not 4 by d↓e   1     1
 //!               leave e                                          f↓e carries 1, and f's is now 2
-//!               leave f                                          2, to the climb
-//!               leave d                                          1/2, to the climb
+//!               leave f                                          2 on its one path, to the climb
+//!               leave d                                          ½ on each path, to the climb
 //! ```
 //!
 //! The climb then puts ½ on b↑d and on f↑d. So 1½ leaves b by shortcuts, and as much leaves f. Unpacking b↑d and f↑d
@@ -40,12 +40,11 @@
 //!
 //! A sweep credits no node itself. It only adds to the [`flows`](super::flows) on shortcuts.
 
-use std::ops::Range;
-
+use super::ascent::Graphs;
 use super::climb::Climb;
 use super::flows::{DownFlows, Flows};
 use super::ids::{Place, Slot};
-use super::shortcuts::{DownGraph, Shortcut, UpGraph};
+use super::shortcuts::Shortcut;
 use crate::kernel::buffer::grow;
 use crate::kernel::lanes::{Distance, LANES, Lanes, Mask, Part, Row, bits, first_lanes, for_each_part, parts};
 use crate::kernel::simd::ops::Vector;
@@ -58,156 +57,119 @@ pub(super) struct Batch<'a> {
     pub masses: &'a Lanes,
 }
 
-/// A row of distances that starts on a cache line.
+/// What is known of the node at one depth. The order of the fields keeps each row on whole cache lines.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Distances<D>([D; LANES]);
-
-/// The other rows of the node at one depth.
-#[derive(Clone, Copy)]
-struct Rows {
+#[repr(C)]
+struct Rows<D> {
     paths: Row<Part>,
-    coefficients: Row<Part>,
+    inflows: Row<Part>,
+    distances: [D; LANES],
+    /// The lane whose source the node is, or none.
+    own_lane: Mask,
 }
 
-/// A shortcut down, by its index in the [`DownGraph`], and the lanes in which it is tight.
-#[derive(Clone, Copy, Default)]
-struct TightShortcut {
-    index: u32,
-    lanes: Mask,
-}
-
-/// A node's row in the climb, and the lanes in which some of its shortest paths only go up. Most nodes have no such lanes.
+/// A node's rung in the climb, and the lanes in which some of its shortest paths only go up. Most nodes have no such lanes.
 #[derive(Clone, Copy, Default)]
 struct Peak {
-    row: u32,
+    rung: u32,
     lanes: Mask,
 }
 
 /// A node that has been entered and not left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Frame {
     depth: u32,
-    /// Where its tight shortcuts start on their stack.
-    first_tight: u32,
+    /// The indices of the shortcuts down to it.
+    start: u32,
+    end: u32,
+    /// The lanes in which shortest paths come in by more than one shortcut, or by one and by the climb.
+    ties: Mask,
     peak: Peak,
 }
 
 /// The scratch memory of the sweeps of one task.
 pub(super) struct Sweep<D> {
-    /// Longer than any shortest path: the distance of what a lane does not reach.
-    far: D,
-    pub climb: Climb<D>,
-    /// These three are by depth, and describe the node that was entered last at that depth.
-    distances: Vec<Distances<D>>,
-    rows: Vec<Rows>,
-    /// The lane whose source the node is, or none.
-    own_lanes: Vec<Mask>,
-    /// The path from the root to the node that the walk is at.
+    climb: Climb<D>,
+    /// By depth: of the node that was entered last at that depth.
+    rows: Vec<Rows<D>>,
+    /// Room for the path from the root to the node that the walk is at.
     frames: Vec<Frame>,
-    /// A stack of the tight shortcuts into the nodes of that path.
-    tight: Vec<TightShortcut>,
+    /// By index of a shortcut down: the lanes in which it is tight.
+    tight: Vec<Mask>,
 }
 
 impl<D: Distance> Sweep<D> {
-    pub fn new(up: &UpGraph, far: u64) -> Self {
+    /// For a tree of this `height`. `far` is longer than any shortest path.
+    pub fn new(height: usize, far: u64) -> Self {
         let far = D::narrow(far);
         let zeros = *Lanes::ZERO.parts();
-        let height = up.tree.height;
         Self {
-            far,
-            climb: Climb::new(up.tree.nodes.len()),
-            distances: vec![Distances([far; LANES]); height],
-            rows: vec![Rows { paths: zeros, coefficients: zeros }; height],
-            own_lanes: vec![0; height],
-            frames: Vec::new(),
+            climb: Climb::new(far),
+            rows: vec![Rows { paths: zeros, inflows: zeros, distances: [far; LANES], own_lane: 0 }; height],
+            frames: vec![Frame::default(); height],
             tight: Vec::new(),
         }
     }
 
-    /// Adds the flows from a batch to the targets of `down_flows`. Returns the highest path count: if that is too high
-    /// for `f64`, the flows are of no use.
+    /// Adds the flows from a batch to the `targets`. Returns the highest path count: if that is too high for `f64`, the
+    /// flows are of no use.
     #[inline(always)]
     pub fn run<V: Vector>(
         &mut self,
         vector: V,
         batch: Batch,
-        up: &UpGraph,
-        down: &DownGraph,
-        down_flows: &mut DownFlows,
+        Graphs { ascent, down }: Graphs,
+        targets: &mut DownFlows,
         flows: &mut Flows,
     ) -> f64 {
-        self.climb.find_distances(vector, up, batch.sources, self.far);
-        let highest_count = self.climb.count_paths(vector, up);
+        let Self { climb, rows, frames, tight } = self;
+        climb.find_distances(vector, ascent, batch.sources);
+        let highest_count = climb.count_paths(vector, ascent);
 
-        let slots = down_flows.slots();
-        let Self { far, climb, distances, rows, own_lanes, frames, tight } = self;
+        let shortcut_count = targets.on_shortcuts.len();
+        grow(tight, shortcut_count, 0);
         let mut walk = Walk {
             vector,
-            far: *far,
+            far: climb.far,
             masses: batch.masses.parts(),
             all_lanes: first_lanes(batch.sources.len()),
             total_mass: vector.total(*batch.masses.parts()),
-            down,
-            shortcuts: down.shortcuts.items(),
-            weights: &down_flows.weights,
-            reached_by: &mut down_flows.reached_by,
-            on_shortcuts: &mut down_flows.on_shortcuts,
+            places: &down.places,
+            shortcuts: &down.shortcuts.items()[..shortcut_count],
+            tight: &mut tight[..shortcut_count],
+            on_shortcuts: &mut targets.on_shortcuts,
+            weights: &targets.weights,
+            reached_by: &mut targets.reached_by,
             flows,
             climb,
-            next_climb_row: 0,
-            distances,
+            climbed_places: &ascent.places,
+            next_rung: 0,
             rows,
-            own_lanes,
-            tight,
-            tight_len: 0,
             highest_count,
         };
         // The slots are in preorder, so before a node is entered, all that are as deep or deeper are done. A last
         // depth of 0 leaves the rest, with no second copy of `leave` inlined.
-        for (slot, &depth) in down.depths[..slots].iter().chain([&0]).enumerate() {
-            while let Some(frame) = frames.pop_if(|frame| frame.depth >= depth) {
-                walk.leave(frame);
+        let mut slots = targets.spans.iter().cloned().flatten();
+        let frames = &mut frames[..];
+        let mut open = 0;
+        loop {
+            let slot = slots.next();
+            let depth = slot.map_or(0, |slot| down.depths[slot]);
+            while open > 0 && frames[open - 1].depth >= depth {
+                open -= 1;
+                walk.leave(frames[open]);
             }
-            if slot < slots {
-                frames.push(walk.enter(slot, depth));
-            }
+            let Some(slot) = slot else { break };
+            let indices = down.shortcuts.range(slot);
+            let mut frame = Frame { depth, start: indices.start as u32, end: indices.end as u32, ..Frame::default() };
+            walk.enter(slot, &mut frame);
+            frames[open] = frame;
+            open += 1;
         }
         let highest_count = walk.highest_count;
 
-        climb.send_back(vector, up, flows);
+        climb.send_back(vector, ascent, flows);
         highest_count.0.into_iter().fold(1.0, f64::max)
-    }
-
-    /// A sweep for distances alone, of the first `slots` slots. It sets `is_used`, by index, for each shortcut down that
-    /// is on a shortest path from one of up to 32 `sources`.
-    #[inline(always)]
-    pub fn mark_used<V: Vector>(
-        &mut self,
-        vector: V,
-        sources: &[Place],
-        up: &UpGraph,
-        down: &DownGraph,
-        slots: usize,
-        is_used: &mut [bool],
-    ) {
-        self.climb.find_distances(vector, up, sources, self.far);
-        let distances = &mut self.distances[..];
-        let mut next_climb_row = 0;
-        for (slot, (&place, &depth)) in down.places.iter().zip(&down.depths[..slots]).enumerate() {
-            let mut climbed = [self.far; LANES];
-            if self.climb.places.get(next_climb_row) == Some(&place) {
-                climbed = self.climb.distances[next_climb_row];
-                next_climb_row += 1;
-            }
-            let indices = down.shortcuts.range(slot);
-            let shortcuts = &down.shortcuts[slot];
-            let here = least_distances(vector, climbed, shortcuts, distances);
-            for (shortcut, is_used) in shortcuts.iter().zip(&mut is_used[indices]) {
-                *is_used |= vector.tight(&distances[shortcut.depth as usize].0, D::narrow(shortcut.length), &here) != 0;
-            }
-            distances[depth as usize].0 = here;
-        }
     }
 }
 
@@ -220,92 +182,89 @@ struct Walk<'a, V, D> {
     /// The lanes that have a source, and the sum of their masses.
     all_lanes: Mask,
     total_mass: f64,
-    down: &'a DownGraph,
+    places: &'a [Place],
     shortcuts: &'a [Shortcut<Slot>],
+    tight: &'a mut [Mask],
+    on_shortcuts: &'a mut [f64],
     weights: &'a [f64],
     reached_by: &'a mut [f64],
-    on_shortcuts: &'a mut [f64],
     flows: &'a mut Flows,
     climb: &'a mut Climb<D>,
-    /// The first of the climb's nodes that has not been entered. Both go by place, and every one of them is in `down`.
-    next_climb_row: usize,
-    distances: &'a mut [Distances<D>],
-    rows: &'a mut [Rows],
-    own_lanes: &'a mut [Mask],
-    /// Only the first `tight_len` entries are on the stack.
-    tight: &'a mut Vec<TightShortcut>,
-    tight_len: usize,
+    /// The climb's nodes, and the first that has not been entered. They go by place, and every one of them is swept.
+    climbed_places: &'a [Place],
+    next_rung: usize,
+    rows: &'a mut [Rows<D>],
     /// The highest path count so far is among these eight.
     highest_count: Part,
 }
 
 impl<V: Vector, D: Distance> Walk<'_, V, D> {
-    /// Finds a node's distances and path counts, and starts its coefficient with what is delivered to the node itself.
+    /// Finds a node's distances and path counts, and starts its inflow with what is delivered to the node itself.
     #[inline(always)]
-    fn enter(&mut self, slot: usize, depth: u32) -> Frame {
+    fn enter(&mut self, slot: usize, frame: &mut Frame) {
+        let rung = self.next_rung;
+        let count = (frame.end - frame.start) as usize;
+        // Most nodes are off the climb and have two shortcuts. Theirs is a copy with no loops.
+        if self.climbed_places.get(rung) == Some(&self.places[slot]) {
+            self.next_rung += 1;
+            self.enter_by(slot, frame, count, Some(rung));
+        } else if count == 2 {
+            self.enter_by(slot, frame, 2, None);
+        } else {
+            self.enter_by(slot, frame, count, None);
+        }
+    }
+
+    /// Enters a node by its `count` shortcuts, and from its `rung` if it has one.
+    #[inline(always)]
+    fn enter_by(&mut self, slot: usize, frame: &mut Frame, count: usize, rung: Option<usize>) {
         let vector = self.vector;
         let nowhere = [self.far; LANES];
-        let first_tight = self.tight_len;
-        let indices = self.down.shortcuts.range(slot);
-        let shortcuts = &self.shortcuts[indices.clone()];
-        let climb_row = self.next_climb_row;
-        let is_climbed = self.climb.places.get(climb_row) == Some(&self.down.places[slot]);
-
-        // The distances, and the shortcuts that give them.
-        let climbed = if is_climbed { self.climb.distances[climb_row] } else { nowhere };
-        let here = least_distances(vector, climbed, shortcuts, self.distances);
-        let mut reached = self.push_tight(shortcuts, indices, &here);
+        let shortcuts = &self.shortcuts[frame.start as usize..][..count];
+        let mut here = nowhere;
+        if let Some(rung) = rung {
+            here = self.climb.distances[rung];
+        }
+        for shortcut in shortcuts {
+            here = vector.relax(&self.rows[shortcut.depth as usize].distances, D::narrow(shortcut.length), &here).0;
+        }
 
         // The paths that only go up count in the lanes where they exist and are shortest.
         let mut paths = *Lanes::ZERO.parts();
-        let mut peak = Peak::default();
+        let mut reached = 0;
         let mut own_lane = 0;
-        if is_climbed {
-            let as_short = vector.tight(&self.climb.distances[climb_row], D::narrow(0), &here);
-            let unreached = vector.tight(&here, D::narrow(0), &nowhere);
-            peak = Peak { row: climb_row as u32, lanes: as_short & !unreached };
-            paths = parts!(|at| vector.keep(bits(peak.lanes, at), self.climb.paths[climb_row][at]));
-            own_lane = self.climb.own_lanes[climb_row];
-            reached = (reached | peak.lanes) & !own_lane;
-            self.next_climb_row += 1;
+        if let Some(rung) = rung {
+            let as_short = vector.tight(&self.climb.distances[rung], D::narrow(0), &here);
+            reached = as_short & !vector.tight(&here, D::narrow(0), &nowhere);
+            frame.peak = Peak { rung: rung as u32, lanes: reached };
+            paths = parts!(|at| vector.keep(bits(reached, at), self.climb.paths[rung][at]));
+            own_lane = self.climb.own_lanes[rung];
         }
 
-        // The paths that end with a shortcut down.
-        for &TightShortcut { index, lanes } in &self.tight[first_tight..self.tight_len] {
-            let shortcut = &self.shortcuts[index as usize];
-            let upper = &self.rows[shortcut.depth as usize].paths;
+        // The paths that end with a shortcut down. In a view most shortcuts are tight in some lane, and to work on the
+        // others too costs less than a branch that must wait for the distances.
+        for (shortcut, tight) in shortcuts.iter().zip(&mut self.tight[frame.start as usize..][..count]) {
+            let upper = &self.rows[shortcut.depth as usize];
+            let lanes = vector.tight(&upper.distances, D::narrow(shortcut.length), &here);
+            *tight = lanes;
+            frame.ties |= reached & lanes;
+            reached |= lanes;
             let ways = vector.splat(shortcut.paths);
-            paths = parts!(|at| vector.add_where(paths[at], bits(lanes, at), vector.mul(upper[at], ways)));
+            paths = parts!(|at| vector.add_where(paths[at], bits(lanes, at), vector.mul(upper.paths[at], ways)));
         }
         let highest = vector.max(vector.max(paths[0], paths[1]), vector.max(paths[2], paths[3]));
         self.highest_count = vector.max(highest, self.highest_count);
 
-        // A lane that starts here, or never gets here, has a coefficient too. No tight shortcut carries it anywhere.
-        let rows = &mut self.rows[depth as usize];
+        // A lane that starts here, or never gets here, has an inflow too. No tight shortcut carries it anywhere.
+        let rows = &mut self.rows[frame.depth as usize];
         let weight = vector.splat(self.weights[slot]);
+        rows.distances = here;
+        rows.own_lane = own_lane;
         for_each_part!(|at| {
             rows.paths[at] = paths[at];
-            rows.coefficients[at] = vector.per_path(vector.mul(self.masses[at], weight), paths[at]);
+            rows.inflows[at] = vector.mul(self.masses[at], weight);
         });
-        self.distances[depth as usize].0 = here;
-        self.own_lanes[depth as usize] = own_lane;
-        self.reached_by[slot] += self.mass_of(reached);
-        Frame { depth, first_tight: first_tight as u32, peak }
-    }
-
-    /// Pushes those of a node's shortcuts that are tight in some lane, and returns all such lanes.
-    #[inline(always)]
-    fn push_tight(&mut self, shortcuts: &[Shortcut<Slot>], indices: Range<usize>, here: &[D; LANES]) -> Mask {
-        let mut any_lanes = 0;
-        grow(self.tight, self.tight_len + shortcuts.len(), TightShortcut::default());
-        for (shortcut, index) in shortcuts.iter().zip(indices) {
-            let upper = &self.distances[shortcut.depth as usize].0;
-            let lanes = self.vector.tight(upper, D::narrow(shortcut.length), here);
-            self.tight[self.tight_len] = TightShortcut { index: index as u32, lanes };
-            self.tight_len += usize::from(lanes != 0);
-            any_lanes |= lanes;
-        }
-        any_lanes
+        self.reached_by[slot] += self.mass_of(reached & !own_lane);
     }
 
     /// The mass of the sources of these lanes, which mostly are all of them.
@@ -317,48 +276,57 @@ impl<V: Vector, D: Distance> Walk<'_, V, D> {
         self.vector.total(parts!(|at| self.vector.keep(bits(lanes, at), self.masses[at])))
     }
 
-    /// Sends a node's coefficient back along its tight shortcuts, and counts the flow on them.
+    /// Divides a node's inflow among its tight shortcuts and the climb.
     #[inline(always)]
-    fn leave(&mut self, Frame { depth, first_tight, peak }: Frame) {
+    fn leave(&mut self, frame: Frame) {
         let vector = self.vector;
-        let (ancestors, rest) = self.rows.split_at_mut(depth as usize);
-        let coefficients = &rest[0].coefficients;
-        for &TightShortcut { index, lanes } in &self.tight[first_tight as usize..self.tight_len] {
-            let shortcut = &self.shortcuts[index as usize];
-            let upper = &mut ancestors[shortcut.depth as usize];
+        let rows = &self.rows[frame.depth as usize];
+        let count = (frame.end - frame.start) as usize;
+        if frame.ties | frame.peak.lanes == 0 {
+            // Each lane has one way in, which takes all. That is the rule with real lengths, and spares the divisions.
+            let inflows = rows.inflows;
+            if count == 2 {
+                self.send_up::<false>(frame.start as usize, 2, inflows);
+            } else {
+                self.send_up::<false>(frame.start as usize, count, inflows);
+            }
+            return;
+        }
+        let coefficients = parts!(|at| vector.per_path(rows.inflows[at], rows.paths[at]));
+        let Peak { rung, lanes } = frame.peak;
+        if lanes != 0 {
+            self.climb.coefficients[rung as usize] = parts!(|at| vector.keep(bits(lanes, at), coefficients[at]));
+        }
+        if count == 2 {
+            self.send_up::<true>(frame.start as usize, 2, coefficients);
+        } else {
+            self.send_up::<true>(frame.start as usize, count, coefficients);
+        }
+    }
+
+    /// Sends a flow back along `count` shortcuts, in the lanes where each is tight: the `amount` itself, or that much
+    /// `PER_PATH` that comes by the shortcut.
+    #[inline(always)]
+    fn send_up<const PER_PATH: bool>(&mut self, start: usize, count: usize, amount: Row<Part>) {
+        let vector = self.vector;
+        let shortcuts = self.shortcuts[start..][..count].iter().zip(&self.tight[start..][..count]);
+        for ((shortcut, &lanes), on_shortcut) in shortcuts.zip(&mut self.on_shortcuts[start..][..count]) {
+            let upper = &mut self.rows[shortcut.depth as usize];
             let ways = vector.splat(shortcut.paths);
             let flow = parts!(|at| {
-                let onward = vector.keep(bits(lanes, at), vector.mul(coefficients[at], ways));
-                upper.coefficients[at] = vector.add(upper.coefficients[at], onward);
-                vector.mul(upper.paths[at], onward)
+                let flow =
+                    if PER_PATH { vector.mul(vector.mul(upper.paths[at], ways), amount[at]) } else { amount[at] };
+                let flow = vector.keep(bits(lanes, at), flow);
+                upper.inflows[at] = vector.add(upper.inflows[at], flow);
+                flow
             });
             // If the upper end is a source, the flow in its own lane starts there and does not pass it.
-            let own_lane = self.own_lanes[shortcut.depth as usize];
-            self.on_shortcuts[index as usize] += if own_lane == 0 {
+            *on_shortcut += if upper.own_lane == 0 {
                 vector.total(flow)
             } else {
-                let source = self.down.places[shortcut.upper.index()];
-                self.flows.take_starting(vector, flow, own_lane, source, shortcut.id)
+                let source = self.places[shortcut.upper.index()];
+                self.flows.take_starting(vector, flow, upper.own_lane, source, shortcut.id)
             };
         }
-        self.tight_len = first_tight as usize;
-        if peak.lanes != 0 {
-            self.climb.coefficients[peak.row as usize] =
-                parts!(|at| vector.keep(bits(peak.lanes, at), coefficients[at]));
-        }
     }
-}
-
-/// In each lane, the least of `here` and of the distances by these shortcuts. `distances` is by depth.
-#[inline(always)]
-fn least_distances<V: Vector, D: Distance>(
-    vector: V,
-    mut here: [D; LANES],
-    shortcuts: &[Shortcut<Slot>],
-    distances: &[Distances<D>],
-) -> [D; LANES] {
-    for shortcut in shortcuts {
-        here = vector.relax(&distances[shortcut.depth as usize].0, D::narrow(shortcut.length), &here).0;
-    }
-    here
 }

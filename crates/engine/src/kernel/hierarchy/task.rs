@@ -5,28 +5,35 @@
 //!
 //! ```text
 //! the whole hierarchy
-//! └ a view for 640 sources           made from the whole
-//!   ├ a view for 160 of them         made from the view above; 5 sweeps run here
-//!   ├ a view for the next 160        and so on
+//! └ a view for 512 sources           made from the whole
+//!   ├ a view for 128 of them         made from the view above; 4 sweeps run here
+//!   ├ a view for the next 128        and so on
 //!   ...
 //! ```
 //!
 //! When its sweeps are done, each view is unfolded into the graph that it was made from.
 
+use super::ascent::{Ascent, Graphs};
+use super::bisection::halves;
+use super::contraction::Hierarchy;
 use super::flows::{DownFlows, Flows};
-use super::gates::gates;
 use super::ids::Place;
-use super::shortcuts::{DownGraph, UpGraph};
+use super::marking::Marker;
+use super::regions::Region;
 use super::sweep::{Batch, Sweep};
-use super::view::{Pinned, View};
+use super::view::View;
 use crate::kernel::counter::MAX_PATHS;
 use crate::kernel::lanes::{Distance, LANES, Lanes};
 use crate::kernel::simd::isa::vectorize;
 use crate::kernel::workspace::Workspace;
 
-/// The sources of a view are split among at least and at most so many narrower ones, or not at all. Round choices.
-const MIN_PARTS: usize = 3;
-const MAX_PARTS: usize = 8;
+/// All the nodes of a region are roots, so it must not have many more than its sources. A round choice.
+const MAX_NODES_PER_SOURCE: usize = 16;
+
+/// A view for a quarter of the sources keeps no less than about this share of the roots. Measured on roads and meshes.
+const MIN_SHARE_KEPT: f64 = 0.55;
+/// The sources of a view are halved at most so often for the next views. Once and three times both measured slower.
+const MAX_HALVINGS: usize = 2;
 
 /// When a view pays. It decides the order of sums, and so the last bits of scores.
 #[derive(Clone, Copy, Debug)]
@@ -35,13 +42,22 @@ pub(super) struct Nesting {
     pub batch: usize,
     /// It also needs this many sources for each gate, since it searches from the gates.
     pub sources_per_gate: usize,
-    /// The fewest sources that a narrower view is made for.
-    pub min_part: usize,
+    /// Making a view costs as much as sweeping the wider graph from this many sources.
+    pub view_cost: f64,
 }
 
 impl Nesting {
-    /// Round choices. Only tests use others, to nest views in small graphs.
-    pub const DEFAULT: Self = Self { batch: LANES, sources_per_gate: 2, min_part: 5 * LANES };
+    /// Measured on roads, where half or twice these figures cost under 5% more. Only tests use others, to nest views in
+    /// small graphs.
+    pub const DEFAULT: Self = Self { batch: LANES, sources_per_gate: 2, view_cost: 40.0 };
+
+    /// The sources of a view, in the parts for which narrower views would pay, or else as one part. The view has kept
+    /// this share of the wider graph's nodes, and the next will do about as well.
+    fn parts<'a>(&self, sources: &'a [u32], share_kept: f64) -> Vec<&'a [u32]> {
+        let share_saved = 1.0 - share_kept.max(MIN_SHARE_KEPT);
+        let pays = |&halvings: &usize| (sources.len() >> halvings) as f64 * share_saved >= self.view_cost;
+        halves(sources, (1..=MAX_HALVINGS).take_while(pays).count(), self.batch)
+    }
 }
 
 /// Some path count is above [`MAX_PATHS`]. Sweeps have no wider floats, so another kernel must do the task.
@@ -54,80 +70,98 @@ fn check(highest_count: f64) -> Result<(), TooManyPaths> {
 
 /// What all the sweeps of a task share.
 pub(super) struct Task<'a, D> {
-    pub up: &'a UpGraph,
-    /// Longer than any shortest path.
-    pub far: u64,
-    pub nesting: Nesting,
+    pub hierarchy: &'a Hierarchy,
     /// By node of the graph: its mass as a source.
     pub masses: &'a [f64],
     pub workspace: &'a Workspace,
     pub sweep: Sweep<D>,
+    pub marker: Marker<D>,
     pub flows: &'a mut Flows,
 }
 
 impl<D: Distance> Task<'_, D> {
-    /// Adds the pairs from the sorted `sources` to the targets of `down_flows`. Returns how deep views were nested: 0 if
-    /// none was made.
-    pub fn solve(
+    /// Adds the pairs from `sources`, which are in the hierarchy's order, to the `targets` in the whole hierarchy.
+    /// Returns how deep views were nested: 0 if none was made.
+    pub fn solve(&mut self, sources: &[u32], targets: &mut DownFlows) -> Result<usize, TooManyPaths> {
+        let Hierarchy { up, down, nesting, .. } = self.hierarchy;
+        if let Some(region) = self.region_that_pays(sources) {
+            let ascent = Ascent::new(up, &region.places);
+            return self.solve_in_view(sources, &region, Graphs { ascent: &ascent, down }, targets);
+        }
+        for batch in sources.chunks(nesting.batch) {
+            let ascent = Ascent::new(up, &self.sorted_places(batch));
+            self.sweep_batches(batch, Graphs { ascent: &ascent, down }, targets)?;
+        }
+        Ok(0)
+    }
+
+    /// Makes the view of the `wider` graphs from a region, sweeps it, and unfolds it.
+    fn solve_in_view(
         &mut self,
-        sources: &[Place],
-        down: &DownGraph,
-        down_flows: &mut DownFlows,
+        sources: &[u32],
+        region: &Region,
+        wider: Graphs,
+        targets: &mut DownFlows,
     ) -> Result<usize, TooManyPaths> {
-        let Some(mut view) = self.view(sources, down, down_flows) else {
-            self.sweep_batches(sources, down, down_flows)?;
-            return Ok(0);
-        };
-        check(view.highest_count)?;
-        let parts = (sources.len() / self.nesting.min_part).min(MAX_PARTS);
+        let mut view = self.view(region, wider, targets);
+        if view.has_too_many_paths {
+            return Err(TooManyPaths);
+        }
+        let graphs = Graphs { ascent: &view.ascent, down: &view.down };
         let mut inner_depth = 0;
-        if parts < MIN_PARTS {
-            self.sweep_batches(sources, &view.graph, &mut view.flows)?;
-        } else {
-            let part_len = sources.len().div_ceil(parts).next_multiple_of(self.nesting.batch);
-            for part in sources.chunks(part_len) {
-                inner_depth = inner_depth.max(self.solve(part, &view.graph, &mut view.flows)?);
+        // The nodes of the ascent cannot fold, and so tell nothing of how well the others do.
+        let climbed = view.ascent.places.len();
+        let share_kept = (view.flows.slots() - climbed) as f64 / (targets.slots() - climbed).max(1) as f64;
+        for part in self.hierarchy.nesting.parts(sources, share_kept) {
+            if self.workspace.is_stopped() {
+                break;
+            }
+            if part.len() < sources.len()
+                && let Some(region) = self.region_that_pays(part)
+            {
+                inner_depth = inner_depth.max(self.solve_in_view(part, &region, graphs, &mut view.flows)?);
+            } else {
+                self.sweep_batches(part, graphs, &mut view.flows)?;
             }
         }
-        view.unfold(down, down_flows);
+        view.unfold(targets);
         Ok(inner_depth + 1)
     }
 
-    fn sweep_batches(
-        &mut self,
-        sources: &[Place],
-        down: &DownGraph,
-        down_flows: &mut DownFlows,
-    ) -> Result<(), TooManyPaths> {
-        let Self { up, masses, workspace, sweep, flows, .. } = self;
-        for sources in sources.chunks(self.nesting.batch) {
+    fn sweep_batches(&mut self, sources: &[u32], graphs: Graphs, targets: &mut DownFlows) -> Result<(), TooManyPaths> {
+        let Self { hierarchy, masses, workspace, sweep, flows, .. } = self;
+        for sources in sources.chunks(hierarchy.nesting.batch) {
             if workspace.is_stopped() {
                 break;
             }
-            let masses = Lanes::of(sources.iter().map(|source| masses[up.tree.nodes[source.index()] as usize]));
-            let batch = Batch { sources, masses: &masses };
-            check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, up, down, down_flows, flows)))?;
+            let places: Vec<Place> = sources.iter().map(|&source| hierarchy.up.tree.places[source as usize]).collect();
+            let masses = Lanes::of(sources.iter().map(|&source| masses[source as usize]));
+            let batch = Batch { sources: &places, masses: &masses };
+            check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, graphs, targets, flows)))?;
         }
         Ok(())
     }
 
-    /// The view of `down` from these sources, unless they are too few or too far apart for it to pay.
-    fn view(&mut self, sources: &[Place], down: &DownGraph, down_flows: &DownFlows) -> Option<View> {
-        if sources.len() <= self.nesting.batch {
+    /// The region of these sources, unless they are too few or too far apart for a view to pay.
+    fn region_that_pays(&self, sources: &[u32]) -> Option<Region> {
+        let Hierarchy { up, regions, nesting, .. } = self.hierarchy;
+        let positions = regions.of(sources);
+        if sources.len() <= nesting.batch || positions.len() > MAX_NODES_PER_SOURCE * sources.len() {
             return None;
         }
-        let up = self.up;
-        let slots = down_flows.slots();
-        let gates = gates(sources, up, down, slots);
-        if self.nesting.sources_per_gate * gates.len() > sources.len() {
-            return None;
-        }
-        let mut is_used = vec![false; down_flows.on_shortcuts.len()];
-        for gates in gates.chunks(LANES) {
-            vectorize!(self.workspace.isa, vector => self.sweep.mark_used(vector, gates, up, down, slots, &mut is_used));
-        }
-        let pin = |&place: &Place| Pinned { place, is_source: sources.binary_search(&place).is_ok() };
-        let pinned: Vec<Pinned> = self.sweep.climb.find_ancestors(&up.tree, sources).iter().map(pin).collect();
-        Some(View::new(down, &down_flows.weights, &pinned, &is_used, self.far))
+        let gates: Vec<Place> = regions.gates(positions.clone()).map(|gate| up.tree.places[gate as usize]).collect();
+        let pays = nesting.sources_per_gate * gates.len() <= sources.len();
+        pays.then(|| Region { places: self.sorted_places(&regions.order[positions]), gates })
+    }
+
+    fn sorted_places(&self, nodes: &[u32]) -> Vec<Place> {
+        let mut places: Vec<Place> = nodes.iter().map(|&node| self.hierarchy.up.tree.places[node as usize]).collect();
+        places.sort_unstable();
+        places
+    }
+
+    fn view(&mut self, region: &Region, wider: Graphs, targets: &DownFlows) -> View {
+        let marks = self.marker.mark(self.workspace.isa, region, wider, targets);
+        View::new(wider, targets, &marks, self.hierarchy.up.tree.height, self.hierarchy.far)
     }
 }

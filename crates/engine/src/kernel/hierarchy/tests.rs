@@ -2,8 +2,11 @@
 
 use fastrand::Rng;
 
+use super::bisection::halves;
 use super::contraction::Hierarchy;
+use super::regions::Regions;
 use super::task::Nesting;
+use crate::generate;
 use crate::graph::{Adjacency, Block};
 use crate::kernel::credit::Credit;
 use crate::kernel::simd::isa::Isa;
@@ -19,7 +22,7 @@ fn swept(case: &Case, seed: u64, workspace: &Workspace) -> Vec<f64> {
     let scores = blocks.iter().map(|block| {
         let mut hierarchy = Hierarchy::new(&block.graph, f64::MAX).unwrap();
         hierarchy.nesting =
-            Nesting { batch: random.usize(1..5), sources_per_gate: random.usize(..2), min_part: random.usize(1..4) };
+            Nesting { batch: random.usize(1..5), sources_per_gate: random.usize(..2), view_cost: random.f64() };
         let sources: Vec<u32> = hierarchy.order().iter().copied().filter(|&node| block.is_source(node)).collect();
         let (_, weights) = Pairs::all_of(block);
         let mut credit = Credit::none(&block.graph, case.on_edges);
@@ -50,7 +53,7 @@ fn the_example_of_the_headers_has_the_tree_and_the_scores_drawn_there() {
     let [a, b, c, d, e, f] = [0, 1, 2, 3, 4, 5];
     let graph = Adjacency::from_edges(6, false, &[[a, b], [b, c], [c, d], [d, e], [e, f], [f, a]], &[]);
     let hierarchy = Hierarchy::new(&graph, f64::MAX).unwrap();
-    assert_eq!(hierarchy.order(), [d, f, b, c, a, e]);
+    assert_eq!(hierarchy.up.tree.nodes, [d, f, b, c, a, e]);
     assert_eq!(hierarchy.up.tree.depths, [0, 1, 2, 3, 3, 2]);
     assert_eq!(hierarchy.size(), (9, 3));
 
@@ -74,4 +77,20 @@ fn a_graph_with_too_many_triangles_gets_none() {
     let clique = Adjacency::from_edges(40, false, &edges, &[]);
     // It has 9,880.
     assert!(Hierarchy::new(&clique, 9_000.0).is_none() && Hierarchy::new(&clique, 11_000.0).is_some());
+}
+
+#[test]
+fn each_sixteenth_of_the_order_of_a_grid_has_few_gates_whatever_the_threads() {
+    let graph = Adjacency::from_edges(96 * 96, false, &generate::grid(96 * 96).edges, &[]);
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| Regions::new(&graph))
+    };
+    let regions = on(1);
+    assert_eq!(regions.order, on(4).order);
+    let parts = halves(&regions.order, 4, 32);
+    assert_eq!(parts.len(), 16);
+    for part in parts {
+        // A square of its 576 nodes would have 92, and as many nodes drawn at random would nearly all be gates.
+        assert!(regions.gates(regions.of(part)).count() < 2 * 92);
+    }
 }
