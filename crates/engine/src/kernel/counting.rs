@@ -13,7 +13,7 @@
 //! again in wider ones if that did not fit; [`super::counter`] lists them. Where two widths both fit they hold the very
 //! same numbers, so the scores do not depend on which ran.
 
-use std::hint::{black_box, select_unpredictable};
+use std::hint::{black_box, cold_path, select_unpredictable};
 
 use bytemuck::Zeroable;
 
@@ -119,11 +119,10 @@ impl Counts {
         let mut written = self.written.start(spare);
         let (mut this_level, mut next_level) = scratch.rows_mut::<C::Row>(2 * widest).split_at_mut(widest);
         rows[spare] = C::Row::zeroed();
-        this_level[..tape.sources].fill(counter.ones());
 
         let mut highest = C::Row::zeroed();
         for depth in 0..tape.level_count() {
-            let Level { visits, links } = tape.level(depth);
+            let Level { visits, links, starting } = tape.level(depth);
 
             // Each visit drops what came in lanes that are not its own, and files the rest in its node's row.
             let [later_nodes, _] = tape.visits.slices(ahead(&visits, LOOK_AHEAD));
@@ -131,7 +130,12 @@ impl Counts {
             for (((&node, &lanes), &later), row) in nodes.iter().zip(lanes).zip(later_nodes).zip(&mut *this_level) {
                 counter.math().prefetch(rows, later as usize);
                 let node = node as usize;
-                *row = counter.scale(lanes, *row, if depth == 0 { 1.0 } else { ways[node] });
+                *row = if lanes & starting == 0 {
+                    counter.scale(lanes, *row, ways[node])
+                } else {
+                    cold_path();
+                    counter.scale(lanes, counter.ones(), 1.0)
+                };
                 let so_far = rows[select_unpredictable(written.mark(node), spare, node)];
                 rows[node] = counter.add(so_far, *row);
                 highest = counter.max(*row, highest);
@@ -139,8 +143,8 @@ impl Counts {
 
             // Each link adds to the next level.
             bytemuck::fill_zeroes(&mut next_level[..tape.level(depth + 1).visits.len()]);
-            let [_, later_heads] = tape.positions.slices(ahead(&links, LOOK_AHEAD));
-            let [tails, heads] = tape.positions.slices(links);
+            let [_, later_heads, ..] = tape.links.slices(ahead(&links, LOOK_AHEAD));
+            let [tails, heads, ..] = tape.links.slices(links);
             for ((&tail, &head), &later) in tails.iter().zip(heads).zip(later_heads) {
                 counter.math().prefetch(next_level, later as usize);
                 next_level[head as usize] = counter.add(next_level[head as usize], this_level[tail as usize]);

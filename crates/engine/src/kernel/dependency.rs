@@ -104,12 +104,11 @@ impl<A: Arithmetic, C: Counter<Math = A>> Accumulation<'_, C> {
         let tape = self.tape;
         let (mut this_level, mut next_level) = rows.split_at_mut(rows.len() / 2);
         for depth in (0..tape.level_count()).rev() {
-            let Level { visits, links } = tape.level(depth);
+            let Level { visits, links, starting } = tape.level(depth);
             let [later_nodes, _] = tape.visits.slices(ahead(&visits, LOOK_AHEAD));
-            let [_, later_heads] = tape.positions.slices(ahead(&links, LOOK_AHEAD));
+            let [_, later_heads, ..] = tape.links.slices(ahead(&links, LOOK_AHEAD));
             let [nodes, lanes] = tape.visits.slices(visits);
-            let [.., arcs] = tape.links.slices(links.clone());
-            let [tails, heads] = tape.positions.slices(links);
+            let [tails, heads, _, arcs] = tape.links.slices(links);
             // Cut to one length, the three need one bounds check.
             let later_heads = &later_heads[..tails.len()];
             let heads = &heads[..tails.len()];
@@ -140,7 +139,7 @@ impl<A: Arithmetic, C: Counter<Math = A>> Accumulation<'_, C> {
                         link += 1;
                     }
                 }
-                self.visit::<VISIT_ROW>(depth == 0, node as usize, lanes, onward, row);
+                self.visit::<VISIT_ROW>(lanes & starting != 0, node as usize, lanes, onward, row);
             }
             (this_level, next_level) = (next_level, this_level);
         }

@@ -21,6 +21,9 @@
 //! Distances are whole numbers, so ties are exact. A search stores ∞ as `far`, the least distance that it does not go
 //! to, and so a row can be of the narrowest type that holds twice `far`.
 
+use std::hint::select_unpredictable;
+
+use super::batch::Batch;
 use super::buffer::{Buffer, grow};
 use super::lanes::{Distance, LANES, Mask, with_distance};
 use super::queue::BucketQueue;
@@ -32,12 +35,14 @@ use crate::graph::Adjacency;
 pub(crate) const UNREACHED: u64 = u64::MAX;
 /// The bucket of a node that waits in none. It is above every other.
 const NOT_QUEUED: u64 = u64::MAX;
+/// How many scans ahead a node and its arcs are fetched into the cache. It saves a tenth on email-Enron with lengths.
+const LOOK_AHEAD: usize = 4;
 
 /// Where a node stands in the queue.
 #[derive(Clone, Copy, Debug)]
 struct Label {
-    /// The distance from the nearest source, which orders the scans. While it is [`UNREACHED`], the node's row may be
-    /// that of an earlier search.
+    /// The least of the distances from the sources, each with its [delay](Batch::delays), which orders the scans. While
+    /// it is [`UNREACHED`], the node's row may be that of an earlier search.
     nearest: u64,
     /// The bucket in which the node waits for a scan. Its entries in other buckets are stale.
     bucket: u64,
@@ -58,6 +63,8 @@ pub(super) struct Labels {
     queue: BucketQueue,
     /// The nodes of the bucket that is being scanned.
     bucket: Vec<u32>,
+    /// The head and length of each arc that the scan of one node has improved.
+    improved: Vec<(u32, u64)>,
 }
 
 impl Labels {
@@ -67,7 +74,7 @@ impl Labels {
         &mut self,
         vector: V,
         graph: &Adjacency,
-        sources: &[u32],
+        batch: Batch,
         far: u64,
         tight: &mut TightArcs,
     ) {
@@ -76,7 +83,7 @@ impl Labels {
             self.labels[node as usize] = UNTOUCHED;
         }
         grow(&mut self.labels, graph.nodes(), UNTOUCHED);
-        self.find_distances::<V, D>(vector, graph, sources);
+        self.find_distances::<V, D>(vector, graph, batch);
         if self.reached.len() * 2 > graph.nodes() {
             // Most nodes were reached. Listed by number, they let the next pass read memory in order.
             self.reached.clear();
@@ -87,8 +94,8 @@ impl Labels {
     }
 
     #[inline(always)]
-    fn find_distances<V: Vector, D: Distance>(&mut self, vector: V, graph: &Adjacency, sources: &[u32]) {
-        let Self { labels, reached, queue, bucket, .. } = self;
+    fn find_distances<V: Vector, D: Distance>(&mut self, vector: V, graph: &Adjacency, batch: Batch) {
+        let Self { labels, reached, queue, bucket, improved, .. } = self;
         let far = self.far;
         let spare = graph.nodes();
         let labels = &mut labels[..spare];
@@ -97,43 +104,58 @@ impl Labels {
         let bucket_shift = graph.shape().typical_length.ilog2().saturating_sub(1);
 
         rows[spare] = [D::narrow(far); LANES];
-        for (lane, &source) in sources.iter().enumerate() {
+        for (lane, (&source, delay)) in batch.sources.iter().zip(batch.delays()).enumerate() {
             rows[source as usize] = rows[spare];
             rows[source as usize][lane] = D::narrow(0);
-            labels[source as usize] = Label { nearest: 0, bucket: 0 };
+            labels[source as usize] = Label { nearest: delay, bucket: delay >> bucket_shift };
             reached.push(source);
-            queue.push(0, source);
+            queue.push(delay >> bucket_shift, source);
         }
 
         while queue.take(bucket) {
             let current = queue.current();
-            for &node in bucket.iter() {
+            for (at, &node) in bucket.iter().enumerate() {
+                if let Some(&later) = bucket.get(at + LOOK_AHEAD) {
+                    vector.prefetch(rows, later as usize);
+                    vector.prefetch(labels, later as usize);
+                    vector.prefetch(graph.heads.items(), graph.arcs(later).start);
+                    vector.prefetch(&graph.lengths, graph.arcs(later).start);
+                }
                 let label = &mut labels[node as usize];
                 if label.bucket != current {
                     continue;
                 }
                 label.bucket = NOT_QUEUED;
                 let nearest = label.nearest;
+
+                // First all the arcs are relaxed, with no branch on what they find.
                 let here = rows[node as usize];
-                for (arc, &head) in graph.arcs(node).zip(graph.neighbours(node)) {
+                let heads = graph.neighbours(node);
+                grow(improved, heads.len(), (0, 0));
+                let improved = &mut improved[..heads.len()];
+                let mut count = 0;
+                for (arc, &head) in graph.arcs(node).zip(heads) {
                     let length = graph.length(arc).min(far);
-                    let label = &mut labels[head as usize];
                     // Rows are never cleared: a node that is met for the first time reads the spare one.
-                    let is_new = label.nearest == UNREACHED;
-                    let before = &rows[if is_new { spare } else { head as usize }];
-                    let (after, improved) = vector.relax(&here, D::narrow(length), before);
+                    let is_new = labels[head as usize].nearest == UNREACHED;
+                    let before = &rows[select_unpredictable(is_new, spare, head as usize)];
+                    let (after, is_improved) = vector.relax(&here, D::narrow(length), before);
                     rows[head as usize] = after;
-                    if improved {
-                        if is_new {
-                            reached.push(head);
-                        }
-                        label.nearest = label.nearest.min(nearest + length);
-                        // A node whose bucket has passed is scanned again at once, before its old row spreads farther.
-                        let due = (label.nearest >> bucket_shift).max(current);
-                        if due < label.bucket {
-                            label.bucket = due;
-                            queue.push(due, head);
-                        }
+                    improved[count] = (head, length);
+                    count += usize::from(is_improved);
+                }
+
+                for &(head, length) in &improved[..count] {
+                    let label = &mut labels[head as usize];
+                    if label.nearest == UNREACHED {
+                        reached.push(head);
+                    }
+                    label.nearest = label.nearest.min(nearest + length);
+                    // A node whose bucket has passed is scanned again at once, before its old row spreads farther.
+                    let due = (label.nearest >> bucket_shift).max(current);
+                    if due < label.bucket {
+                        label.bucket = due;
+                        queue.push(due, head);
                     }
                 }
             }
@@ -148,8 +170,6 @@ impl Labels {
         let is_cut_off = self.far <= graph.shape().longest;
         for &node in &self.reached {
             let here = rows[node as usize];
-            let unreached = vector.tight(&here, D::narrow(0), &nowhere);
-            tight.add_node(node, !unreached);
             for (arc, &head) in graph.arcs(node).zip(graph.neighbours(node)) {
                 let length = D::narrow(graph.length(arc).min(self.far));
                 let mut lanes: Mask = vector.tight(&here, length, &rows[head as usize]);
@@ -159,6 +179,8 @@ impl Labels {
                 }
                 tight.add_arc(arc, head, lanes);
             }
+            let unreached = vector.tight(&here, D::narrow(0), &nowhere);
+            tight.add_node(node, !unreached);
         }
     }
 

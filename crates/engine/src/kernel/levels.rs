@@ -19,10 +19,14 @@
 //! ```
 //!
 //! A node is visited once for each distance at which some lane finds it. In a small world those are few. Along a road
-//! they can be 32, and then [`super::labels`] does better.
+//! they can be 32, and then [`super::labels`] does better. Two things save more:
+//!
+//! - Each lane starts in the level of its [delay](Batch::delays), so that more lanes find a node in the same one.
+//! - The search ends with its last target. That spares it the arcs out of the last level, which is often the widest.
 
+use super::batch::Batch;
 use super::buffer::grow;
-use super::lanes::Mask;
+use super::lanes::{LANES, Mask, first_lanes};
 use super::simd::ops::{Vector, WORDS, Words, combine, counting_from};
 use super::tape::{Links, Tape, Visits};
 use crate::graph::Adjacency;
@@ -43,27 +47,42 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    /// Writes the shortest paths of at most `limit` arcs from the sources to the tape.
+    /// Writes the shortest paths of the batch to the tape.
     #[inline(always)]
-    pub fn search<V: Vector>(&mut self, vector: V, graph: &Adjacency, sources: &[u32], limit: u64, tape: &mut Tape) {
+    pub fn search<V: Vector>(&mut self, vector: V, graph: &Adjacency, batch: Batch, tape: &mut Tape) {
         let nodes = graph.nodes().next_multiple_of(WORDS);
         grow(&mut self.unseen, nodes, Mask::MAX);
         grow(&mut self.found, nodes, 0);
         let unseen = &mut self.unseen[..nodes];
-        tape.start(sources);
-        for (lane, &source) in sources.iter().enumerate() {
-            unseen[source as usize] ^= 1 << lane;
-        }
+        tape.start(&[]);
 
-        let mut level = 0..sources.len();
-        while !level.is_empty() {
-            let first_link = tape.links.len;
-            if (tape.level_count() as u64) < limit {
-                link_level(vector, graph, tape.visits.slices(level.clone()), unseen, &mut tape.links);
-            }
-            tape.end_level(level.end);
+        let delays = batch.delays();
+        let mut targets = Targets::of(graph, batch);
+        // The lanes that have yet to start, and those that have started and are within the limit.
+        let mut waiting = first_lanes(batch.sources.len());
+        let mut running = 0;
+        let mut first_link = 0;
+        for depth in 0.. {
+            let first_visit = tape.visits.len;
+            let starting = if waiting == 0 { 0 } else { waiting & lanes_starting(depth, &delays) };
+            visit_sources(batch.sources, starting, unseen, &mut tape.visits);
             visit_heads(vector, first_link, &mut self.found[..nodes], unseen, tape);
-            level = level.end..tape.visits.len;
+            waiting ^= starting;
+            running |= starting;
+            if let Some(start) = depth.checked_sub(batch.limit) {
+                running &= !lanes_starting(start, &delays);
+            }
+
+            first_link = tape.links.len;
+            let is_done = targets.are_all_seen(unseen);
+            if running != 0 && !is_done {
+                let visits = tape.visits.slices(first_visit..tape.visits.len);
+                link_level(vector, graph, visits, running, unseen, &mut tape.links);
+            }
+            tape.end_level(starting);
+            if is_done || (tape.links.len == first_link && waiting == 0) {
+                break;
+            }
         }
 
         // Leave every node unseen, at a cost that grows only with what was reached.
@@ -78,13 +97,56 @@ impl Levels {
     }
 }
 
-/// Appends the links that leave the visits of a level. A node tries eight arcs at a time, and no branch depends on what
-/// they find.
+/// The lanes that start in this level, given the delay of each.
+#[inline(always)]
+fn lanes_starting(depth: u64, delays: &[u64; LANES]) -> Mask {
+    (0..LANES).fold(0, |lanes, lane| lanes | Mask::from(delays[lane] == depth) << lane)
+}
+
+/// The targets that the search has yet to see in some lane.
+struct Targets<'a> {
+    /// By node. If empty, the search is never done early.
+    weights: &'a [f64],
+    lanes: Mask,
+    /// None of them lies before this node.
+    first: usize,
+}
+
+impl<'a> Targets<'a> {
+    /// A search with a limit may reach little, and must not pay for a pass over all nodes.
+    fn of(graph: &Adjacency, batch: Batch<'a>) -> Self {
+        let is_limited = batch.limit < graph.nodes() as u64;
+        let weights = if is_limited { &[] } else { batch.weights };
+        Self { weights, lanes: first_lanes(batch.sources.len()), first: 0 }
+    }
+
+    #[inline(always)]
+    fn are_all_seen(&mut self, unseen: &[Mask]) -> bool {
+        let left = self.weights[self.first..].iter().zip(&unseen[self.first..]);
+        self.first += left.take_while(|&(&weight, &unseen)| (unseen & self.lanes == 0) | (weight == 0.0)).count();
+        !self.weights.is_empty() && self.first == self.weights.len()
+    }
+}
+
+/// Appends a visit of the source of each of these lanes.
+fn visit_sources(sources: &[u32], mut lanes: Mask, unseen: &mut [Mask], visits: &mut Visits) {
+    while lanes != 0 {
+        let lane = lanes.trailing_zeros();
+        let source = sources[lane as usize];
+        visits.push([source, 1 << lane]);
+        unseen[source as usize] ^= 1 << lane;
+        lanes ^= 1 << lane;
+    }
+}
+
+/// Appends the links that leave the visits of a level, in the lanes that are `running`. A node tries eight arcs at a
+/// time, and no branch depends on what they find.
 #[inline(always)]
 fn link_level<V: Vector>(
     vector: V,
     graph: &Adjacency,
     [nodes, lanes]: [&[u32]; 2],
+    running: Mask,
     unseen: &[Mask],
     links: &mut Links,
 ) {
@@ -93,6 +155,10 @@ fn link_level<V: Vector>(
     for (nodes, lanes) in nodes.chunks(VISITS_PER_RESERVE).zip(lanes.chunks(VISITS_PER_RESERVE)) {
         let mut links = links.appender(nodes.iter().map(|&node| graph.arcs(node).len()).sum());
         for (&node, &lanes) in nodes.iter().zip(lanes) {
+            let lanes = lanes & running;
+            if lanes == 0 {
+                continue;
+            }
             let mut arcs = graph.arcs(node);
             while !arcs.is_empty() {
                 // The heads past a node's own are those of the next nodes. Only at the end of the graph are there none.
@@ -101,10 +167,7 @@ fn link_level<V: Vector>(
                     last_heads[..arcs.len()].copy_from_slice(&all_heads[arcs.clone()]);
                     &last_heads
                 });
-                let mut found = [0; WORDS];
-                for at in 0..WORDS {
-                    found[at] = unseen[heads[at] as usize] & lanes;
-                }
+                let found = combine(vector.gather(unseen, heads), [lanes; WORDS], |unseen, lanes| unseen & lanes);
                 let own_arcs = ((1u32 << arcs.len().min(WORDS)) - 1) as u8;
                 let wanted = vector.nonzero(found) & own_arcs;
                 links.append(vector, wanted, [[node; WORDS], *heads, found, counting_from(arcs.start)]);

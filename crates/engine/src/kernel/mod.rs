@@ -30,6 +30,7 @@
 //!   says what state it is left in.
 //! - **Some loops always write, and then advance by 0 or 1.** That stands in for an `if` that no CPU could predict.
 
+mod batch;
 mod buffer;
 mod columns;
 mod counter;
@@ -51,6 +52,7 @@ mod tape;
 mod tests;
 mod workspace;
 
+pub(crate) use batch::Batch;
 pub(crate) use buffer::zeros;
 pub(crate) use counter::MAX_PATHS;
 pub(crate) use credit::Credit;

@@ -22,6 +22,7 @@
 //! [`Search::find_distances`] always runs the labels kernel, since the other stores no distances. The later steps tell
 //! from the tape's [`Layout`] which kernel wrote it, and take their own type of row from the counts that they meet.
 
+use super::batch::Batch;
 use super::buffer::Buffer;
 use super::counter::{Counter, F32Counter, FloatCounter, U16Counter, Width};
 use super::counting::Counts;
@@ -40,10 +41,10 @@ use crate::graph::Adjacency;
 
 /// The bytes of a node beside its rows: its masks, its label and a few visits. A round allowance.
 const BYTES_PER_NODE: usize = 64;
-/// The bytes of an arc in the levels kernel, where lanes meet it at different levels: four links, with their positions.
-const LEVELS_BYTES_PER_ARC: usize = 4 * 24;
-/// The bytes of an arc in the labels kernel: two links, and as many masks.
-const LABELS_BYTES_PER_ARC: usize = 2 * 20;
+/// The bytes of an arc in the levels kernel, where lanes meet it at different levels: four links, and room to grow.
+const LEVELS_BYTES_PER_ARC: usize = 4 * 20;
+/// The bytes of an arc in the labels kernel: two links, and its place in the schedule.
+const LABELS_BYTES_PER_ARC: usize = 3 * 16;
 
 /// The scratch memory of searches, which is reused from batch to batch and graph to graph.
 #[derive(Debug)]
@@ -98,23 +99,32 @@ impl Search {
     /// Finds the shortest paths from up to 32 distinct sources, `sources[i]` in lane `i`. It goes no farther than
     /// `limit`, and costs only what lies within that.
     pub fn find_paths(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) -> Paths<'_> {
+        self.find_paths_of(graph, Batch { limit, ..Batch::of(sources) })
+    }
+
+    /// Like [`Self::find_paths`], and quicker for what else the batch tells.
+    pub fn find_paths_of(&mut self, graph: &Adjacency, batch: Batch) -> Paths<'_> {
         if !Self::goes_by_levels(graph) {
-            return self.find_distances(graph, sources, limit).0;
+            return self.find_by_labels(graph, batch).0;
         }
         let Self { levels, labels, replay, .. } = self;
-        vectorize!(replay.isa, vector => levels.search(vector, graph, sources, limit, &mut replay.tape));
+        vectorize!(replay.isa, vector => levels.search(vector, graph, batch, &mut replay.tape));
         Paths { replay, labels }
     }
 
     /// Like [`Self::find_paths`], and keeps the distances.
     pub fn find_distances(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) -> (Paths<'_>, Distances<'_>) {
+        self.find_by_labels(graph, Batch { limit, ..Batch::of(sources) })
+    }
+
+    fn find_by_labels(&mut self, graph: &Adjacency, batch: Batch) -> (Paths<'_>, Distances<'_>) {
         let Self { labels, schedule, replay, .. } = self;
-        let far = limit.min(graph.shape().longest) + 1;
+        let far = batch.limit.min(graph.shape().longest) + 1;
         let mut tight = schedule.start(graph);
         with_distance!(far, D => {
-            vectorize!(replay.isa, vector => labels.search::<_, D>(vector, graph, sources, far, &mut tight))
+            vectorize!(replay.isa, vector => labels.search::<_, D>(vector, graph, batch, far, &mut tight))
         });
-        tight.write_tape(graph, sources, &mut replay.tape);
+        tight.write_tape(batch.sources, &mut replay.tape);
         (Paths { replay, labels }, Distances(labels))
     }
 }

@@ -25,7 +25,7 @@ use super::simd::ops::Vector;
 
 /// The fields are `[node, lanes]`.
 pub(super) type Visits = Columns<2>;
-/// The fields are `[tail, head, lanes, arc]`.
+/// The fields are `[tail, head, lanes, arc]`. The first two are nodes until [`Tape::locate_links`].
 pub(super) type Links = Columns<4>;
 
 const VISIT_LANES: usize = 1;
@@ -37,7 +37,8 @@ const DENSE_NODES_PER_VISIT: usize = 4;
 /// How a tape is ordered, which decides how it is replayed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layout {
-    /// Every link leads from one level to the next, and a node has at most one visit in a level.
+    /// Every link leads from one level to the next. A level opens with the visits of the sources that start in it, one a
+    /// lane. Beside those, a node has at most one visit in a level.
     Levels,
     /// No more is known than that the order is topological in each lane.
     Topological,
@@ -48,25 +49,26 @@ pub(super) enum Layout {
 struct LevelEnd {
     visits: usize,
     links: usize,
+    starting: Mask,
 }
 
 /// The visits of one level, and the links that leave them.
 pub(super) struct Level {
     pub visits: Range<usize>,
     pub links: Range<usize>,
+    /// The lanes that start in it. Their only visits here are those of their sources.
+    pub starting: Mask,
 }
 
 /// The shortest paths of one batch.
 #[derive(Debug, Default)]
 pub(super) struct Tape {
-    /// How many sources there are. They are the first visits, one a lane.
+    /// How many of the first visits are those of sources, one a lane. In levels, [`Level::starting`] tells instead.
     pub sources: usize,
     pub visits: Visits,
     pub links: Links,
     /// Empty unless the search was breadth-first.
     level_ends: Vec<LevelEnd>,
-    /// For each link, `[tail, head]` as positions among the visits of their levels. See [`Self::locate_links`].
-    pub positions: Columns<2>,
     /// Scratch memory, a word a node. It is written before it is read.
     by_node: Vec<u32>,
 }
@@ -83,10 +85,10 @@ impl Tape {
         }
     }
 
-    /// Ends a level at this visit, and with the links written so far.
+    /// Ends a level with the visits and links written so far.
     #[inline(always)]
-    pub fn end_level(&mut self, visits: usize) {
-        self.level_ends.push(LevelEnd { visits, links: self.links.len });
+    pub fn end_level(&mut self, starting: Mask) {
+        self.level_ends.push(LevelEnd { visits: self.visits.len, links: self.links.len, starting });
     }
 
     #[inline(always)]
@@ -106,12 +108,12 @@ impl Tape {
         self.level_ends.len()
     }
 
-    /// The level at this distance from the sources. The one after the last is empty.
+    /// The level of this number. The one after the last is empty.
     #[inline(always)]
     pub fn level(&self, depth: usize) -> Level {
         let start = if depth == 0 { LevelEnd::default() } else { self.level_ends[depth - 1] };
-        let end = self.level_ends.get(depth).unwrap_or(&start);
-        Level { visits: start.visits..end.visits, links: start.links..end.links }
+        let end = self.level_ends.get(depth).copied().unwrap_or(LevelEnd { starting: 0, ..start });
+        Level { visits: start.visits..end.visits, links: start.links..end.links, starting: end.starting }
     }
 
     /// The most visits in one level.
@@ -119,33 +121,39 @@ impl Tape {
         (0..self.level_count()).map(|depth| self.level(depth).visits.len()).max().unwrap_or(0)
     }
 
-    /// Fills in [`Self::positions`], so that a replay by levels needs rows for two levels only, packed together.
+    /// Replaces the tail and head of each link by their positions among the visits of their levels, so that a replay by
+    /// levels needs rows for two levels only, packed together.
     pub fn locate_links(&mut self, nodes: usize) {
         grow(&mut self.by_node, nodes, 0);
-        self.positions.len = 0;
-        self.positions.reserve(self.links.len);
         for depth in 0..self.level_count() {
-            let Level { visits, links: leaving } = self.level(depth);
+            let Level { visits, links: leaving, starting } = self.level(depth);
             let entering = if depth == 0 { 0..0 } else { self.level(depth - 1).links };
 
             let position_of = &mut self.by_node[..nodes];
-            let [visited, _] = self.visits.slices(visits);
+            let [visited, visit_lanes] = self.visits.slices(visits);
             for (position, &node) in visited.iter().enumerate() {
                 position_of[node as usize] = position as u32;
             }
 
-            let [tails, heads, ..] = self.links.all();
-            let [tail_positions, head_positions] = self.positions.fields_mut();
-            for (positions, ends, links) in [(tail_positions, tails, leaving), (head_positions, heads, entering)] {
-                for (position, &end) in positions[links.clone()].iter_mut().zip(&ends[links]) {
-                    *position = position_of[end as usize];
+            let [tails, heads, link_lanes, _] = self.links.fields_mut();
+            for ends in [&mut heads[entering], &mut tails[leaving.clone()]] {
+                for end in ends {
+                    *end = position_of[*end as usize];
+                }
+            }
+
+            // Another lane may reach a source just as it starts. The source's own links then leave its earlier visit.
+            let mut link = leaving.start;
+            for (position, &lane) in (0..).zip(visit_lanes.iter().take_while(|&&lanes| lanes & starting != 0)) {
+                while link < leaving.end && link_lanes[link] == lane {
+                    tails[link] = position;
+                    link += 1;
                 }
             }
         }
-        self.positions.len = self.links.len;
     }
 
-    /// Drops the visits and links that lead to no node with a weight. The sources stay.
+    /// Drops the visits and links that lead to no node with a weight. The first [`Self::sources`] visits stay.
     #[inline(always)]
     pub fn keep_paths_to<V: Vector>(&mut self, vector: V, weights: &[f64]) {
         self.clear_needless_lanes(weights);
@@ -198,6 +206,7 @@ impl Tape {
         for end in &mut self.level_ends {
             kept.visits += count(&visit_lanes[start.visits..end.visits]);
             kept.links += count(&link_lanes[start.links..end.links]);
+            kept.starting = end.starting;
             start = std::mem::replace(end, kept);
         }
     }

@@ -108,6 +108,16 @@ pub(in crate::kernel) trait Vector: Arithmetic<Part = Part> {
     fn scale_u16(self, mask: Mask, row: U16Row, times: u16) -> U16Row;
     fn widen_u16(self, row: &U16Row, at: usize) -> Part;
 
+    /// The entries of `table` at these indices.
+    #[inline(always)]
+    fn gather(self, table: &[u32], indices: &Words) -> Words {
+        let mut words = [0; WORDS];
+        for at in 0..WORDS {
+            words[at] = table[indices[at] as usize];
+        }
+        words
+    }
+
     /// A bit for each word that is not 0.
     fn nonzero(self, words: Words) -> u8;
     /// Moves the words whose bits are set to the front, in order. What follows them is unspecified.

@@ -128,6 +128,18 @@ macro_rules! arithmetic {
 /// The operations on words, in AVX2 for both sets: most nodes have few arcs, so wider registers would gain nothing.
 macro_rules! words {
     () => {
+        // Eight single loads take under half the time of a gather instruction on Zen 5. They are volatile because the
+        // compiler would otherwise join them into one.
+        #[inline(always)]
+        fn gather(self, table: &[u32], indices: &Words) -> Words {
+            let mut words = Words::default();
+            for (word, &index) in words.iter_mut().zip(indices) {
+                // SAFETY: the pointer is made from a reference, so it is aligned and valid for reads.
+                *word = unsafe { std::ptr::read_volatile(&table[index as usize]) };
+            }
+            words
+        }
+
         #[inline(always)]
         fn nonzero(self, words: Words) -> u8 {
             !proven!(_mm256_movemask_ps(cast(_mm256_cmpeq_epi32(cast(words), _mm256_setzero_si256())))) as u8
@@ -136,44 +148,6 @@ macro_rules! words {
         #[inline(always)]
         fn pack(self, wanted: u8, words: Words) -> Words {
             cast(proven!(_mm256_permutevar8x32_epi32(cast(words), cast(SET_BITS.0[usize::from(wanted)]))))
-        }
-    };
-}
-
-/// The operations on 16-bit counts, in AVX2 for both sets: a row is one cache line, and waiting for that takes longer
-/// than working on two registers.
-macro_rules! u16_rows {
-    () => {
-        #[inline(always)]
-        fn add_u16(self, a: U16Row, b: U16Row) -> U16Row {
-            registers!(__m256i, 2, |at, a, b| _mm256_adds_epu16(a, b))
-        }
-
-        #[inline(always)]
-        fn max_u16(self, a: U16Row, b: U16Row) -> U16Row {
-            registers!(__m256i, 2, |at, a, b| _mm256_max_epu16(a, b))
-        }
-
-        #[inline(always)]
-        fn scale_u16(self, mask: Mask, row: U16Row, times: u16) -> U16Row {
-            let each_bit = cast([1u16, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
-            registers!(__m256i, 2, |at, row| {
-                // The factor is 0 in the lanes outside the mask.
-                let own_bit = _mm256_and_si256(_mm256_set1_epi16((mask >> (16 * at)) as i16), each_bit);
-                let times = _mm256_and_si256(_mm256_cmpeq_epi16(own_bit, each_bit), _mm256_set1_epi16(times as i16));
-                // To saturate, OR with all ones where the high word is not 0. Applying its sign to -1 twice gives that;
-                // a comparison would be compiled to 32-bit products.
-                let high = _mm256_mulhi_epu16(row, times);
-                let overflows = _mm256_sign_epi16(_mm256_sign_epi16(_mm256_set1_epi16(-1), high), high);
-                _mm256_or_si256(_mm256_mullo_epi16(row, times), overflows)
-            })
-        }
-
-        #[inline(always)]
-        fn widen_u16(self, row: &U16Row, at: usize) -> Part {
-            let [low, high]: [i64; 2] = cast(row.0.as_chunks::<8>().0[at]);
-            let [low, high] = proven!([_mm_cvtepu16_epi32(cast([low, 0])), _mm_cvtepu16_epi32(cast([high, 0]))]);
-            cast(proven!([_mm256_cvtepi32_pd(low), _mm256_cvtepi32_pd(high)]))
         }
     };
 }
@@ -240,7 +214,31 @@ impl Vector for Avx512 {
         cast(proven!(_mm512_cvtps_pd(cast(row.0.as_chunks::<8>().0[at]))))
     }
 
-    u16_rows!();
+    #[inline(always)]
+    fn add_u16(self, a: U16Row, b: U16Row) -> U16Row {
+        cast(proven!(_mm512_adds_epu16(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn max_u16(self, a: U16Row, b: U16Row) -> U16Row {
+        cast(proven!(_mm512_max_epu16(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn scale_u16(self, mask: Mask, row: U16Row, times: u16) -> U16Row {
+        registers!(__m512i, 1, |at, row| {
+            let times = _mm512_maskz_set1_epi16(mask, times as i16);
+            // To saturate, OR with all ones where the high word is not 0. That is 0 less its minimum with 1.
+            let overflows = _mm512_min_epu16(_mm512_mulhi_epu16(row, times), _mm512_set1_epi16(1));
+            _mm512_or_si512(_mm512_mullo_epi16(row, times), _mm512_sub_epi16(_mm512_setzero_si512(), overflows))
+        })
+    }
+
+    #[inline(always)]
+    fn widen_u16(self, row: &U16Row, at: usize) -> Part {
+        cast(proven!(_mm512_cvtepi32_pd(_mm256_cvtepu16_epi32(cast(row.0.as_chunks::<8>().0[at])))))
+    }
+
     words!();
 }
 
@@ -284,7 +282,38 @@ impl Vector for Avx2 {
         cast(proven!([_mm256_cvtps_pd(low), _mm256_cvtps_pd(high)]))
     }
 
-    u16_rows!();
+    #[inline(always)]
+    fn add_u16(self, a: U16Row, b: U16Row) -> U16Row {
+        registers!(__m256i, 2, |at, a, b| _mm256_adds_epu16(a, b))
+    }
+
+    #[inline(always)]
+    fn max_u16(self, a: U16Row, b: U16Row) -> U16Row {
+        registers!(__m256i, 2, |at, a, b| _mm256_max_epu16(a, b))
+    }
+
+    #[inline(always)]
+    fn scale_u16(self, mask: Mask, row: U16Row, times: u16) -> U16Row {
+        let each_bit = cast([1u16, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
+        registers!(__m256i, 2, |at, row| {
+            // The factor is 0 in the lanes outside the mask.
+            let own_bit = _mm256_and_si256(_mm256_set1_epi16((mask >> (16 * at)) as i16), each_bit);
+            let times = _mm256_and_si256(_mm256_cmpeq_epi16(own_bit, each_bit), _mm256_set1_epi16(times as i16));
+            // To saturate, OR with all ones where the high word is not 0. Applying its sign to -1 twice gives that;
+            // a comparison would be compiled to 32-bit products.
+            let high = _mm256_mulhi_epu16(row, times);
+            let overflows = _mm256_sign_epi16(_mm256_sign_epi16(_mm256_set1_epi16(-1), high), high);
+            _mm256_or_si256(_mm256_mullo_epi16(row, times), overflows)
+        })
+    }
+
+    #[inline(always)]
+    fn widen_u16(self, row: &U16Row, at: usize) -> Part {
+        let [low, high]: [i64; 2] = cast(row.0.as_chunks::<8>().0[at]);
+        let [low, high] = proven!([_mm_cvtepu16_epi32(cast([low, 0])), _mm_cvtepu16_epi32(cast([high, 0]))]);
+        cast(proven!([_mm256_cvtepi32_pd(low), _mm256_cvtepi32_pd(high)]))
+    }
+
     words!();
 
     #[inline(always)]

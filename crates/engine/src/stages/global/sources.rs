@@ -3,7 +3,7 @@
 //! This is the one route that can do all that a job may ask: a cutoff, stress, distances, and any number of paths.
 
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Credit, Demand, LANES, Lanes, Reach, Search, Workspace};
+use crate::kernel::{Batch, Credit, Demand, LANES, Lanes, Reach, Search, Workspace};
 use crate::stages::goal::Passes;
 use crate::stages::problem::Problem;
 use crate::stages::tally::Tally;
@@ -31,7 +31,13 @@ pub(super) fn search(
         if workspace.is_stopped() {
             return;
         }
-        let paths = workspace.search().find_paths(graph, batch, problem.goal.limit);
+        targets.count(batch, 1.0);
+        let mut wanted = Batch { limit: problem.goal.limit, ..Batch::of(batch) };
+        // Distances are to every node, and are read from the levels.
+        if !passes.distances {
+            wanted.weights = &targets.weights[..graph.nodes()];
+        }
+        let paths = workspace.search().find_paths_of(graph, wanted);
         if passes.distances {
             let reach = paths.reach(&block.target_mass, problem.goal.distance_scale);
             record_distances(reach, batch, passes, tally.words(problem, number));
@@ -39,7 +45,6 @@ pub(super) fn search(
         if !passes.betweenness && !passes.stress {
             continue;
         }
-        targets.count(batch, 1.0);
         let mut paths = paths.count(&graph.ways, is_worth_pruning.then_some(&targets.weights));
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
         let demand = Demand::product(&masses, &targets.weights);
@@ -71,12 +76,15 @@ struct Prefix {
 }
 
 impl Prefix {
-    /// Nothing, unless the block is a fringe. Its `sources` are then sorted.
+    /// Nothing, unless the block is a fringe and the copy pays. Its `sources` are then sorted.
     fn of(block: &Block, sources: &[u32]) -> Option<Self> {
-        if block.first_source == 0 {
+        let last = *sources.last()?;
+        // Each batch is spared the arcs of the later nodes, both ways. That must outweigh copying all the others.
+        let later_arcs = block.graph.arc_count() - block.graph.arcs(last).end;
+        if block.first_source == 0 || 2 * later_arcs * sources.len().div_ceil(LANES) < block.graph.arc_count() {
             return None;
         }
-        let nodes: Vec<u32> = (0..=*sources.last()?).collect();
+        let nodes: Vec<u32> = (0..=last).collect();
         let mut graph = block.graph.subgraph(&nodes);
         graph.by_levels = Search::goes_by_levels(&block.graph);
         Some(Self { nodes, graph })
