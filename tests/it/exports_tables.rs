@@ -212,7 +212,7 @@ fn gmns_says_of_each_link_whether_it_is_directed() {
     assert_weights(&assert_reads("link.csv --weighted", links, "1>2 2>3 3>2").graph, &["3", "2", "2"]);
     assert_reads("link.csv --undirected", links, "1-2 2-3");
     assert_weights(&assert_reads("t.csv --weighted", "from,to,directed,km\na,b,true,4\n", "a>b").graph, &["4"]);
-    assert_reads("t.csv", "from,to,directed\na,b,t\nb,c,f\nc,d,Y\n", "a>b b>c c>b c>d");
+    assert_reads("t.csv", "from,to,directed\na,b,t\nb,c,f\nc,d,Y\nd,e,1E+00\n", "a>b b>c c>b c>d d>e");
     assert_warns(&assert_reads("t.csv", "from,to,oneway\na,b,F\nb,c,T\n", "a-b b-c"), &["oneway", "not read"]);
     assert_refuses("t.csv", "from,to,directed\na,b,true\nb,c,maybe\n", &["line 3", "maybe", "--undirected"]);
     assert_warns(&assert_reads("t.csv", "from,to,dir_flag\na,b,1\n", "a-b"), &["dir_flag", "--directed"]);
@@ -369,12 +369,16 @@ fn the_road_links_of_early_gmns_are_weighted_by_length() {
 
 #[test]
 fn python_names_are_never_cut_inside_their_brackets() {
-    assert_reads("t.txt --format adjacency", "(0, 0) (0, 1) (1, 0)\n", "(0, 0)-(0, 1) (0, 0)-(1, 0)");
+    let lists = "(0, 0) (0, 1) (1, 0)\n(0, 1) (1, 0)\n(1, 0)\n";
+    assert_reads("t.txt --format adjacency", lists, "(0, 0)-(0, 1) (0, 0)-(1, 0) (0, 1)-(1, 0)");
+    let sets = "frozenset({0, 1}) frozenset({2, 3})\nfrozenset({2, 3}) frozenset({4, 5})\n";
+    assert_refuses("t.edgelist", sets, &["--separator"]);
 }
 
 #[test]
 fn formats_that_pass_for_edge_lists_are_refused_by_name() {
     assert_refuses("t.adjlist", "# GMT\n0 2\n1 {}\n2 {}\n1 0\n2 0\n", &["line 3", "multiline"]);
     assert_refuses("t.cx", r#"[{"numberVerification": [{"longNumber": 1}]}, {"edges": []}]"#, &["CX"]);
+    assert_refuses("t.jsonl", "# Edges\n{\"source\": \"a\", \"target\": \"b\"}\n", &["JSON", "comment"]);
     assert_refuses("t.cx2", r#"[{"CXVersion": "2.0"}, {"edges": []}]"#, &["CX"]);
 }

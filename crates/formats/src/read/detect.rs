@@ -55,6 +55,10 @@ fn refuse_foreign_text(head: &Head) -> Result<()> {
     if line.starts_with("version https://git-lfs") {
         return Err(Error::invalid("the file is a Git LFS pointer, not the data").hint("run git lfs pull"));
     }
+    if line.starts_with("{\"") || line.starts_with("[{") {
+        return Err(Error::invalid("the file looks like JSON below a comment, and JSON has no comments")
+            .hint("remove the comment; if the file is an edge list, pass `format=edges`"));
+    }
     let first_word = line.split([' ', '\t', '{']).next().unwrap_or_default();
     let has_dot_marks = head.text.contains('{') && head.text.contains(['-', ';']);
     if matches!(first_word, "digraph" | "graph" | "strict") && has_dot_marks {

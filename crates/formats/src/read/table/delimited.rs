@@ -24,14 +24,24 @@ pub(crate) struct Delimited<'a> {
     wide: Option<char>,
     /// The fields of the last row, or 0 before the first.
     last_fields: usize,
+    /// Whether the last row started with a name such as `(0, 1)`.
+    is_below_tuple: bool,
 }
 
 impl<'a> Delimited<'a> {
     pub fn new(text: &'a mut Text, separator: impl Into<char>) -> Self {
         text.hold();
         match separator.into() {
-            narrow if narrow.is_ascii() => Self { text, separator: narrow as u8, wide: None, last_fields: 0 },
-            wide => Self { text, separator: STAND_IN.as_bytes()[0], wide: Some(wide), last_fields: 0 },
+            narrow if narrow.is_ascii() => {
+                Self { text, separator: narrow as u8, wide: None, last_fields: 0, is_below_tuple: false }
+            }
+            wide => Self {
+                text,
+                separator: STAND_IN.as_bytes()[0],
+                wide: Some(wide),
+                last_fields: 0,
+                is_below_tuple: false,
+            },
         }
     }
 
@@ -62,13 +72,14 @@ impl<'a> Delimited<'a> {
         let line = row.line;
         // Each attempt splits the whole record again, so their number is bounded.
         let mut attempts = 0;
+        let splitter = Splitter { separator: self.separator, spans_lines: true, is_below_tuple: self.is_below_tuple };
         while record.len() <= limits::LINE && attempts < limits::NESTING {
             let Some((_, content)) = self.text.next_line()? else { break };
             record.extend(["\n", content]);
             if content.replace("\"\"", "").contains('"') {
                 attempts += 1;
                 row.start(line);
-                match (Splitter { separator: self.separator, spans_lines: true }).split_any(&record, self.wide, row) {
+                match splitter.split_any(&record, self.wide, row) {
                     Split::Done => return Ok(()),
                     Split::Open => {}
                     Split::Stray => break,
@@ -83,7 +94,7 @@ impl<'a> Delimited<'a> {
 
 impl Table for Delimited<'_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
-        let splitter = Splitter { separator: self.separator, spans_lines: false };
+        let splitter = Splitter { separator: self.separator, spans_lines: false, is_below_tuple: self.is_below_tuple };
         while let Some((line, content)) = self.text.next_line()? {
             row.start(line);
             // Files that were joined end to end keep their byte-order marks.
@@ -103,6 +114,7 @@ impl Table for Delimited<'_> {
             }
             if row.len() > 0 {
                 self.last_fields = row.fields();
+                self.is_below_tuple = row.cell(0).starts_with('(') && row.cell(0).ends_with(')');
                 return Ok(true);
             }
         }
@@ -112,6 +124,7 @@ impl Table for Delimited<'_> {
     fn rewind(&mut self) -> Result<()> {
         self.text.rewind();
         self.last_fields = 0;
+        self.is_below_tuple = false;
         Ok(())
     }
 
@@ -152,6 +165,7 @@ struct Splitter {
     separator: u8,
     /// Whether the record is several lines, joined because a quote was open.
     spans_lines: bool,
+    is_below_tuple: bool,
 }
 
 impl Splitter {
@@ -249,9 +263,10 @@ impl Splitter {
     }
 
     /// The length of the tuple that names a node at the start of `rest`, or else 0. A tuple that is the whole record
-    /// is an edge in brackets, and no name.
+    /// is an edge in brackets, unless tuples are the names above it: then it is a node with no neighbours.
     fn tuple_length(self, rest: &str, record: &str) -> usize {
-        let is_name = |&length: &usize| self.ends_field(&rest[length..]) && length < record.trim().len();
+        let is_name =
+            |&length: &usize| self.ends_field(&rest[length..]) && (self.is_below_tuple || length < record.trim().len());
         match self.separator {
             SPACES | b',' => python::tuple_length(rest).filter(is_name).unwrap_or(0),
             _ => 0,

@@ -6,9 +6,9 @@ use super::layout::Layout;
 use super::names;
 use crate::read::remarks::{Remarks, shown};
 
-const YES: [&str; 5] = ["true", "yes", "y", "1", "1.0"];
-const NO: [&str; 5] = ["false", "no", "n", "0", "0.0"];
-const BACKWARDS: [&str; 3] = ["-1", "-1.0", "reverse"];
+const YES: [&str; 4] = ["true", "yes", "y", "1"];
+const NO: [&str; 4] = ["false", "no", "n", "0"];
+const BACKWARDS: [&str; 2] = ["-1", "reverse"];
 /// A street with no `oneway` tag goes both ways, and so, at one time or another, does a reversible one.
 const NOT_ONE_WAY: [&str; 7] = ["", "nan", "na", "none", "null", "reversible", "alternating"];
 /// Columns that are about direction, by rules that differ from one file to the next.
@@ -41,7 +41,11 @@ impl Convention {
     }
 
     fn parse(self, cell: &str) -> Option<Stated> {
-        let is = |words: &[&str]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
+        // A spreadsheet or a data frame may have spelt 1 as `1.0` or `1E+00`.
+        let number = cell.parse::<f64>().ok();
+        let is_word =
+            |word: &&str| cell.eq_ignore_ascii_case(word) || (number.is_some() && number == word.parse().ok());
+        let is = |words: &[&str]| words.iter().any(is_word);
         match self {
             Self::Type | Self::Directed if cell.is_empty() => Some(Stated::Nothing),
             Self::Type | Self::Directed if is(&["directed"]) => Some(Stated::Forwards),

@@ -292,9 +292,9 @@ impl Search<'_> {
                     .hint("remove them; or, if they are part of the names, pass `columns=1,2`"),
             ));
         }
-        if self.request.has_spaces() && layout.column(0).all(|cell| cell.contains('(') && !cell.contains(')')) {
-            let error = Error::invalid("the first name of every row is cut at a space inside its brackets");
-            return Err(layout.at_top(error.hint(SPACED_NAMES)));
+        if layout.column(0).all(|cell| cell.contains('(') && !cell.contains(')')) {
+            let error = Error::invalid("the first name of every row is cut inside its brackets");
+            return Err(layout.at_top(error.hint(SPACED_NAMES).hint("if the names are whole, pass `columns=1,2`")));
         }
         Ok(())
     }
