@@ -95,6 +95,12 @@ impl<T> Groups<T> {
         &self.items
     }
 
+    /// All the groups, end to end, to be changed in place.
+    #[inline]
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     /// Every group, by key.
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
         (0..self.len()).map(|key| &self[key])

@@ -78,6 +78,13 @@ impl Labels {
         far: u64,
         tight: &mut TightArcs,
     ) {
+        self.find::<V, D>(vector, graph, batch, far);
+        self.mark_tight_arcs::<V, D>(vector, graph, tight);
+    }
+
+    /// Finds every distance below `far`, and no more. Here lengths may be 0.
+    #[inline(always)]
+    pub fn find<V: Vector, D: Distance>(&mut self, vector: V, graph: &Adjacency, batch: Batch, far: u64) {
         self.far = far;
         for node in self.reached.drain(..) {
             self.labels[node as usize] = UNTOUCHED;
@@ -90,7 +97,6 @@ impl Labels {
             let is_reached = |&node: &u32| self.labels[node as usize].nearest != UNREACHED;
             self.reached.extend((0..graph.nodes() as u32).filter(is_reached));
         }
-        self.mark_tight_arcs::<V, D>(vector, graph, tight);
     }
 
     #[inline(always)]
@@ -101,7 +107,7 @@ impl Labels {
         let labels = &mut labels[..spare];
         let rows = self.distances.rows_mut::<[D; LANES]>(spare + 1);
         // A bucket spans a quarter to a half of a typical arc, so that a scan seldom improves a node of its own bucket.
-        let bucket_shift = graph.shape().typical_length.ilog2().saturating_sub(1);
+        let bucket_shift = graph.shape().typical_length.max(1).ilog2().saturating_sub(1);
 
         rows[spare] = [D::narrow(far); LANES];
         for (lane, (&source, delay)) in batch.sources.iter().zip(batch.delays()).enumerate() {
@@ -187,6 +193,11 @@ impl Labels {
     /// The nodes that some lane of the last search reached.
     pub fn reached(&self) -> &[u32] {
         &self.reached
+    }
+
+    /// By node. Only the rows of the nodes that were [`Self::reached`] belong to the last search.
+    pub fn rows<D: Distance>(&self) -> &[[D; LANES]] {
+        self.distances.rows()
     }
 
     /// The distance of a node in each lane of the last search, or [`UNREACHED`].

@@ -118,10 +118,11 @@ pub(super) trait Distance: Pod + Ord + Add<Output = Self> {
     /// The distance is at most [`Self::LIMIT`].
     fn narrow(distance: u64) -> Self;
     fn widen(self) -> u64;
+    fn as_float(self) -> f64;
 }
 
 macro_rules! distance {
-    ($($type:ty),*) => {$(
+    ($($type:ty as $signed:ty),*) => {$(
         impl Distance for $type {
             const LIMIT: u64 = <$type>::MAX as u64 / 2;
 
@@ -134,12 +135,32 @@ macro_rules! distance {
             fn widen(self) -> u64 {
                 self as u64
             }
+
+            /// It fits the signed type, and only those convert in one instruction.
+            #[inline(always)]
+            fn as_float(self) -> f64 {
+                self as $signed as f64
+            }
         }
     )*};
 }
 
 // AVX2 compares 64-bit numbers only as signed.
-distance!(u16, u32, i64);
+distance!(u16 as i32, u32 as i32, i64 as i64);
+
+/// The least distance of a row, and the greatest that is below `far`, or 0.
+#[inline(always)]
+pub(super) fn span<D: Distance>(row: &[D; LANES], far: u64) -> (u64, u64) {
+    let far = D::narrow(far);
+    let zero = D::narrow(0);
+    let mut nearest = far;
+    let mut farthest = zero;
+    for &distance in row {
+        nearest = nearest.min(distance);
+        farthest = farthest.max(if distance < far { distance } else { zero });
+    }
+    (nearest.widen(), farthest.widen())
+}
 
 /// Evaluates `$body` with `$type` as the narrowest [`Distance`] that holds `$far`.
 macro_rules! with_distance {

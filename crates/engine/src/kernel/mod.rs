@@ -10,6 +10,7 @@
 //! | [`hierarchy`] | graphs that come apart at small cuts | sweeps of a contraction hierarchy | during the sweep |
 //!
 //! The planner decides whether a block gets a hierarchy. For every other search, [`search`] picks levels or labels.
+//! The measures of distance count no paths, and have the lighter searches of [`reach`].
 //!
 //! ```text
 //!          ┌─► levels ─────────────┐
@@ -57,10 +58,11 @@ pub(crate) use buffer::zeros;
 pub(crate) use counter::MAX_PATHS;
 pub(crate) use credit::Credit;
 pub(crate) use demand::Demand;
+pub(crate) use hierarchy::bisection::halves;
 pub(crate) use hierarchy::contraction::Hierarchy;
 pub(crate) use labels::UNREACHED;
 pub(crate) use lanes::{LANES, Lanes, Mask};
-pub(crate) use reach::{DistanceScale, Reach};
+pub(crate) use reach::{BIT_LANES, Targets, by_bits as reach_by_bits, by_labels as reach_by_labels};
 pub(crate) use search::{CountedPaths, Distances, Paths, Search};
 pub use simd::isa::Isa;
 pub(crate) use workspace::Workspace;

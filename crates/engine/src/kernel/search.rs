@@ -20,7 +20,7 @@
 //! | lengths | [`Labels`] | Breadth-first search does not apply. |
 //!
 //! [`Search::find_distances`] always runs the labels kernel, since the other stores no distances. The later steps tell
-//! from the tape's [`Layout`] which kernel wrote it, and take their own type of row from the counts that they meet.
+//! from the tape's layout which kernel wrote it, and take their own type of row from the counts that they meet.
 
 use super::batch::Batch;
 use super::buffer::Buffer;
@@ -32,11 +32,10 @@ use super::dependency::Accumulation;
 use super::labels::Labels;
 use super::lanes::{LANES, Lanes, Mask, with_distance};
 use super::levels::Levels;
-use super::reach::{DistanceScale, Reach};
 use super::schedule::Schedule;
 use super::simd::isa::{Isa, vectorize};
 use super::simd::wide::Wide;
-use super::tape::{Layout, Tape};
+use super::tape::Tape;
 use crate::graph::Adjacency;
 
 /// The bytes of a node beside its rows: its masks, its label and a few visits. A round allowance.
@@ -107,9 +106,9 @@ impl Search {
         if !Self::goes_by_levels(graph) {
             return self.find_by_labels(graph, batch).0;
         }
-        let Self { levels, labels, replay, .. } = self;
+        let Self { levels, replay, .. } = self;
         vectorize!(replay.isa, vector => levels.search(vector, graph, batch, &mut replay.tape));
-        Paths { replay, labels }
+        Paths { replay }
     }
 
     /// Like [`Self::find_paths`], and keeps the distances.
@@ -125,7 +124,7 @@ impl Search {
             vectorize!(replay.isa, vector => labels.search::<_, D>(vector, graph, batch, far, &mut tight))
         });
         tight.write_tape(batch.sources, &mut replay.tape);
-        (Paths { replay, labels }, Distances(labels))
+        (Paths { replay }, Distances(labels))
     }
 }
 
@@ -143,23 +142,12 @@ impl Distances<'_> {
 /// The shortest paths of a batch, found and not yet counted.
 pub(crate) struct Paths<'a> {
     replay: &'a mut Replay,
-    /// They belong to this batch only if the tape is not in levels.
-    labels: &'a Labels,
 }
 
 impl<'a> Paths<'a> {
     /// The tail, head and lanes of the arcs on the paths, in an order that is topological in each lane.
     pub fn links(&self) -> impl DoubleEndedIterator<Item = (u32, u32, Mask)> {
         self.replay.tape.links()
-    }
-
-    /// Sums each lane's distances to the nodes that have a mass.
-    pub fn reach(&self, masses: &[f64], scale: DistanceScale) -> Reach {
-        let Replay { isa, tape, .. } = &*self.replay;
-        match tape.layout() {
-            Layout::Topological => vectorize!(isa, _vector => Reach::by_labels(self.labels, masses, scale)),
-            Layout::Levels => vectorize!(isa, vector => Reach::by_levels(vector, tape, masses, scale)),
-        }
     }
 
     /// Counts the paths. One that enters a node counts `ways[node]` times.

@@ -46,7 +46,9 @@ impl Algorithm for VirtualNodes {
 
     fn reduce(&self, network: Network, may_shrink: bool, stats: &mut Stats) -> Result<(Reduction, Vec<Block>)> {
         let (mut reduction, mut blocks) = common_reductions(network, may_shrink);
-        stats.virtual_nodes += insert(&mut reduction, &mut blocks, |_| true, network.on_edges)?;
+        // Only the measures of distance have lengths of 0, which no number of steps can stand for.
+        let has_no_zeros = |block: &Block| !block.graph.lengths.contains(&0);
+        stats.virtual_nodes += insert(&mut reduction, &mut blocks, has_no_zeros, network.on_edges)?;
         Ok((reduction, blocks))
     }
 
@@ -56,8 +58,10 @@ impl Algorithm for VirtualNodes {
 
     fn note(&self, run: &Run) -> Option<String> {
         let had_nothing_to_expand = run.stats.blocks > 0 && run.stats.virtual_nodes == 0;
-        had_nothing_to_expand
-            .then(|| "`method=virtual-nodes` added no node: the edges of each block are all of one length".into())
+        let or_zero = if run.options.wants_distances() { ", or some have a length of 0" } else { "" };
+        had_nothing_to_expand.then(|| {
+            format!("`method=virtual-nodes` added no node: the edges of each block are all of one length{or_zero}")
+        })
     }
 }
 

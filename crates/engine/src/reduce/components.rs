@@ -41,6 +41,14 @@ pub(super) fn find_mirrors(network: Network) -> Arcs {
     Arcs { one_way: every_arc.filter(|&arc| !is_mirrored[component(arc)]).collect(), mirrors }
 }
 
+/// One arc of each opposite pair, with its length, if every component of a directed network is mirrored.
+pub(crate) fn as_undirected(network: Network) -> Option<(Vec<[u32; 2]>, Vec<u64>)> {
+    let Arcs { one_way, mirrors } = find_mirrors(network);
+    let arcs = mirrors.iter().map(|&[arc, _]| arc as usize);
+    let lengths = arcs.clone().map_while(|arc| network.lengths.get(arc).copied());
+    one_way.is_empty().then(|| (arcs.map(|arc| network.edges[arc]).collect(), lengths.collect()))
+}
+
 /// By root, whether each node of the component has as many arcs in as out, and equal masses.
 fn balanced_components(network: Network, root: &[u32]) -> Vec<bool> {
     let mut surplus = vec![0i32; root.len()];

@@ -27,7 +27,9 @@ mod reduction;
 mod side_nodes;
 mod twins;
 
-pub(crate) use components::endpoints;
+pub(crate) use blocks::Farness;
 pub use components::roots;
+pub(crate) use components::{as_undirected, endpoints};
 pub(crate) use network::{Mass, Network};
+pub(crate) use numbering::in_balls;
 pub(crate) use reduction::Reduction;

@@ -11,8 +11,8 @@ use crate::graph::{Adjacency, Groups, NONE};
 
 /// The sources of one batch: as many as a kernel has lanes.
 const BATCH: usize = 32;
-/// How many arcs a ball may scan in search of nodes that have no number yet. A round choice that keeps the time linear.
-const MAX_SCANNED_ARCS: usize = 64 * BATCH;
+/// How many arcs a ball may scan for each node that it is to number. A round choice that keeps the time linear.
+const MAX_SCANNED_ARCS: usize = 64;
 /// How many of its neighbours of highest degree a node is sorted by. A round choice.
 const TOP_NEIGHBOURS: usize = 4;
 
@@ -30,10 +30,16 @@ pub(super) fn for_batches(graph: &Adjacency) -> Vec<u32> {
     } else {
         let neighbours = graph.both_ways();
         let (sweep, sinks) = without_sinks(breadth_first(&neighbours, |_| ()));
-        (gather_balls(&neighbours, &sweep), sinks)
+        (gather_balls(&neighbours, &sweep, BATCH), sinks)
     };
     order.extend(sinks);
     order
+}
+
+/// The nodes that an arc leaves, in balls of this size.
+pub(crate) fn in_balls(graph: &Adjacency, size: usize) -> Vec<u32> {
+    let sweep: Vec<u32> = (0..graph.nodes() as u32).filter(|&node| !graph.arcs(node).is_empty()).collect();
+    gather_balls(&graph.both_ways(), &sweep, size)
 }
 
 /// Lanes keep step if their sources are equally far from the hub, along the arcs.
@@ -101,13 +107,13 @@ fn breadth_first(neighbours: &Groups<u32>, arrange: impl Fn(&mut [u32])) -> Vec<
     order
 }
 
-/// Reorders `sweep`: from each node that has no number yet, takes the nearest such others until a batch is full.
-fn gather_balls(neighbours: &Groups<u32>, sweep: &[u32]) -> Vec<u32> {
+/// Reorders `sweep`: from each node that has no number yet, takes the nearest such others until it has `size`.
+fn gather_balls(neighbours: &Groups<u32>, sweep: &[u32], size: usize) -> Vec<u32> {
     let mut is_waiting = vec![false; neighbours.len()];
     for &node in sweep {
         is_waiting[node as usize] = true;
     }
-    let is_full = |order: &[u32]| order.len().is_multiple_of(BATCH);
+    let is_full = |order: &[u32]| order.len().is_multiple_of(size);
     let mut order = Vec::with_capacity(sweep.len());
     // The breadth-first search of one ball. It passes through nodes that have their numbers, too.
     let mut queue = Vec::new();
@@ -121,7 +127,7 @@ fn gather_balls(neighbours: &Groups<u32>, sweep: &[u32]) -> Vec<u32> {
         queue.push(centre);
         seen_from[centre as usize] = centre;
         let mut next = 0;
-        let mut arcs_left = MAX_SCANNED_ARCS;
+        let mut arcs_left = MAX_SCANNED_ARCS * size;
         while next < queue.len() && arcs_left > 0 && !is_full(&order) {
             for &other in neighbours[queue[next] as usize].iter().take(arcs_left) {
                 arcs_left -= 1;

@@ -69,13 +69,10 @@ fn retain_unknown<T>(by_block: &mut Vec<T>, known: &[Option<Vec<f64>>]) {
 /// The hashed bytes are a stored format: if they change, every cache starts empty.
 fn fingerprints(problem: &Problem) -> Vec<Fingerprint> {
     // A block must not depend on its neighbours in the problem, nor on what comes after it.
-    let with_distances = Goal { passes: Vec::new(), has_next_round: false, ..problem.goal.clone() };
-    // The scale comes from all the lengths of the graph, and only distances are read with it.
-    let without_distances = Goal { distance_scale: Goal::default().distance_scale, ..with_distances.clone() };
+    let goal = &Goal { passes: Vec::new(), has_next_round: false, ..problem.goal.clone() };
     let mut bytes = Vec::new();
     let fingerprint = |number: u32| {
         let passes = problem.goal.passes(number);
-        let goal = if passes.distances { &with_distances } else { &without_distances };
         let release = env!("CARGO_PKG_VERSION");
         let hashed = (release, REVISION, problem.on_arcs, problem.method, goal, passes, problem.block(number));
         bytes.clear();

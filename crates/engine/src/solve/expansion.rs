@@ -2,6 +2,7 @@
 //!
 //! It undoes the steps of `instance.rs` in reverse: the reductions, the split of parallel edges, and the ordering.
 
+use super::distances::DistanceTerm;
 use super::ordered::Ordered;
 use super::parallel::Split;
 use crate::graph::Graph;
@@ -31,9 +32,6 @@ impl RawScores {
         if passes.stress {
             columns.push(&mut self.stress);
         }
-        if passes.distances {
-            columns.extend([&mut self.reached, &mut self.distance_sums, &mut self.reciprocal_sums, &mut self.farthest]);
-        }
         columns
     }
 }
@@ -57,12 +55,14 @@ pub(super) struct Expansion<'a> {
     passes: Passes,
     /// In the order of their blocks.
     terms: Vec<TermExpansion>,
+    /// Its blocks come last.
+    pub distances: Option<DistanceTerm>,
 }
 
 impl<'a> Expansion<'a> {
     pub fn new(graph: &Graph, ordered: &'a Ordered, split: Option<&'a Split>, on_edges: bool, passes: Passes) -> Self {
         let slots = if on_edges { graph.edge_count() } else { graph.node_count() };
-        Self { ordered, split, on_edges, slots, passes, terms: Vec::new() }
+        Self { ordered, split, on_edges, slots, passes, terms: Vec::new(), distances: None }
     }
 
     /// Adds the term whose blocks come next in the problem.
@@ -80,6 +80,9 @@ impl<'a> Expansion<'a> {
         for term in std::mem::take(&mut self.terms) {
             let own_blocks: Vec<Vec<f64>> = blocks.by_ref().take(term.reduction.block_count()).collect();
             self.add_term(term, &own_blocks, &mut raw);
+        }
+        if let Some(distances) = self.distances {
+            distances.expand(blocks.as_slice(), self.ordered, &mut raw);
         }
         raw
     }

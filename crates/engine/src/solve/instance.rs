@@ -6,12 +6,12 @@
 
 use std::borrow::Cow;
 
+use super::distances::{DistanceTerm, Steps};
 use super::expansion::{Expansion, TermExpansion};
 use super::ordered::{Ordered, is_plainly_a_forest};
 use super::parallel::Split;
 use crate::error::Result;
 use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
-use crate::kernel::DistanceScale;
 use crate::memory::Needs;
 use crate::methods;
 use crate::options::{Measure, Options};
@@ -32,11 +32,13 @@ pub(super) struct Instance<'a> {
     pub options: &'a Options,
     /// Whether all the components of the graph are scored.
     pub is_whole: bool,
-    ordered: Ordered<'a>,
+    pub ordered: Ordered<'a>,
     /// If the graph has parallel edges, this takes the place of the edges of `ordered`.
     split: Option<Split>,
     /// One for each edge that is searched, or none. They have no common divisor.
     lengths: Cow<'a, [u64]>,
+    /// The lengths for the measures of distance, if the job has any.
+    steps: Option<Steps>,
     /// It lists no blocks yet.
     goal: Goal,
 }
@@ -60,22 +62,22 @@ impl<'a> Instance<'a> {
             Ordered::by_name(graph, only)
         };
         let mut split = (!ordered.copies.is_empty()).then(|| Split::of(&ordered));
+        let steps = options.wants_distances().then(|| Steps::of(&ordered.lengths, length_scale(graph)));
         let mut lengths = std::mem::take(&mut ordered.lengths);
         let mut over = length_scale(graph).stretch;
         if let Some(split) = &mut split {
             lengths = std::mem::take(&mut split.lengths).into();
             over *= Split::STRETCH;
         }
-        // Each block would divide by its own divisor, and its distances could then not be read.
-        let distance_scale = DistanceScale { times: divide_by_common_divisor(&mut lengths), over };
+        // Each block would divide by its own divisor, and the limit would then not fit it.
+        let divisor = divide_by_common_divisor(&mut lengths);
         let goal = Goal {
             endpoints: searches_endpoints(graph, options),
-            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), distance_scale)),
-            distance_scale,
+            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), over, divisor)),
             seed: options.seed,
             ..Goal::default()
         };
-        Ok(Self { graph, options, is_whole: only.is_none(), ordered, split, lengths, goal })
+        Ok(Self { graph, options, is_whole: only.is_none(), ordered, split, lengths, steps, goal })
     }
 
     /// Reduces the graph under each of these sets of masses, which are by node of the graph.
@@ -84,7 +86,7 @@ impl<'a> Instance<'a> {
         let passes = Passes {
             betweenness: options.wants(Measure::Betweenness),
             stress: options.wants(Measure::Stress),
-            distances: options.wants_distances(),
+            ..Passes::NONE
         };
         let mut reduced = Reduced {
             problem: Problem::new(Vec::new(), options.edges, options.method, self.goal.clone()),
@@ -92,24 +94,14 @@ impl<'a> Instance<'a> {
             stats: Stats::default(),
         };
 
-        // Distances are between all nodes. They share the searches of the pairs if those are too, and run the same way.
-        let is_inward = options.inward && self.graph.is_directed();
-        let are_distances_apart = passes.distances && (is_inward || !options.counts_pairs_alike());
-        let of_pairs = if are_distances_apart { Passes { distances: false, ..passes } } else { passes };
-        if of_pairs != Passes::NONE {
+        if passes != Passes::NONE {
             for masses in terms {
-                self.add_term(self.edges(), masses, of_pairs, &mut reduced)?;
+                self.add_term(self.edges(), masses, passes, &mut reduced)?;
             }
         }
-        if are_distances_apart {
-            // The distances to a node are those from it with every arc turned round. That makes other blocks, so no
-            // cache or checkpoint can take one direction for the other.
-            let edges: Cow<[[u32; 2]]> = if is_inward {
-                self.edges().iter().map(|&[tail, head]| [head, tail]).collect()
-            } else {
-                self.edges().into()
-            };
-            self.add_term(&edges, &vec![Mass::ONE; self.graph.node_count()], Passes::DISTANCES, &mut reduced)?;
+        if let Some(steps) = &self.steps {
+            reduced.expansion.distances =
+                Some(DistanceTerm::add(self, steps, &mut reduced.problem, &mut reduced.stats)?);
         }
         Ok(reduced)
     }
@@ -239,9 +231,9 @@ fn divide_by_common_divisor(lengths: &mut Cow<[u64]>) -> u64 {
     divisor
 }
 
-/// The greatest distance in a block that is within the cutoff. `to_steps` rounds down, so it is the last one before
-/// the first step beyond.
-fn limit(cutoff: Weight, scale: Scale, to_steps: DistanceScale) -> u64 {
-    let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(to_steps.over.into());
-    ((first_beyond - 1) / u128::from(to_steps.times)).try_into().unwrap_or(u64::MAX)
+/// The greatest distance in a block that is within the cutoff, where a step is `stretch` / `divisor` long. Steps are
+/// rounded down, so it is the last one before the first step beyond.
+fn limit(cutoff: Weight, scale: Scale, stretch: u64, divisor: u64) -> u64 {
+    let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(stretch.into());
+    ((first_beyond - 1) / u128::from(divisor)).try_into().unwrap_or(u64::MAX)
 }

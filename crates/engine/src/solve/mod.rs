@@ -16,6 +16,7 @@
 //! | [`validate`] | refuses options that do not go together |
 //! | [`terms`] | turns subsets and node weights into masses |
 //! | [`instance`] | puts the graph in a fixed order ([`ordered`]), splits [`parallel`] edges, and reduces it |
+//! | [`distances`] | makes the blocks of the measures of distance, and reads their sums |
 //! | [`leader`] | runs a problem through the dataflow, less the blocks that a [`cache`] knows |
 //! | [`expansion`] | takes the scores of blocks back to the nodes or edges of the graph |
 //! | [`scaling`], [`notes`] | make the result of those sums |
@@ -24,6 +25,7 @@
 //! estimate of the scores, for which [`pricing`] chooses among random pairs, [`sampling`] of sources, and the exact job.
 
 mod cache;
+mod distances;
 mod estimate;
 mod expansion;
 mod instance;

@@ -7,8 +7,10 @@
 //! that no benchmark derives: they only have to rank routes whose costs differ severalfold. To check a choice, compare
 //! `auto` with the named methods in `benches/speed.py settings`.
 
+use std::collections::VecDeque;
+
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Hierarchy, Isa, LANES, Search};
+use crate::kernel::{Hierarchy, LANES, Search};
 
 /// One batch over a whole block, out and back.
 struct BatchCost {
@@ -20,8 +22,8 @@ const BY_LEVELS: BatchCost = BatchCost { per_node: 80.0, per_arc: 5.0 };
 const BY_LABELS: BatchCost = BatchCost { per_node: 90.0, per_arc: 20.0 };
 /// With lengths in a small world, no sources are near each other.
 const BY_LABELS_IN_A_SMALL_WORLD: BatchCost = BatchCost { per_node: 200.0, per_arc: 45.0 };
-/// An arc on the shortest paths of a batch.
-const PER_LINK: f64 = 40.0;
+/// Near its sources the lanes of a batch agree least, so an arc within a cutoff costs as much as this many do on average.
+const ARC_WITHIN_A_CUTOFF: usize = 2;
 /// The pivots of one batch lie farther apart than plain sources do, and so share less.
 const PIVOT_OVER_SOURCE: f64 = 1.5;
 /// Sources that are drawn at random cost at most this many times what nearby ones do.
@@ -64,18 +66,9 @@ impl Model {
         Self { nodes, batch: cost.per_node * nodes + cost.per_arc * graph.arc_count() as f64 }
     }
 
-    /// With a cutoff, a batch costs only what lies within it, which a few small searches estimate.
+    /// With a cutoff, a batch costs only what lies within it.
     pub fn within(self, block: &Block, limit: u64) -> Self {
-        if limit >= block.graph.shape().longest {
-            return self;
-        }
-        let mut search = Search::new(Isa::PORTABLE);
-        let mut links = 0;
-        for probe in 0..PROBES {
-            let paths = search.find_paths(&block.graph, &probe_sources(&block.graph, probe), limit);
-            links += paths.links().count() + LANES;
-        }
-        Self { batch: self.batch.min(PER_LINK * links as f64 / PROBES as f64), ..self }
+        Self { batch: self.batch * share_within(block, limit), ..self }
     }
 
     /// With a hierarchy, a batch is a sweep.
@@ -104,6 +97,43 @@ impl Model {
     pub fn local(&self, sources: usize, size: usize) -> f64 {
         self.sources(sources) * size as f64 / self.nodes
     }
+}
+
+/// What plain sources cost with this limit, as a share of what they cost with none. A few small searches estimate it.
+pub(super) fn share_within(block: &Block, limit: u64) -> f64 {
+    let graph = &block.graph;
+    if limit >= graph.shape().longest {
+        return 1.0;
+    }
+    let max_arcs = graph.arc_count() / ARC_WITHIN_A_CUTOFF;
+    let scanned = |probe| arcs_scanned_within(graph, probe_sources(graph, probe), limit, max_arcs) + LANES;
+    let scanned: usize = (0..PROBES).map(scanned).sum();
+    ((ARC_WITHIN_A_CUTOFF * scanned) as f64 / (PROBES * graph.arc_count().max(1)) as f64).min(1.0)
+}
+
+/// About how many arcs a search from these sources scans before the limit stops it, or some more than `max_arcs`.
+fn arcs_scanned_within(graph: &Adjacency, sources: Vec<u32>, limit: u64, max_arcs: usize) -> usize {
+    // By node, how much of the limit is left there. A node is scanned again if that grows.
+    let mut left = vec![0; graph.nodes()];
+    for &source in &sources {
+        left[source as usize] = limit;
+    }
+    let mut queue: VecDeque<(u32, u64)> = sources.into_iter().map(|source| (source, limit)).collect();
+    let mut scanned = 0;
+    while let Some((node, here)) = queue.pop_front().filter(|_| scanned <= max_arcs) {
+        if here < left[node as usize] {
+            continue;
+        }
+        scanned += graph.arcs(node).len();
+        for (arc, &head) in graph.arcs(node).zip(graph.neighbours(node)) {
+            let there = here.saturating_sub(graph.length(arc));
+            if there > left[head as usize] {
+                left[head as usize] = there;
+                queue.push_back((head, there));
+            }
+        }
+    }
+    scanned
 }
 
 pub(super) fn source_count(block: &Block) -> usize {
@@ -141,8 +171,9 @@ impl Budget {
     }
 }
 
-/// A block's hierarchy, if it has one that costs a small part of searching the block.
-pub(super) fn hierarchy_that_pays(block: &Block) -> Option<Hierarchy> {
+/// A block's hierarchy, if it has one that costs a small part of searching the block. Without one, the job would
+/// cost this `share` of plain sources.
+pub(super) fn hierarchy_that_pays(block: &Block, share: f64) -> Option<Hierarchy> {
     let graph = &block.graph;
     let sources = source_count(block);
     if sources <= LANES {
@@ -154,7 +185,7 @@ pub(super) fn hierarchy_that_pays(block: &Block) -> Option<Hierarchy> {
     let overhead = size * (PER_CONTRACTED + PER_SWEEP_TASK * tasks as f64);
 
     // Probing what a batch reaches takes searches, so first suppose that it reaches everything.
-    let plain_at_worst = scatter(block, sources) * Model::of(block).sources(sources);
+    let plain_at_worst = share * scatter(block, sources) * Model::of(block).sources(sources);
     if overhead >= budget.overhead * plain_at_worst {
         return None;
     }

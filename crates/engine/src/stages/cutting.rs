@@ -8,6 +8,7 @@
 
 use super::cluster::Cluster;
 use super::cost::{self, Model};
+use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
 use super::task::{Classes, Searches, Task, Turn};
@@ -43,6 +44,12 @@ pub(super) fn cut<'a>(
     route_of: impl Fn(&Model, &Cluster) -> Route,
 ) -> Cut {
     let mut cutter = Cutter::new(problem, number);
+    if problem.goal.passes(number).distances {
+        for (sources, cost) in distances::tasks(problem, number) {
+            cutter.add_task(cost, Searches::Distances(sources));
+        }
+        return cutter.cut;
+    }
     if let Some((hierarchy, model)) = routing::sweeps(problem, number) {
         cutter.cut_sweeps(hierarchy.order(), model);
         return cutter.cut;

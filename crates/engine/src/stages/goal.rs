@@ -3,16 +3,14 @@
 //! The sums of a block are columns of 128-bit words, one word a slot, end to end. What was not asked for is left out.
 //!
 //! ```text
-//! | betweenness | stress: 11 digits, lowest first | distances: reached, sum, sum of reciprocals, farthest |
+//! | betweenness | stress: 11 digits, lowest first | distances: reached and sum, reciprocals and farthest |
 //! ```
 //!
-//! Decoded, the scores of a block are the same columns as floats, with one for stress.
+//! Decoded, the scores of a block are the same columns as floats, with one for stress and four for distances.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-
-use crate::kernel::DistanceScale;
 
 /// Stress is a whole number that may be as large as any float, so it is summed in this many digits of
 /// [`DIGIT_BITS`] bits, each with room for carries.
@@ -20,13 +18,14 @@ const STRESS_DIGITS: usize = 11;
 const DIGIT_BITS: i32 = 96;
 /// Stress from here up cannot be told from an overflow.
 pub(crate) const MAX_STRESS: f64 = two_to_the(1000);
-const DISTANCE_COLUMNS: usize = 4;
+/// The sums over the distances of a source. A word holds the bits of two.
+const DISTANCE_SUMS: usize = 4;
 
 const fn two_to_the(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-// Caches and checkpoints hash the bytes of this and of `Passes`, so the order and types of their fields must stay.
+// Caches and checkpoints hash the bytes of this and of `Passes`. After a change to their fields, jobs compute again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Goal {
     /// By block. One that is not listed is asked for betweenness alone.
@@ -35,8 +34,8 @@ pub(crate) struct Goal {
     pub endpoints: bool,
     /// Only pairs at most this far apart count, in the lengths of the blocks.
     pub limit: u64,
-    /// From the lengths of the blocks back to steps of the graph's own scale.
-    pub distance_scale: DistanceScale,
+    /// The same for the blocks that are asked for distances, whose lengths have a unit of their own.
+    pub distance_limit: u64,
     /// Picks the draws of a randomized method.
     pub seed: u64,
     /// Whether the other processes wait for another problem after this one, as with the rounds of a sample.
@@ -49,7 +48,7 @@ impl Default for Goal {
             passes: Vec::new(),
             endpoints: false,
             limit: u64::MAX,
-            distance_scale: DistanceScale { times: 1, over: 1 },
+            distance_limit: u64::MAX,
             seed: 0,
             has_next_round: false,
         }
@@ -72,18 +71,21 @@ impl Goal {
 pub(crate) struct Passes {
     pub betweenness: bool,
     pub stress: bool,
-    /// The four sums over a source's distances that closeness, harmonic and graph centrality are made of.
+    /// The four sums over a source's distances that closeness, harmonic and graph centrality are made of. A block
+    /// that is asked for them is asked for nothing else.
     pub distances: bool,
+    /// Whether that of the reciprocals is among them. If not, it stays 0.
+    pub reciprocals: bool,
 }
 
 impl Passes {
-    pub const NONE: Self = Self { betweenness: false, stress: false, distances: false };
+    pub const NONE: Self = Self { betweenness: false, stress: false, distances: false, reciprocals: false };
     pub const BETWEENNESS: Self = Self { betweenness: true, ..Self::NONE };
     pub const DISTANCES: Self = Self { distances: true, ..Self::NONE };
 
     /// How many columns the decoded scores have.
     pub fn score_columns(self) -> usize {
-        usize::from(self.betweenness) + usize::from(self.stress) + self.distance_columns().len()
+        usize::from(self.betweenness) + usize::from(self.stress) + if self.distances { DISTANCE_SUMS } else { 0 }
     }
 
     /// How many columns the sums have.
@@ -102,7 +104,7 @@ impl Passes {
 
     fn distance_columns(self) -> Range<usize> {
         let start = self.stress_columns().end;
-        start..start + if self.distances { DISTANCE_COLUMNS } else { 0 }
+        start..start + if self.distances { DISTANCE_SUMS / 2 } else { 0 }
     }
 
     /// Adds a stress for each node to the sums of a block.
@@ -122,10 +124,10 @@ impl Passes {
 
     /// Stores the sums over one source's distances as their bits. One task alone writes each, and the others add 0,
     /// so they come through the sum as they are.
-    pub(super) fn set_distances(self, words: &mut [u128], source: usize, sums: [f64; DISTANCE_COLUMNS]) {
+    pub(super) fn set_distances(self, words: &mut [u128], source: usize, sums: [f64; DISTANCE_SUMS]) {
         let slots = words.len() / self.word_columns();
-        for (column, sum) in self.distance_columns().zip(sums) {
-            words[column * slots + source] = sum.to_bits().into();
+        for (column, pair) in self.distance_columns().zip(sums.chunks(2)) {
+            words[column * slots + source] = u128::from(pair[0].to_bits()) | u128::from(pair[1].to_bits()) << u64::BITS;
         }
     }
 
@@ -142,7 +144,11 @@ impl Passes {
                 scores.push(values.sum());
             }
         }
-        scores.extend(columns(self.distance_columns()).iter().map(|&bits| f64::from_bits(bits as u64)));
+        for column in self.distance_columns() {
+            for shift in [0, u64::BITS] {
+                scores.extend(columns(column..column + 1).iter().map(|&bits| f64::from_bits((bits >> shift) as u64)));
+            }
+        }
         scores
     }
 }

@@ -19,6 +19,7 @@ use std::sync::Arc;
 use super::cluster::Cluster;
 use super::cost::Model;
 use super::cutting::{self, MIN_TASK_COST};
+use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
 use super::task::{Searches, Task, Turn};
@@ -135,6 +136,7 @@ impl Plan {
         let block = self.problem.block(task.block);
         let by_kernel = |levels, labels| if Search::goes_by_levels(&block.graph) { levels } else { labels };
         match task.searches {
+            Searches::Distances(_) => distances::route_name(&self.problem, task.block),
             Searches::Swept(_) => "sweeps",
             Searches::Own(_) => self.problem.method.name(),
             Searches::Pivots(_) => by_kernel("pivots-by-levels", "pivots-by-labels"),

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use timely::dataflow::Scope;
 use timely::dataflow::operators::vec::Map;
 
-use super::cost;
-use super::goal::Goal;
+use super::goal::{Goal, Passes};
+use super::{cost, distances};
 use crate::dataflow::{Process, Shared, spread};
 use crate::graph::{Adjacency, Block};
 use crate::kernel::{Credit, Hierarchy, Search};
@@ -59,7 +59,7 @@ impl Problem {
         methods::of(self.method).strategy()
     }
 
-    /// Whether a block's searches may forget distances and path counts, as hierarchies and classes do, and keep only
+    /// Whether a block's searches may forget distances and path counts, as classes do, and keep only
     /// the shares of paths. A fringe of side nodes is always searched by plain sources.
     pub(crate) fn needs_only_shares(&self, number: u32) -> bool {
         self.block(number).first_source == 0 && self.goal.is_plain(number)
@@ -68,8 +68,18 @@ impl Problem {
     /// The hierarchy of each block that is to be swept. The first call builds them all.
     pub(super) fn hierarchies(&self) -> &[Option<Box<Hierarchy>>] {
         let build = |number| {
-            let may_be_swept = matches!(self.strategy(), Strategy::Cheapest) && self.needs_only_shares(number);
-            if may_be_swept { cost::hierarchy_that_pays(self.block(number)).map(Box::new) } else { None }
+            if !matches!(self.strategy(), Strategy::Cheapest) {
+                return None;
+            }
+            let block = self.block(number);
+            let share = match self.goal.passes(number) {
+                passes if passes.distances => distances::share_of_betweenness(self, number),
+                Passes::BETWEENNESS if block.first_source == 0 => cost::share_within(block, self.goal.limit),
+                _ => return None,
+            };
+            let mut hierarchy = cost::hierarchy_that_pays(block, share)?;
+            hierarchy.limit = self.goal.limit;
+            Some(Box::new(hierarchy))
         };
         self.hierarchies.get_or_init(|| self.block_numbers().into_par_iter().map(build).collect())
     }

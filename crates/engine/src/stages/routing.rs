@@ -8,6 +8,7 @@
 
 use super::cluster::Cluster;
 use super::cost::{self, Model};
+use super::distances;
 use super::problem::Problem;
 use crate::kernel::Hierarchy;
 use crate::methods::Strategy;
@@ -73,6 +74,9 @@ pub(crate) fn seconds(problem: &Problem) -> f64 {
 
 /// It builds hierarchies but no clusters, so a method that always clusters is costed as plain sources.
 fn block_cost(problem: &Problem, number: u32) -> f64 {
+    if problem.goal.passes(number).distances {
+        return distances::block_cost(problem, number);
+    }
     let block = problem.block(number);
     let sources = (0..block.graph.nodes() as u32).filter(|&node| block.is_source(node));
     if let Strategy::Own(search) = problem.strategy() {

@@ -41,6 +41,8 @@ pub(super) enum Searches {
     Own(Vec<u32>),
     /// Sources in the order of the block's hierarchy.
     Swept(Vec<u32>),
+    /// Sources whose distances are summed.
+    Distances(Vec<u32>),
     /// The pivots of these classes.
     Pivots(Vec<Classes>),
 }
@@ -50,6 +52,7 @@ impl Searches {
     pub fn count(&self) -> usize {
         match self {
             Self::Sources(sources) | Self::Own(sources) | Self::Swept(sources) => sources.len(),
+            Self::Distances(sources) => sources.len(),
             Self::Pivots(parts) => parts.iter().map(|part| part.range.len()).sum(),
         }
     }

@@ -8,6 +8,7 @@ use super::flows::{DownFlows, Flows};
 use super::ids::Place;
 use super::marking::Marker;
 use super::regions::Regions;
+use super::rim::Rim;
 use super::shortcuts::{DownGraph, UpGraph};
 use super::sweep::Sweep;
 use super::task::{Nesting, Task, TooManyPaths};
@@ -39,6 +40,8 @@ pub(crate) struct Hierarchy {
     pub(super) far: u64,
     pub(super) regions: Regions,
     pub(super) nesting: Nesting,
+    /// Only the pairs at most this far apart are credited.
+    pub limit: u64,
 }
 
 impl Hierarchy {
@@ -67,6 +70,7 @@ impl Hierarchy {
             regions,
             far: graph.shape().longest + 1,
             nesting: Nesting::DEFAULT,
+            limit: u64::MAX,
         })
     }
 
@@ -113,8 +117,9 @@ impl Hierarchy {
         let mut targets = self.targets(sources, weights);
         let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
         let view_depth = with_distance!(self.far, D => {
-            let sweep = Sweep::<D>::new(self.up.tree.height, self.far);
-            let marker = Marker::<D>::new(self.up.tree.height, self.far);
+            let mut sweep = Sweep::<D>::new(self.up.tree.height, self.far);
+            sweep.rim = (self.limit < self.far - 1).then(|| Rim::new(self.limit));
+            let marker = Marker::<D>::new(self.up.tree.height, self.far, self.limit);
             let mut task = Task { hierarchy: self, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
             task.solve(sources, &mut targets)
         })?;

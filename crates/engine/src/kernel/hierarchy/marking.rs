@@ -45,14 +45,17 @@ pub(super) struct Marker<D> {
     rows: Vec<Row<D>>,
     /// By rung: the lanes in which some shortest path to it only climbs.
     peaks: Vec<Mask>,
+    /// Whether some shortest paths are too long to count.
+    is_cut_off: bool,
 }
 
 impl<D: Distance> Marker<D> {
-    /// For a tree of this `height`. `far` is longer than any shortest path.
-    pub fn new(height: usize, far: u64) -> Self {
-        let far = D::narrow(far);
+    /// For a tree of this `height`. `far` is longer than any shortest path, and only those up to `limit` are marked.
+    pub fn new(height: usize, far: u64, limit: u64) -> Self {
+        let is_cut_off = limit < far - 1;
+        let far = D::narrow(if is_cut_off { limit + 1 } else { far });
         let row = Row { distances: [far; LANES], is_in_region: false };
-        Self { climb: Climb::new(far), rows: vec![row; height], peaks: Vec::new() }
+        Self { climb: Climb::new(far), rows: vec![row; height], peaks: Vec::new(), is_cut_off }
     }
 
     /// Marks the shortcuts that start in the region, and those that its gates use on the way to the `targets`.
@@ -84,10 +87,11 @@ impl<D: Distance> Marker<D> {
         targets: &DownFlows,
         marks: &mut Marks,
     ) {
-        let Self { climb, rows, peaks } = self;
+        let Self { climb, rows, peaks, is_cut_off } = self;
         let rows = &mut rows[..];
         let all_shortcuts = down.shortcuts.items();
         let nowhere = [climb.far; LANES];
+        let beyond = is_cut_off.then_some(&nowhere);
         peaks.clear();
         let mut next_climbed = ascent.places.first().copied();
         for span in &targets.spans {
@@ -102,16 +106,16 @@ impl<D: Distance> Marker<D> {
                 if next_climbed == Some(place) {
                     let rung = peaks.len();
                     let climbed = &climb.distances[rung];
-                    distances = mark_tight(vector, *climbed, shortcuts, rows, is_used);
+                    distances = mark_tight(vector, *climbed, beyond, shortcuts, rows, is_used);
                     let unreached = vector.tight(&distances, D::narrow(0), &nowhere);
                     peaks.push(vector.tight(climbed, D::narrow(0), &distances) & !unreached);
                     is_in_region = marks.is_in_region[rung];
                     next_climbed = ascent.places.get(rung + 1).copied();
                 } else if shortcuts.len() == 2 {
                     // Most nodes have two, and for those the loops are compiled away.
-                    distances = mark_tight(vector, nowhere, &shortcuts[..2], rows, &mut is_used[..2]);
+                    distances = mark_tight(vector, nowhere, beyond, &shortcuts[..2], rows, &mut is_used[..2]);
                 } else {
-                    distances = mark_tight(vector, nowhere, shortcuts, rows, is_used);
+                    distances = mark_tight(vector, nowhere, beyond, shortcuts, rows, is_used);
                 }
                 let row = &mut rows[depth as usize];
                 row.distances = distances;
@@ -136,11 +140,12 @@ impl<D: Distance> Marker<D> {
 }
 
 /// Returns a node's distances: the least of `here` and of those by its `shortcuts` down. Marks the shortcuts that give
-/// them in some lane, or start in the region.
+/// them in some lane, or start in the region. With a cutoff, distances stop at `beyond`, and no shortcut gives those.
 #[inline(always)]
 fn mark_tight<V: Vector, D: Distance>(
     vector: V,
     mut here: [D; LANES],
+    beyond: Option<&[D; LANES]>,
     shortcuts: &[Shortcut<Slot>],
     rows: &[Row<D>],
     is_used: &mut [bool],
@@ -148,9 +153,14 @@ fn mark_tight<V: Vector, D: Distance>(
     for shortcut in shortcuts {
         here = vector.relax(&rows[shortcut.depth as usize].distances, D::narrow(shortcut.length), &here).0;
     }
+    let mut counted = Mask::MAX;
+    if let Some(beyond) = beyond {
+        counted = !vector.tight(&here, D::narrow(0), beyond);
+    }
     for (shortcut, is_used) in shortcuts.iter().zip(is_used) {
         let upper = &rows[shortcut.depth as usize];
-        *is_used |= upper.is_in_region | (vector.tight(&upper.distances, D::narrow(shortcut.length), &here) != 0);
+        *is_used |=
+            upper.is_in_region | (vector.tight(&upper.distances, D::narrow(shortcut.length), &here) & counted != 0);
     }
     here
 }

@@ -42,6 +42,7 @@
 //! | for a task | [`unpacking`] | hand the flow on each shortcut to the nodes and arcs that it hides |
 //!
 //! [`contraction`] has the type that ties them together. Views only save time, and can be skipped on a first reading.
+//! [`rim`] applies a cutoff, and [`reach`] sweeps the same hierarchy for distances alone.
 
 mod ascent;
 pub(super) mod bisection;
@@ -52,7 +53,9 @@ mod elimination;
 mod flows;
 mod ids;
 mod marking;
+mod reach;
 mod regions;
+mod rim;
 mod shortcuts;
 mod sweep;
 pub(super) mod task;

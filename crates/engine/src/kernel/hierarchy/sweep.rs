@@ -44,6 +44,7 @@ use super::ascent::Graphs;
 use super::climb::Climb;
 use super::flows::{DownFlows, Flows};
 use super::ids::{Place, Slot};
+use super::rim::Rim;
 use super::shortcuts::Shortcut;
 use crate::kernel::buffer::grow;
 use crate::kernel::lanes::{Distance, LANES, Lanes, Mask, Part, Row, bits, first_lanes, for_each_part, parts};
@@ -96,6 +97,8 @@ pub(super) struct Sweep<D> {
     frames: Vec<Frame>,
     /// By index of a shortcut down: the lanes in which it is tight.
     tight: Vec<Mask>,
+    /// Nothing, unless there is a cutoff.
+    pub rim: Option<Rim>,
 }
 
 impl<D: Distance> Sweep<D> {
@@ -108,6 +111,7 @@ impl<D: Distance> Sweep<D> {
             rows: vec![Rows { paths: zeros, inflows: zeros, distances: [far; LANES], own_lane: 0 }; height],
             frames: vec![Frame::default(); height],
             tight: Vec::new(),
+            rim: None,
         }
     }
 
@@ -122,7 +126,7 @@ impl<D: Distance> Sweep<D> {
         targets: &mut DownFlows,
         flows: &mut Flows,
     ) -> f64 {
-        let Self { climb, rows, frames, tight } = self;
+        let Self { climb, rows, frames, tight, rim } = self;
         climb.find_distances(vector, ascent, batch.sources);
         let highest_count = climb.count_paths(vector, ascent);
 
@@ -146,6 +150,7 @@ impl<D: Distance> Sweep<D> {
             next_rung: 0,
             rows,
             highest_count,
+            rim: rim.as_mut(),
         };
         // The slots are in preorder, so before a node is entered, all that are as deep or deeper are done. A last
         // depth of 0 leaves the rest, with no second copy of `leave` inlined.
@@ -196,6 +201,7 @@ struct Walk<'a, V, D> {
     rows: &'a mut [Rows<D>],
     /// The highest path count so far is among these eight.
     highest_count: Part,
+    rim: Option<&'a mut Rim>,
 }
 
 impl<V: Vector, D: Distance> Walk<'_, V, D> {
@@ -205,19 +211,25 @@ impl<V: Vector, D: Distance> Walk<'_, V, D> {
         let rung = self.next_rung;
         let count = (frame.end - frame.start) as usize;
         // Most nodes are off the climb and have two shortcuts. Theirs is a copy with no loops.
-        if self.climbed_places.get(rung) == Some(&self.places[slot]) {
+        let mut reached = if self.climbed_places.get(rung) == Some(&self.places[slot]) {
             self.next_rung += 1;
-            self.enter_by(slot, frame, count, Some(rung));
+            self.enter_by(slot, frame, count, Some(rung))
         } else if count == 2 {
-            self.enter_by(slot, frame, 2, None);
+            self.enter_by(slot, frame, 2, None)
         } else {
-            self.enter_by(slot, frame, count, None);
+            self.enter_by(slot, frame, count, None)
+        };
+        if let Some(rim) = &mut self.rim {
+            let Rows { distances, inflows, .. } = &mut self.rows[frame.depth as usize];
+            reached = rim.cut(self.vector, slot, distances, reached, self.masses, inflows);
         }
+        self.reached_by[slot] += self.mass_of(reached);
     }
 
-    /// Enters a node by its `count` shortcuts, and from its `rung` if it has one.
+    /// Enters a node by its `count` shortcuts, and from its `rung` if it has one. Returns the lanes that reach it from
+    /// elsewhere.
     #[inline(always)]
-    fn enter_by(&mut self, slot: usize, frame: &mut Frame, count: usize, rung: Option<usize>) {
+    fn enter_by(&mut self, slot: usize, frame: &mut Frame, count: usize, rung: Option<usize>) -> Mask {
         let vector = self.vector;
         let nowhere = [self.far; LANES];
         let shortcuts = &self.shortcuts[frame.start as usize..][..count];
@@ -264,7 +276,7 @@ impl<V: Vector, D: Distance> Walk<'_, V, D> {
             rows.paths[at] = paths[at];
             rows.inflows[at] = vector.mul(self.masses[at], weight);
         });
-        self.reached_by[slot] += self.mass_of(reached & !own_lane);
+        reached & !own_lane
     }
 
     /// The mass of the sources of these lanes, which mostly are all of them.

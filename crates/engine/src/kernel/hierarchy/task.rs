@@ -20,6 +20,7 @@ use super::flows::{DownFlows, Flows};
 use super::ids::Place;
 use super::marking::Marker;
 use super::regions::Region;
+use super::rim::Rim;
 use super::sweep::{Batch, Sweep};
 use super::view::View;
 use crate::kernel::counter::MAX_PATHS;
@@ -107,6 +108,9 @@ impl<D: Distance> Task<'_, D> {
         if view.has_too_many_paths {
             return Err(TooManyPaths);
         }
+        if let Some(rim) = &mut self.sweep.rim {
+            view.enter_rim(rim, wider.down, targets);
+        }
         let graphs = Graphs { ascent: &view.ascent, down: &view.down };
         let mut inner_depth = 0;
         // The nodes of the ascent cannot fold, and so tell nothing of how well the others do.
@@ -124,7 +128,7 @@ impl<D: Distance> Task<'_, D> {
                 self.sweep_batches(part, graphs, &mut view.flows)?;
             }
         }
-        view.unfold(targets);
+        view.unfold(targets, &self.sweep.rim.as_mut().map_or_else(Vec::new, Rim::leave_view));
         Ok(inner_depth + 1)
     }
 

@@ -11,6 +11,7 @@ use crate::graph::{Adjacency, Block};
 use crate::kernel::credit::Credit;
 use crate::kernel::simd::isa::Isa;
 use crate::kernel::workspace::Workspace;
+use crate::kernel::{Demand, LANES, Lanes};
 use crate::methods::Pairs;
 use crate::oracle::{self, Case};
 use crate::reduce::Reduction;
@@ -42,6 +43,38 @@ fn sweeps_in_any_views_give_the_exact_scores_and_every_simd_the_same_bits() {
         let found: Vec<_> = workspaces.iter().map(|workspace| swept(&case, seed, workspace)).collect();
         oracle::assert_close(&found[0], &oracle::betweenness(case.network()), (seed, &case));
         assert!(found.iter().all(|scores| scores == &found[0]), "seed {seed}");
+    }
+}
+
+/// The tests of whole jobs hold plain sources with a cutoff to exact fractions.
+#[test]
+fn sweeps_in_any_views_count_the_pairs_within_a_limit_as_plain_sources_do() {
+    let mut workspace = Workspace::default();
+    for seed in 6000..7500 {
+        let case = Case::random(seed);
+        let mut random = Rng::with_seed(seed);
+        for block in Reduction::none(case.network()).1 {
+            let graph = &block.graph;
+            let limit = random.u64(..=graph.shape().longest.min(8 * graph.shape().typical_length));
+            let mut hierarchy = Hierarchy::new(graph, f64::MAX).unwrap();
+            hierarchy.limit = limit;
+            hierarchy.nesting = Nesting { batch: random.usize(1..5), sources_per_gate: 0, view_cost: random.f64() };
+            let sources: Vec<u32> = hierarchy.order().iter().copied().filter(|&node| block.is_source(node)).collect();
+            let no_credit =
+                || Credit { endpoints: !case.on_edges && seed % 2 == 0, ..Credit::none(graph, case.on_edges) };
+
+            let mut found = no_credit();
+            for sources in sources.chunks(random.usize(1..=graph.nodes())) {
+                assert!(hierarchy.search(&block, sources, &block.target_mass, &mut found, &workspace));
+            }
+            let mut expected = no_credit();
+            for batch in sources.chunks(LANES) {
+                let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
+                let mut paths = workspace.search().find_paths(graph, batch, limit).count(&graph.ways, None);
+                paths.accumulate(Demand::product(&masses, &block.target_mass), &mut expected);
+            }
+            oracle::assert_close(&found.into_scores(graph), &expected.into_scores(graph), (seed, limit, &case));
+        }
     }
 }
 

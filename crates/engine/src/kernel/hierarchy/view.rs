@@ -26,6 +26,7 @@ use super::ascent::{Ascent, Graphs};
 use super::flows::DownFlows;
 use super::ids::Slot;
 use super::marking::Marks;
+use super::rim::{Member, Rim};
 use super::shortcuts::{DownGraph, Shortcut};
 use crate::graph::{Groups, NONE};
 use crate::kernel::counter::MAX_PATHS;
@@ -136,8 +137,19 @@ impl View {
         Self { ascent, flows, ..view }
     }
 
-    /// Adds what went down this view to the flows of the graph that it was made from.
-    pub fn unfold(self, wider_flows: &mut DownFlows) {
+    /// Tells the rim which slots of the `wider` graph each root stands for.
+    pub fn enter_rim(&self, rim: &mut Rim, wider: &DownGraph, wider_flows: &DownFlows) {
+        let mut offsets = vec![0; self.roots.len()];
+        for &FoldedShortcut { origin, lower, .. } in &self.folded {
+            offsets[lower.index()] =
+                offsets[origin.upper.index()] + wider.shortcuts.items()[origin.index as usize].length;
+        }
+        rim.enter_view(self.down.places.len(), &self.roots, &offsets, &wider_flows.weights);
+    }
+
+    /// Adds what went down this view to the flows of the graph that it was made from. With a cutoff, some went only to
+    /// those `members` of a root that were within it.
+    pub fn unfold(self, wider_flows: &mut DownFlows, members: &[Member]) {
         // The flow into each node starts as what ends there. A node is reached by just the sources that reach its root.
         let totals = wider_flows.reached_by.iter_mut().zip(&wider_flows.weights);
         let ending_at = |(root, (total, weight)): (&Slot, (&mut f64, &f64))| {
@@ -146,6 +158,11 @@ impl View {
             reached_by * weight
         };
         let mut inflows: Vec<f64> = self.roots.iter().zip(totals).map(ending_at).collect();
+        for member in members {
+            let slot = member.slot.index();
+            wider_flows.reached_by[slot] += member.reached_by;
+            inflows[slot] += member.reached_by * wider_flows.weights[slot] + member.partial_flow;
+        }
 
         // A shortcut of the view ends with one of the wider graph, and its flow has come through that one's upper end.
         for (&Origin { index, upper }, &flow) in self.origins.iter().zip(&self.flows.on_shortcuts) {

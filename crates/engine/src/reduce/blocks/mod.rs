@@ -26,13 +26,17 @@
 //!    outside? If edges go both ways, all of it. If not, `directed` finds out, with the help of `reach`.
 //! 4. Cut nodes, or bridges, get their closed forms.
 //! 5. Each block becomes a [`Piece`], with its masses.
+//!
+//! `farness` uses the same blocks for sums of distances.
 
 mod directed;
+mod farness;
 mod forest;
 mod lists;
 mod reach;
 
 use directed::Outcome;
+pub(crate) use farness::Farness;
 use forest::{BlockId, Forest};
 use lists::BlockLists;
 

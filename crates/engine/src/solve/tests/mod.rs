@@ -1,5 +1,6 @@
 //! Whole jobs, through the public API, against exact fractions.
 
+mod distances;
 mod notes;
 mod options;
 mod routes;

@@ -104,8 +104,7 @@ fn options_hold_on_a_graph_that_auto_sweeps() {
         let (sources, targets) = (Some(every(30).collect()), Some(every(20).collect()));
         let options = Options { endpoints: true, sources, targets, node_weights, ..Options::default() };
         let auto = betweenness(&graph, &options).unwrap();
-        // A cutoff past every distance changes no score, and switches off all but plain sources.
-        let plain = betweenness(&graph, &Options { cutoff: Some(Weight::from(1 << 30)), ..options }).unwrap();
+        let plain = betweenness(&graph, &Options { method: Method::Brandes, reduce: false, ..options }).unwrap();
         assert!(auto.stats().shortcuts > 0 && plain.stats().shortcuts == 0);
         oracle::assert_close(auto.betweenness(), plain.betweenness(), seed);
     }

@@ -121,6 +121,19 @@ fn sweeps_with_nested_views_agree_with_plain_sources() {
 }
 
 #[test]
+fn sweeps_with_a_cutoff_agree_with_plain_sources() {
+    for case in [weighted(roads(5000)), directed(weighted(roads(5000)))] {
+        let graph = case.graph();
+        let options =
+            Options { edges: case.on_edges, endpoints: true, cutoff: Some(70u64.into()), ..Options::default() };
+        let found = betweenness(&graph, &options).unwrap();
+        assert!(found.stats().routes.contains_key("sweeps"), "{:?}", found.stats());
+        let plain = betweenness(&graph, &Options { method: Method::Brandes, reduce: false, ..options }).unwrap();
+        oracle::assert_close(found.betweenness(), plain.betweenness(), case.directed);
+    }
+}
+
+#[test]
 fn sweeps_of_reduced_blocks_agree_with_plain_sources() {
     assert_route("sweeps", &Case { on_edges: true, ..roads(3000) }, Method::Auto, true);
 }

@@ -1,10 +1,9 @@
-//! Plain sources: Brandes' algorithm, a batch at a time, and every other measure from the same searches.
+//! Plain sources: Brandes' algorithm, a batch at a time, and stress from the same searches.
 //!
-//! This is the one route that can do all that a job may ask: a cutoff, stress, distances, and any number of paths.
+//! This is the one route that can count paths in every way that a job may ask: a cutoff, stress, and any number of paths.
 
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Batch, Credit, Demand, LANES, Lanes, Reach, Search, Workspace};
-use crate::stages::goal::Passes;
+use crate::kernel::{Batch, Credit, Demand, LANES, Lanes, Search, Workspace};
 use crate::stages::problem::Problem;
 use crate::stages::tally::Tally;
 
@@ -32,19 +31,9 @@ pub(super) fn search(
             return;
         }
         targets.count(batch, 1.0);
-        let mut wanted = Batch { limit: problem.goal.limit, ..Batch::of(batch) };
-        // Distances are to every node, and are read from the levels.
-        if !passes.distances {
-            wanted.weights = &targets.weights[..graph.nodes()];
-        }
+        let wanted =
+            Batch { limit: problem.goal.limit, weights: &targets.weights[..graph.nodes()], ..Batch::of(batch) };
         let paths = workspace.search().find_paths_of(graph, wanted);
-        if passes.distances {
-            let reach = paths.reach(&block.target_mass, problem.goal.distance_scale);
-            record_distances(reach, batch, passes, tally.words(problem, number));
-        }
-        if !passes.betweenness && !passes.stress {
-            continue;
-        }
         let mut paths = paths.count(&graph.ways, is_worth_pruning.then_some(&targets.weights));
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
         let demand = Demand::product(&masses, &targets.weights);
@@ -114,11 +103,4 @@ impl Targets<'_> {
 /// are no targets. That is a round choice.
 fn has_many_zeros(weights: &[f64]) -> bool {
     4 * weights.iter().filter(|&&weight| weight == 0.0).count() > weights.len()
-}
-
-fn record_distances(reach: Reach, batch: &[u32], passes: Passes, words: &mut [u128]) {
-    for (lane, &source) in batch.iter().enumerate() {
-        let sums = [reach.nodes[lane], reach.distances[lane], reach.reciprocals[lane], reach.farthest[lane]];
-        passes.set_distances(words, source as usize, sums);
-    }
 }
