@@ -104,7 +104,7 @@ impl<'a> File<'a> {
     }
 
     fn close(mut self) -> Result<()> {
-        if self.text[0].len() > 0 {
+        if !self.text[0].is_empty() {
             self.end_group()?;
         }
         self.writer.close().map(drop)
