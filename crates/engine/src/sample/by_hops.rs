@@ -32,6 +32,8 @@ pub(super) struct HopSearch {
     first_stamp: u32,
     /// By [`End`].
     balls: [Ball; 2],
+    /// The nodes of the level that is to grow which may lead to a node in no ball. On the web, few do.
+    leading_on: Vec<u32>,
     cost: u64,
 }
 
@@ -68,9 +70,7 @@ impl HopSearch {
             if ball.arcs == 0 {
                 break;
             }
-            let other = self.level(end.other(), self.balls[end.other() as usize].radius());
-            let last = ball.level(ball.radius());
-            self.cost += other.join(query.away_from(end), last, |near, far| links.push(end.link(near, far)));
+            self.check(query.away_from(end), end, links);
             if !links.is_empty() {
                 // Tracing to the source finds links against their order, so the middle ones are turned round with them.
                 let heads = links.iter().map(|link| link.head).collect();
@@ -116,7 +116,24 @@ impl HopSearch {
         Level { nodes: self.balls[end as usize].level(number), stamp: self.stamp(end, number), stamps: &self.stamps }
     }
 
-    /// Adds a level to the ball of an end.
+    /// Finds the links from the last level of an end to that of the other, and notes which of its nodes lead on.
+    fn check(&mut self, graph: &Adjacency, end: End, links: &mut Vec<Link>) {
+        let mut leading_on = std::mem::take(&mut self.leading_on);
+        leading_on.clear();
+        let ball = &self.balls[end as usize];
+        let other = self.level(end.other(), self.balls[end.other() as usize].radius());
+        let mut cost = 0;
+        for &near in ball.level(ball.radius()) {
+            let lowest_stamp = other.join_one(graph.neighbours(near), &mut cost, |far| links.push(end.link(near, far)));
+            if lowest_stamp < self.first_stamp {
+                leading_on.push(near);
+            }
+        }
+        self.cost += cost;
+        self.leading_on = leading_on;
+    }
+
+    /// Adds a level to the ball of an end, which has been checked.
     fn grow(&mut self, graph: &Adjacency, end: End) {
         let radius = self.balls[end as usize].radius();
         let new_stamp = self.stamp(end, radius + 1);
@@ -124,9 +141,11 @@ impl HopSearch {
         let stamps = &mut self.stamps[..];
         let ball = &mut self.balls[end as usize];
         let size = ball.bounds[radius + 1];
-        let (old, new) = ball.nodes.split_at_mut(size);
+        let new = &mut ball.nodes[size..];
+        let mut arcs = 0;
         let mut count = 0;
-        for &node in &old[ball.bounds[radius]..] {
+        for &node in &self.leading_on {
+            arcs += graph.arcs(node).len();
             for &head in graph.neighbours(node) {
                 // Always written, and kept only if new: no CPU could predict that branch.
                 let stamp = &mut stamps[head as usize];
@@ -136,7 +155,7 @@ impl HopSearch {
                 count += usize::from(is_new);
             }
         }
-        self.cost += PER_ARC_FOLLOWED * ball.arcs as u64 + PER_NODE * count as u64;
+        self.cost += PER_ARC_FOLLOWED * arcs as u64 + PER_NODE * count as u64;
         ball.arcs = new[..count].iter().map(|&node| graph.arcs(node).len()).sum();
         ball.bounds.push(size + count);
     }
@@ -167,22 +186,32 @@ struct Level<'a> {
 impl Level<'_> {
     /// Calls `found` with the tail and the head of each arc from `tails` into this level. Returns its cost.
     fn join(&self, graph: &Adjacency, tails: &[u32], mut found: impl FnMut(u32, u32)) -> u64 {
-        let lookups = ARCS_PER_LOOKUP * self.nodes.len();
-        let mut arcs_read = 0;
+        let mut cost = 0;
         for &tail in tails {
-            let heads = graph.neighbours(tail);
-            arcs_read += heads.len().min(lookups);
-            // Most shortest paths pass a hub, which may have far more arcs than this level has nodes.
-            if heads.len() > lookups {
-                for &head in self.nodes.iter().filter(|head| heads.binary_search(head).is_ok()) {
-                    found(tail, head);
-                }
-            } else {
-                for &head in heads.iter().filter(|&&head| self.stamps[head as usize] == self.stamp) {
-                    found(tail, head);
-                }
+            self.join_one(graph.neighbours(tail), &mut cost, |head| found(tail, head));
+        }
+        cost
+    }
+
+    /// Calls `found` with those of one node's `heads` that are in this level, and adds to `cost`. No head has a lower
+    /// stamp than it returns.
+    #[inline(always)]
+    fn join_one(&self, heads: &[u32], cost: &mut u64, mut found: impl FnMut(u32)) -> u32 {
+        let lookups = ARCS_PER_LOOKUP * self.nodes.len();
+        *cost += PER_NODE + PER_ARC_READ * heads.len().min(lookups) as u64;
+        // Most shortest paths pass a hub, which may have far more arcs than this level has nodes.
+        if heads.len() > lookups {
+            self.nodes.iter().copied().filter(|head| heads.binary_search(head).is_ok()).for_each(found);
+            return 0;
+        }
+        let mut lowest_stamp = u32::MAX;
+        for &head in heads {
+            let stamp = self.stamps[head as usize];
+            lowest_stamp = lowest_stamp.min(stamp);
+            if stamp == self.stamp {
+                found(head);
             }
         }
-        PER_ARC_READ * arcs_read as u64 + PER_NODE * tails.len() as u64
+        lowest_stamp
     }
 }

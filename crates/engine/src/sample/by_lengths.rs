@@ -14,10 +14,10 @@ use super::link::{End, Link, Query};
 
 const UNREACHED: u64 = u64::MAX;
 
-/// Costs, fitted to runs on a social graph and two road networks.
-const PER_ARC: u64 = 3;
-const PER_QUEUED: u64 = 15;
-const PER_SETTLED: u64 = 50;
+/// Costs, fitted to runs on a social graph and a road network.
+const PER_ARC: u64 = 4;
+const PER_QUEUED: u64 = 20;
+const PER_SETTLED: u64 = 80;
 
 /// Scratch memory for one pair after another.
 #[derive(Debug, Default)]

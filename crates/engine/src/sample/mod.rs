@@ -12,7 +12,7 @@
 //! | file | does |
 //! | --- | --- |
 //! | [`population`] | holds the graph, and draws pair number i from the seed and i alone |
-//! | [`by_hops`], [`by_lengths`] | find the [`Link`](link::Link)s of a pair: the arcs on its shortest paths |
+//! | [`by_hops`], [`by_lengths`] | find the [`link`]s of a pair: the arcs on its shortest paths |
 //! | [`shares`] | counts the paths along those |
 //! | [`observed`] | adds the shares up, in whole numbers |
 //! | [`draws`] | cuts a round of pairs into chunks for the dataflow |

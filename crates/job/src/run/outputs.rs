@@ -81,7 +81,11 @@ impl PreparedJob<'_> {
 
     fn say_how_scores_came_about(&self, scores: &Scores) {
         match scores.stats().samples {
-            Some(samples) => self.note(&format!("these scores are estimates, from {} sources", grouped(samples))),
+            Some(samples) => self.note(&format!(
+                "these scores are estimates, from {} {}",
+                grouped(samples),
+                scores.stats().sampled()
+            )),
             None if self.options.sample_error.is_some() => {
                 self.note("these scores are exact: a sample would cost as much");
             }

@@ -73,7 +73,7 @@ impl PreparedJob<'_> {
 
         self.note_rounding(&stats);
         if let Some(samples) = stats.samples {
-            self.note(&format!("some windows' scores are estimates, from up to {} sources", grouped(samples)));
+            self.note(&format!("some windows' scores are estimates, from samples of up to {}", grouped(samples)));
         }
         stats.seconds.insert(0, ("read".into(), read_seconds));
         commit([self.stage_stats(&stats)?, scores_file])?;

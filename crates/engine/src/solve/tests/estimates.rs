@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use timely::communication::{Config, initialize};
 
 use crate::oracle::Case;
 use crate::sample::{Observed, Sample};
@@ -13,6 +14,7 @@ use crate::solve::pricing::Pairs;
 use crate::solve::run::{finish, sample_pairs};
 use crate::solve::terms::Terms;
 use crate::solve::tests::options::{built, listing, random_options};
+use crate::solve::{follow, lead};
 use crate::*;
 
 fn largest_error(found: &Scores, exact: &Scores) -> f64 {
@@ -105,6 +107,24 @@ fn a_seed_gives_the_same_bits_on_any_threads_and_in_any_order_of_edges() {
     let first = run(&case, 1);
     case.edges.reverse();
     assert!(first.stats().samples.is_some() && first.betweenness() == run(&case, 3).betweenness());
+}
+
+#[test]
+fn a_seed_gives_the_same_bits_on_a_cluster() {
+    let graph = two_worlds().graph();
+    let options = Options { sample_error: Some(0.03), threads: 1.try_into().ok(), ..Options::default() };
+    let alone = betweenness(&graph, &options).unwrap();
+    // These peers are threads, but they serialize their messages as processes do.
+    let peers = initialize(Config::ProcessBinary(3), move |allocator| {
+        if allocator.index() > 0 {
+            follow(&options, allocator, || ControlFlow::Continue(())).unwrap();
+            return None;
+        }
+        Some(lead(&graph, &options, allocator, None, None, |_| ControlFlow::Continue(())).unwrap())
+    });
+    let together = peers.unwrap().join().remove(0).unwrap().unwrap();
+    assert_eq!(together.stats().sampled(), "pairs of nodes");
+    assert_eq!(together.betweenness(), alone.betweenness());
 }
 
 #[test]
