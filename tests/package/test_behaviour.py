@@ -99,6 +99,7 @@ def every_function(path):
     return [
         betwixt.run(path, weighted=True, threads=2).to_dict(),
         betwixt.run(path, threads=2).to_dict(),
+        betwixt.run(path, weighted=True, sample_error=0.1, threads=2).to_dict(),
         betwixt.info(path, weighted=True).nodes,
         betwixt.communities(nx.karate_club_graph(), threads=2).to_dict(),
         betwixt.replay(events, time="at", window=5).to_dict(),

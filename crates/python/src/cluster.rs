@@ -44,7 +44,7 @@ impl Coordinator {
     fn ask(&self, id: &str, question: fn(&mut Client, &JobId) -> Result<JobStatus>) -> PyResult<Task> {
         let id: JobId = id.parse().map_err(|cause| raise(Error::invalid(format!("{cause}"))))?;
         let contact = self.contact.clone();
-        Task::start(move |_| {
+        Task::start(1, move |_| {
             let status = question(&mut Client::connect(contact, warn)?, &id)?;
             Ok(serde_json::to_string(&status).expect("a status is valid JSON"))
         })

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use betwixt_engine::{Choice, Error, WeightAs};
+use betwixt_engine::{Choice, Error, Options, Result, WeightAs};
 use betwixt_job::is_job_file;
 use pyo3::prelude::*;
 
@@ -13,7 +13,7 @@ use crate::error::raise;
 use crate::keywords::{Argument, set_keywords};
 use crate::request::Request;
 use crate::roles::{Roles, TableHead};
-use crate::task::Task;
+use crate::task::{Reporter, Task};
 use crate::work;
 
 #[pyclass(module = "betwixt._native")]
@@ -96,28 +96,34 @@ impl Job {
     }
 
     fn run(&self) -> PyResult<Task> {
-        let request = self.0.clone();
-        Task::start(move |reporter| work::run(&request, reporter))
+        self.start(work::run)
     }
 
     fn submit(&self, coordinator: &Coordinator) -> PyResult<Task> {
-        let request = self.0.clone();
         let contact = coordinator.contact.clone();
-        Task::start(move |reporter| cluster::submit(&request, &contact, reporter))
+        self.start(move |request, reporter| cluster::submit(request, &contact, reporter))
     }
 
     fn info(&self) -> PyResult<Task> {
-        let request = self.0.clone();
-        Task::start(move |reporter| work::info(&request, reporter))
+        self.start(work::info)
     }
 
     fn communities(&self) -> PyResult<Task> {
-        let request = self.0.clone();
-        Task::start(move |reporter| work::communities(&request, reporter))
+        self.start(work::communities)
     }
 
     fn replay(&self) -> PyResult<Task> {
+        self.start(work::replay)
+    }
+}
+
+impl Job {
+    fn start<T>(&self, work: impl FnOnce(&Request, &Reporter) -> Result<T> + Send + 'static) -> PyResult<Task>
+    where
+        T: for<'py> IntoPyObject<'py> + Send + 'static,
+    {
         let request = self.0.clone();
-        Task::start(move |reporter| work::replay(&request, reporter))
+        let threads = Options::of_machine(request.job.threads, request.job.simd).thread_count();
+        Task::start(threads, move |reporter| work(&request, reporter))
     }
 }

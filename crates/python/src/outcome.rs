@@ -91,7 +91,7 @@ impl Outcome {
         let mut job = Job::default();
         set_keywords(&mut job, &keywords)?;
         let scored = Arc::clone(&self.0);
-        Task::start(move |reporter| {
+        Task::start(1, move |reporter| {
             let request = Request { job, ..Request::default() };
             let mut run = request.prepare(Purpose::Run, reporter)?;
             run.options = scored.options.clone();

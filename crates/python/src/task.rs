@@ -19,6 +19,7 @@ use betwixt_engine::{Error, Result, Setting};
 use betwixt_job::Observer;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use rayon::ThreadPoolBuilder;
 
 use crate::error::{raise, without_panic};
 use crate::spelling::as_argument;
@@ -150,7 +151,9 @@ impl Observer for Reporter {
 pub(crate) struct Task(Arc<Shared>);
 
 impl Task {
-    pub fn start<T>(work: impl FnOnce(&Reporter) -> Result<T> + Send + 'static) -> PyResult<Self>
+    /// The task is one of a pool of `threads`, which also takes any parallel work that names no pool. That would
+    /// otherwise go to rayon's global pool, whose threads are gone after `fork`, and wait for them forever.
+    pub fn start<T>(threads: usize, work: impl FnOnce(&Reporter) -> Result<T> + Send + 'static) -> PyResult<Self>
     where
         T: for<'py> IntoPyObject<'py> + Send + 'static,
     {
@@ -165,8 +168,9 @@ impl Task {
                 state.has_ended = true;
             });
         };
-        let thread = std::thread::Builder::new().name("betwixt".into()).stack_size(STACK_BYTES);
-        thread.spawn(run).map_err(|cause| raise(Error::failed(format!("cannot start a thread: {cause}"))))?;
+        let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+        // Its threads end once this work has.
+        pool.map_err(|cause| raise(Error::failed(format!("cannot start a thread: {cause}"))))?.spawn(run);
         Ok(Self(shared))
     }
 }
