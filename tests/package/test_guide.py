@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from pathlib import Path
 
 import betwixt
 import networkx as nx
@@ -10,22 +11,33 @@ from betwixt import _api
 from conftest import ROOT
 
 
-@pytest.mark.parametrize("page", ["docs/python.md"])
-def test_the_python_of_a_page_runs(page, cluster):
-    """A `python` block must run. A `pycon` block must also print what it shows."""
-    text = (ROOT / page).read_text().replace("head:7700", cluster)
-    blocks = re.findall(r"^```(python|pycon)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+def python_blocks(page):
+    blocks = re.findall(r"^```(python|pycon)\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
     assert blocks
+    return blocks
+
+
+def test_the_python_of_the_readme_runs():
+    Path("roads.csv").write_text("from,to,km\nBern,Thun,27\nThun,Spiez,10\n")
+    names = {"nx": nx, "G": nx.path_graph(3)}
+    for _, code in python_blocks("README.md"):
+        exec(code, names)  # noqa: S102
+
+
+def test_the_python_of_the_guide_runs(cluster):
+    """A `python` block must run. A `pycon` block must also print what it shows."""
     names = {}
+    # These put back the settings that the guide changes.
     with nx.config.backend_priority(algos=[]), nx.config.backends.betwixt(coordinator=None):
-        for language, code in blocks:
+        for language, block in python_blocks("docs/python.md"):
+            code = block.replace("head:7700", cluster)
             if language == "python":
                 exec(code, names)  # noqa: S102
-            else:
-                examples = doctest.DocTest(doctest.DocTestParser().get_examples(code), names, page, page, 0, None)
-                runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
-                assert runner.run(examples, clear_globs=False).failed == 0
-                names = examples.globs
+                continue
+            examples = doctest.DocTestParser().get_doctest(code, names, "the guide", None, None)
+            runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+            assert runner.run(examples, clear_globs=False).failed == 0
+            names = examples.globs
 
 
 @pytest.mark.parametrize("module", [betwixt, _api])
