@@ -12,13 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import betwixt
-from betwixt._inputs.network import Network
-from betwixt._request import Request
 import networkx as nx
 import numpy as np
 import pyarrow as pa
 import pyarrow.feather
 import pytest
+from betwixt._inputs.network import Network
+from betwixt._request import Request
 from conftest import command, random_rows
 from jupyter_client.manager import run_kernel
 
