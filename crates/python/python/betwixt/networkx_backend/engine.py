@@ -82,17 +82,13 @@ def compute(network: Network, keywords: dict[str, Any], subsets: dict[str, Colle
     settings = nx.config.backends.betwixt
     keywords = {**keywords, "directed": network.directed, "threads": settings.threads}
     request = Request(None, network, keywords, subsets, settings.progress)
-    outcome: _native.Outcome
-    if not settings.coordinator:
-        outcome = request.follower(request.job.run(), request.job).finish()
-        return outcome
-    coordinator = find_coordinator(settings.coordinator, settings.token_file)
-    task = request.job.submit(coordinator)
+    coordinator = find_coordinator(settings.coordinator, settings.token_file) if settings.coordinator else None
+    task = request.job.run() if coordinator is None else request.job.submit(coordinator)
     try:
-        outcome = request.follower(task, request.job).finish()
+        outcome: _native.Outcome = request.follower(task, request.job).finish()
     except KeyboardInterrupt:
-        # The caller has no handle to the job, so nobody could fetch it. This request is not waited for.
-        if (queued := task.job_id()) is not None:
+        # The caller has no handle to a cluster's job, so nobody could fetch it. This request is not waited for.
+        if coordinator is not None and (queued := task.job_id()) is not None:
             coordinator.cancel(queued)
         raise
     return outcome
