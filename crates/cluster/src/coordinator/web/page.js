@@ -37,6 +37,12 @@ function setText(selector, text) {
   if (find(selector).textContent !== text) find(selector).textContent = text;
 }
 
+// The page's reader acts through the command line, so a key is spelt as `betwixt status` spells it.
+function asFlag(code) {
+  const isKey = /^[a-z][a-z-]*(=|$)/.test(code);
+  return isKey ? `--${code.replace("=", " ")}` : code;
+}
+
 // A message names keys and commands in backticks, which become code. Users' own text is in double quotes, and stays.
 function withCode(message) {
   const parts = [];
@@ -44,7 +50,7 @@ function withCode(message) {
   for (const match of message.matchAll(/"(?:\\.|[^"\\\n])*"|`([^`\n]+)`/g)) {
     const code = match[1];
     if (code === undefined) continue;
-    parts.push(message.slice(shownUpTo, match.index), element("code", {}, code));
+    parts.push(message.slice(shownUpTo, match.index), element("code", {}, asFlag(code)));
     shownUpTo = match.index + match[0].length;
   }
   return [...parts, message.slice(shownUpTo)];
