@@ -22,7 +22,8 @@ const SMALL_SUBGRAPH: usize = 32;
 /// The typical length is the median of at most this many. A round choice.
 const MAX_SAMPLED_LENGTHS: usize = 255;
 
-/// The arcs out of each node, sorted by head. An undirected edge is two arcs.
+/// The arcs out of each node, sorted by head. An undirected edge is two arcs. An arc may be repeated, at the same length:
+/// each copy is a path of its own.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Adjacency {
     /// If not, each arc has an opposite one of its own length.
@@ -120,14 +121,26 @@ impl Adjacency {
         self.lengths.get(arc).copied().unwrap_or(1)
     }
 
-    /// The number of the arc from `tail` to `head`.
+    /// The number of an arc from `tail` to `head`.
     pub fn arc(&self, tail: u32, head: u32) -> Option<usize> {
         self.neighbours(tail).binary_search(&head).ok().map(|at| self.arcs(tail).start + at)
     }
 
+    /// The numbers of all the copies of that arc.
+    pub fn copies(&self, tail: u32, head: u32) -> Range<usize> {
+        let heads = self.neighbours(tail);
+        let start = self.arcs(tail).start;
+        start + heads.partition_point(|&other| other < head)..start + heads.partition_point(|&other| other <= head)
+    }
+
+    /// Whether some arc out of a node is repeated.
+    pub fn has_repeats(&self, node: u32) -> bool {
+        !self.neighbours(node).is_sorted_by(|before, after| before < after)
+    }
+
     /// The tail and head of every arc, by number.
     pub fn ends(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
-        (0..).zip(self.heads.iter()).flat_map(|(tail, heads)| heads.iter().map(move |&head| (tail, head)))
+        self.heads.pairs().map(|(tail, &head)| (tail, head))
     }
 
     /// The numbers of the arcs into each node.

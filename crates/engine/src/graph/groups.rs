@@ -105,6 +105,11 @@ impl<T> Groups<T> {
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {
         (0..self.len()).map(|key| &self[key])
     }
+
+    /// Every item with its key, in order.
+    pub fn pairs(&self) -> impl Iterator<Item = (u32, &T)> + Clone {
+        (0..).zip(self.iter()).flat_map(|(key, group)| group.iter().map(move |item| (key, item)))
+    }
 }
 
 impl<T> Index<usize> for Groups<T> {

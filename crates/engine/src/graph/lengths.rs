@@ -12,7 +12,7 @@ use super::weight::{MAX_DIGITS, Weight};
 
 /// No shortest path is longer than this, which leaves searches room to add without overflow.
 pub(super) const LONGEST_PATH: u64 = 1 << 61;
-/// The bound on a path as the graph is built. Counting parallel edges apart later doubles every length.
+/// The bound on a path as the graph is built. It decides where lengths are rounded, and so which paths tie.
 const MAX_BUILT_PATH: u128 = LONGEST_PATH as u128 / 2;
 /// How many places the last digit of a weight, or of a count of steps, may lie below its first.
 const MAX_PLACES: i32 = MAX_DIGITS as i32 - 1;

@@ -15,8 +15,7 @@ pub(crate) trait Algorithm {
     /// How its blocks are searched.
     fn strategy(&self) -> Strategy;
 
-    /// Whether it can only credit the insides of whole paths. It then refuses other measures, a cutoff, and endpoints
-    /// on a directed graph.
+    /// Whether it can only credit the insides of whole paths. It then refuses other measures and a cutoff.
     fn is_betweenness_only(&self) -> bool {
         false
     }

@@ -235,7 +235,9 @@ impl<'a> Merger<'a> {
         let into = &self.into[node];
         // What is left of a component of two has no arcs.
         let has_arcs = out.iter().chain(into).any(|link| !self.is_folded(link.neighbour as usize));
-        if self.is_folded(node) || !has_arcs || !self.is_side_node(out, into) {
+        // The closed forms know no repeated edges.
+        let has_repeats = out.windows(2).chain(into.windows(2)).any(|pair| pair[0].neighbour == pair[1].neighbour);
+        if self.is_folded(node) || !has_arcs || has_repeats || !self.is_side_node(out, into) {
             return None;
         }
         // With arcs in one direction only, no path joins two nodes of the class.
@@ -326,8 +328,8 @@ impl<'a> Merger<'a> {
 
         // For each score of the block, the nodes or edges of the graph that share it.
         let originals = if network.on_edges {
-            let with_place = |(ends, edge)| Some((edge_place[self.stand_in_edge(ends)? as usize], edge));
-            Groups::new(edges.len(), network.edges.iter().zip(0..).filter_map(with_place))
+            let with_place = |edge: u32| Some((edge_place[self.stand_in_edge(edge)? as usize], edge));
+            Groups::new(edges.len(), (0..network.edges.len() as u32).filter_map(with_place))
         } else {
             // The other nodes of a class score 0, as its first does.
             Groups::new(kept.len(), (0..).zip(kept.iter().copied()))
@@ -338,9 +340,13 @@ impl<'a> Merger<'a> {
         (reduction.standing_for(self.scores, &originals), blocks)
     }
 
-    /// The edge between the stand-ins of these two ends. That of a folded leaf has none.
-    fn stand_in_edge(&self, ends: &[u32; 2]) -> Option<u32> {
+    /// The edge between the stand-ins of an edge's ends. That of a folded leaf has none.
+    fn stand_in_edge(&self, edge: u32) -> Option<u32> {
+        let ends = self.network.edges[edge as usize];
         let [tail, head] = ends.map(|end| self.stand_in[end as usize]);
+        if [tail, head] == ends {
+            return Some(edge);
+        }
         if tail == NONE {
             return None;
         }

@@ -203,11 +203,9 @@ fn expand(block: &mut Block, on_arcs: bool) -> Vec<u32> {
     if !on_arcs {
         return numbering.places;
     }
-    let edge_of_step = |&[tail, head]: &[u32; 2]| {
-        let arc = block.graph.arc(tail, head).expect("every step is an arc");
-        block.graph.edge_of()[arc]
-    };
-    first_steps.iter().map(edge_of_step).collect()
+    // The copies of an edge of length 1 are all the same step.
+    let arcs = first_steps.chunk_by(|a, b| a == b).flat_map(|copies| block.graph.copies(copies[0][0], copies[0][1]));
+    arcs.map(|arc| block.graph.edge_of()[arc]).collect()
 }
 
 /// The memory that an expanded block adds to a search, and 0 for any other. In a deep graph the lanes of a batch reach

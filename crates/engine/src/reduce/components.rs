@@ -3,7 +3,9 @@
 //! A component is *mirrored* if every arc has an opposite one of its own length, and every node weighs as much as a
 //! source as it does as a target. It then scores as an undirected graph, to which more reductions apply.
 
+use super::condensation::Condensation;
 use super::network::{Mass, Network};
+use crate::graph::Groups;
 
 /// The arcs of a directed network, by the kind of their component.
 #[derive(Debug)]
@@ -31,10 +33,11 @@ pub(super) fn find_mirrors(network: Network) -> Arcs {
     candidates.sort_by_cached_key(key);
     let mut mirrors = Vec::new();
     for alike in candidates.chunk_by(|a, b| key(a) == key(b)) {
-        match *alike {
-            [arc, mirror] => mirrors.push([arc, mirror]),
-            _ => is_mirrored[component(alike[0])] = false,
-        }
+        // The sort is stable, so the copies of an arc are still together, and those of its mirror follow.
+        let ends = |arc: u32| network.edges[arc as usize];
+        let (arcs, opposite) = alike.split_at(alike.partition_point(|&arc| ends(arc) == ends(alike[0])));
+        is_mirrored[component(alike[0])] &= arcs.len() == opposite.len();
+        mirrors.extend(arcs.iter().zip(opposite).map(|(&arc, &mirror)| [arc, mirror]));
     }
     mirrors.retain(|&[arc, _]| is_mirrored[component(arc)]);
 
@@ -63,8 +66,22 @@ fn balanced_components(network: Network, root: &[u32]) -> Vec<bool> {
     is_balanced
 }
 
-/// For each node of an undirected network, the weight of the connected pairs that it is an end of.
+/// For each node, the weight of the connected pairs that it is an end of.
 pub(crate) fn endpoints(network: Network) -> Vec<f64> {
+    if network.directed { directed_endpoints(network) } else { undirected_endpoints(network) }
+}
+
+fn directed_endpoints(network: Network) -> Vec<f64> {
+    let masses = network.masses;
+    let heads = Groups::new(masses.len(), network.edges.iter().map(|&[tail, head]| (tail, head)));
+    let condensation = Condensation::of(&heads);
+    let sources = condensation.reaching(masses.iter().map(|mass| mass.source));
+    let targets = condensation.reached(masses.iter().map(|mass| mass.target));
+    let joined = sources.into_iter().zip(targets).map(|(source, target)| Mass { source, target });
+    masses.iter().zip(joined).map(|(&mass, joined)| mass.pairs_with(joined - mass) as f64).collect()
+}
+
+fn undirected_endpoints(network: Network) -> Vec<f64> {
     let root = roots(network.masses.len(), network.edges);
     let nodes = || root.iter().zip(network.masses);
     let mut totals = vec![Mass::default(); root.len()];

@@ -15,21 +15,35 @@
 //! | `numbering` | orders what is left so that neighbouring sources share a batch |
 //! | `side_nodes` | moves the nodes that no shortest path passes into a second block |
 //!
+//! Three more modules are called from outside:
+//!
+//! | module | does |
+//! | --- | --- |
+//! | `detours` | before all this, finds edges that lie on no shortest path |
+//! | `condensation` | sums what each node of a directed graph reaches, for the ends of pairs |
+//! | `skeleton` | after all this, shrinks a block further for one run of its sources |
+//!
 //! A node has up to four numbers on the way: in the network (its *original*), in its piece, of its class of twins, and
 //! in its block (its *slot*).
 
 mod blocks;
 mod components;
+mod condensation;
+mod detours;
 mod network;
 mod numbering;
 mod piece;
 mod reduction;
 mod side_nodes;
+mod skeleton;
+mod threads;
 mod twins;
 
 pub(crate) use blocks::Farness;
 pub use components::roots;
 pub(crate) use components::{as_undirected, endpoints};
+pub(crate) use detours::find_beaten;
 pub(crate) use network::{Mass, Network};
 pub(crate) use numbering::in_balls;
 pub(crate) use reduction::Reduction;
+pub(crate) use skeleton::{MAX_RUN, Skeleton, Source, sources_in_runs};

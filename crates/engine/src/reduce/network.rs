@@ -48,7 +48,8 @@ impl Sub for Mass {
     }
 }
 
-/// A graph to score. It has no self-loops and no repeated edges.
+/// A graph to score. It has no self-loops. The copies of a repeated edge are separate paths: they follow one another, and
+/// have the same ends and length.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Network<'a> {
     pub directed: bool,

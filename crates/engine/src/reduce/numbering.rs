@@ -5,7 +5,12 @@
 //!
 //! - In a small world every node is near every other. Nodes go by their distance to the hub, and within one distance by
 //!   their neighbours of highest degree, through which their paths leave.
+//! - With lengths, a small world has few ties, and the shortest paths to the hub make a tree. Nodes go by a depth-first
+//!   walk of that tree, since those of a subtree leave by the same way.
 //! - Elsewhere, as in roads and meshes, each run is a *ball*: a node and those nearest to it that have no number yet.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use crate::graph::{Adjacency, Groups, NONE};
 
@@ -26,7 +31,7 @@ pub(super) fn for_batches(graph: &Adjacency) -> Vec<u32> {
     let without_sinks =
         |order: Vec<u32>| order.into_iter().partition::<Vec<u32>, _>(|&node| !graph.arcs(node).is_empty());
     let (mut order, sinks) = if graph.is_small_world() {
-        without_sinks(by_distance_to_hub(graph))
+        without_sinks(if graph.lengths.is_empty() { by_distance_to_hub(graph) } else { by_tree_of_hub(graph) })
     } else {
         let neighbours = graph.both_ways();
         let (sweep, sinks) = without_sinks(breadth_first(&neighbours, |_| ()));
@@ -49,6 +54,44 @@ fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
     let ranks = ranks_by_degree(graph, tails);
     let top_neighbours: Vec<_> = graph.heads.iter().map(|heads| lowest_ranks(heads, &ranks)).collect();
     breadth_first(tails, |level| level.sort_by_key(|&node| top_neighbours[node as usize]))
+}
+
+/// Each node comes before those whose shortest way to the hub it is the next step of, by Dijkstra's search. What has no
+/// way there hangs from further roots.
+fn by_tree_of_hub(graph: &Adjacency) -> Vec<u32> {
+    let reversed = graph.directed.then(|| graph.reversed());
+    let backwards = reversed.as_ref().unwrap_or(graph);
+    let nodes = graph.nodes() as u32;
+    let hub = (0..nodes).max_by_key(|&node| graph.arcs(node).len() * backwards.arcs(node).len());
+    let mut distances = vec![u64::MAX; graph.nodes()];
+    let mut is_settled = vec![false; graph.nodes()];
+    // Each node under its parent, the nearest first. The roots are under one more node.
+    let mut settled = Vec::with_capacity(graph.nodes());
+    let mut queue = BinaryHeap::new();
+    for root in hub.into_iter().chain(0..nodes) {
+        queue.push(Reverse((0, root, nodes)));
+        while let Some(Reverse((distance, node, parent))) = queue.pop() {
+            if std::mem::replace(&mut is_settled[node as usize], true) {
+                continue;
+            }
+            settled.push((parent, node));
+            for (arc, &tail) in backwards.arcs(node).zip(backwards.neighbours(node)) {
+                let through_node = distance + backwards.length(arc);
+                if through_node < distances[tail as usize] {
+                    distances[tail as usize] = through_node;
+                    queue.push(Reverse((through_node, tail, node)));
+                }
+            }
+        }
+    }
+    let children = Groups::new(graph.nodes() + 1, settled.iter().copied());
+    let mut order = Vec::with_capacity(graph.nodes());
+    let mut stack: Vec<u32> = children[graph.nodes()].iter().rev().copied().collect();
+    while let Some(node) = stack.pop() {
+        order.push(node);
+        stack.extend(children[node as usize].iter().rev());
+    }
+    order
 }
 
 /// The rank of each node, from 0 for the highest degree.

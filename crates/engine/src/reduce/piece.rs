@@ -114,14 +114,19 @@ fn edge_shares(edges: &[PieceEdge], node_slots: &[u32], block: &Adjacency) -> Ve
     });
     let mut shares = Groups::new(block.nodes(), by_tail);
 
-    // Then a table of one tail's edges, by head, gives the real slots with no search.
-    let mut edge_to = vec![0; block.nodes()];
+    // Then a table of one tail's arcs, by head, gives the real slots with no search.
+    let mut arc_to = vec![0; block.nodes()];
     for (tail, heads) in (0..).zip(block.heads.iter()) {
-        for (&head, &edge) in heads.iter().zip(&block.edge_of()[block.arcs(tail)]) {
-            edge_to[head as usize] = edge;
+        let edge_of = &block.edge_of()[block.arcs(tail)];
+        for (at, &head) in heads.iter().enumerate().rev() {
+            arc_to[head as usize] = at;
         }
         for share in shares.group_mut(tail as usize) {
-            share.slot = edge_to[share.slot as usize];
+            let head = share.slot;
+            let at = &mut arc_to[head as usize];
+            share.slot = edge_of[*at];
+            // Each copy of a repeated edge has an arc of its own.
+            *at += usize::from(heads.get(*at + 1) == Some(&head));
         }
     }
     shares.into_items()

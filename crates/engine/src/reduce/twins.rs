@@ -64,7 +64,8 @@ pub(super) fn merge<'a>(piece: &'a Piece, scores: &mut [f64]) -> Quotient<'a> {
 /// twins agree, and with itself, where closed twins do. A node joins the first one that it finds there and matches.
 fn find_classes(piece: &Piece) -> (Vec<u32>, Vec<u32>) {
     let graph = &piece.graph;
-    let mut may_merge = vec![true; graph.nodes()];
+    // The closed forms know no repeated edges.
+    let mut may_merge: Vec<bool> = (0..graph.nodes() as u32).map(|node| !graph.has_repeats(node)).collect();
     if graph.directed {
         for &head in graph.heads.items() {
             may_merge[head as usize] = false;

@@ -33,6 +33,8 @@ const THREAD_PER_LENGTH: u64 = 32;
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Population {
     graph: Adjacency,
+    /// Whether some edge is repeated.
+    has_repeats: bool,
     terms: Vec<Term>,
     on_edges: bool,
     /// Whether a pair has a share of 1 in each of its two ends.
@@ -98,6 +100,7 @@ impl Population {
         let lengths = if has_lengths { network.lengths } else { &[] };
         Self {
             graph: Adjacency::from_edges(network.masses.len(), network.directed, network.edges, lengths),
+            has_repeats: network.edges.windows(2).any(|pair| pair[0] == pair[1]),
             terms: vec![Term::new(network.masses)],
             on_edges: network.on_edges,
             endpoints,
@@ -192,6 +195,12 @@ impl Population {
         let cost = if graph.lengths.is_empty() { by_hops.find(query, links) } else { by_lengths.find(query, links) };
         if links.is_empty() {
             return cost;
+        }
+        if self.has_repeats {
+            // A search may list a repeated arc once or once for each copy, and each copy is a path.
+            links.dedup();
+            let copies = |&link: &Link| std::iter::repeat_n(link, graph.copies(link.tail, link.head).len());
+            *links = links.iter().flat_map(copies).collect();
         }
         if self.on_edges {
             shares.spread(graph.nodes(), links, |link, share| credit(self.slot_of(link), share));

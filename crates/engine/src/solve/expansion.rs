@@ -1,10 +1,9 @@
 //! The way back: from the scores of blocks to sums for the nodes or edges of the graph.
 //!
-//! It undoes the steps of `instance.rs` in reverse: the reductions, the split of parallel edges, and the ordering.
+//! It undoes the steps of `instance.rs` in reverse: the reductions, and then the ordering.
 
 use super::distances::DistanceTerm;
 use super::ordered::Ordered;
-use super::parallel::Split;
 use crate::graph::Graph;
 use crate::reduce::Reduction;
 use crate::stages::Passes;
@@ -47,7 +46,6 @@ pub(super) struct TermExpansion {
 /// The way back from the blocks of one problem.
 pub(super) struct Expansion<'a> {
     ordered: &'a Ordered<'a>,
-    split: Option<&'a Split>,
     on_edges: bool,
     /// The nodes or edges of the graph.
     slots: usize,
@@ -60,9 +58,9 @@ pub(super) struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(graph: &Graph, ordered: &'a Ordered, split: Option<&'a Split>, on_edges: bool, passes: Passes) -> Self {
+    pub fn new(graph: &Graph, ordered: &'a Ordered, on_edges: bool, passes: Passes) -> Self {
         let slots = if on_edges { graph.edge_count() } else { graph.node_count() };
-        Self { ordered, split, on_edges, slots, passes, terms: Vec::new(), distances: None }
+        Self { ordered, on_edges, slots, passes, terms: Vec::new(), distances: None }
     }
 
     /// Adds the term whose blocks come next in the problem.
@@ -104,12 +102,10 @@ impl<'a> Expansion<'a> {
 
     /// Adds scores of the graph that was searched to sums of the user's graph.
     fn add_column(&self, scores: &[f64], sums: &mut [f64]) {
-        if !self.on_edges {
-            self.ordered.add_to_nodes(sums, scores);
-        } else if let Some(split) = self.split {
-            self.ordered.add_to_edges(sums, &split.edge_scores(scores, self.ordered));
-        } else {
+        if self.on_edges {
             self.ordered.add_to_edges(sums, scores);
+        } else {
+            self.ordered.add_to_nodes(sums, scores);
         }
     }
 }

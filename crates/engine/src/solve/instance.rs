@@ -1,6 +1,6 @@
 //! A job's graph as the engine computes on it, and its reduction to the problem that the dataflow solves.
 //!
-//! [`Instance::new`] does what is the same for all masses, once: it orders the graph, splits parallel edges, and scales
+//! [`Instance::new`] does what is the same for all masses, once: it orders the graph, drops beaten edges, and scales
 //! the lengths and the cutoff. [`Instance::reduce`] then hands it to the method, once for each term. An exact job calls
 //! that once, and a sample of sources in every round. A sample of pairs takes the graph as it is.
 
@@ -9,7 +9,6 @@ use std::borrow::Cow;
 use super::distances::{DistanceTerm, Steps};
 use super::expansion::{Expansion, TermExpansion};
 use super::ordered::{Ordered, is_plainly_a_forest};
-use super::parallel::Split;
 use crate::error::Result;
 use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
 use crate::memory::Needs;
@@ -24,7 +23,6 @@ use crate::stages::{Goal, Passes, Problem};
 const BYTES_PER_NODE: u64 = 130;
 const BYTES_PER_EDGE: u64 = 68;
 const BYTES_PER_WEIGHTED_EDGE: u64 = 140;
-const BYTES_PER_PARALLEL_COPY: u64 = 800;
 
 #[derive(Debug)]
 pub(super) struct Instance<'a> {
@@ -33,8 +31,6 @@ pub(super) struct Instance<'a> {
     /// Whether all the components of the graph are scored.
     pub is_whole: bool,
     pub ordered: Ordered<'a>,
-    /// If the graph has parallel edges, this takes the place of the edges of `ordered`.
-    split: Option<Split>,
     /// One for each edge that is searched, or none. They have no common divisor.
     lengths: Cow<'a, [u64]>,
     /// The lengths for the measures of distance, if the job has any.
@@ -53,7 +49,7 @@ pub(super) struct Reduced<'a> {
 impl<'a> Instance<'a> {
     /// With `only`, which needs [`is_separable`], the components whose nodes it does not mark score 0.
     pub fn new(graph: &'a Graph, options: &'a Options, only: Option<&[bool]>) -> Result<Self> {
-        options.validate_for(graph.is_directed())?;
+        options.validate()?;
         Needs { shared: reduction_bytes(graph), per_thread: 0 }.must_fit()?;
 
         let mut ordered = if only.is_none() && has_whole_scores(graph, options) {
@@ -61,23 +57,20 @@ impl<'a> Instance<'a> {
         } else {
             Ordered::by_name(graph, only)
         };
-        let mut split = (!ordered.copies.is_empty()).then(|| Split::of(&ordered));
+        if options.reduce && methods::of(options.method).uses_common_reductions() {
+            ordered.drop_beaten_edges(graph.is_directed(), options.thread_count());
+        }
         let steps = options.wants_distances().then(|| Steps::of(&ordered.lengths, length_scale(graph)));
         let mut lengths = std::mem::take(&mut ordered.lengths);
-        let mut over = length_scale(graph).stretch;
-        if let Some(split) = &mut split {
-            lengths = std::mem::take(&mut split.lengths).into();
-            over *= Split::STRETCH;
-        }
         // Each block would divide by its own divisor, and the limit would then not fit it.
         let divisor = divide_by_common_divisor(&mut lengths);
         let goal = Goal {
-            endpoints: searches_endpoints(graph, options),
-            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), over, divisor)),
+            endpoints: searches_endpoints(options),
+            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), divisor)),
             seed: options.seed,
             ..Goal::default()
         };
-        Ok(Self { graph, options, is_whole: only.is_none(), ordered, split, lengths, steps, goal })
+        Ok(Self { graph, options, is_whole: only.is_none(), ordered, lengths, steps, goal })
     }
 
     /// Reduces the graph under each of these sets of masses, which are by node of the graph.
@@ -90,7 +83,7 @@ impl<'a> Instance<'a> {
         };
         let mut reduced = Reduced {
             problem: Problem::new(Vec::new(), options.edges, options.method, self.goal.clone()),
-            expansion: Expansion::new(self.graph, &self.ordered, self.split.as_ref(), options.edges, passes),
+            expansion: Expansion::new(self.graph, &self.ordered, options.edges, passes),
             stats: Stats::default(),
         };
 
@@ -109,7 +102,7 @@ impl<'a> Instance<'a> {
     /// The pairs of these sets of masses, to draw from.
     pub fn population(&self, terms: &[Vec<Mass>]) -> Population {
         let options = self.options;
-        let terms: Vec<_> = terms.iter().map(|masses| self.searched_masses(masses)).collect();
+        let terms: Vec<_> = terms.iter().map(|masses| self.ordered.masses(masses)).collect();
         let directed = self.graph.is_directed();
         let edges = self.edges();
         let network = Network { directed, edges, lengths: &self.lengths, masses: &terms[0], on_edges: options.edges };
@@ -120,7 +113,7 @@ impl<'a> Instance<'a> {
         population
     }
 
-    /// The raw betweenness of the graph, from the mean shares of its population. No edge that is scored may be split.
+    /// The raw betweenness of the graph, from the mean shares of its population. No edge that is scored may be repeated.
     pub fn scores_from(&self, population: &Population, means: Vec<f64>) -> Vec<f64> {
         let weight = population.weight();
         let scores: Vec<f64> = population.in_order_of(self.edges(), means).iter().map(|mean| mean * weight).collect();
@@ -138,25 +131,16 @@ impl<'a> Instance<'a> {
         if self.options.edges { self.graph.edge_count() } else { self.graph.node_count() }
     }
 
-    /// Masses by node that is searched, from masses by node of the graph.
-    fn searched_masses<'m>(&self, masses: &'m [Mass]) -> Cow<'m, [Mass]> {
-        let mut masses = self.ordered.masses(masses);
-        if let Some(split) = &self.split {
-            masses.to_mut().resize(split.nodes, Mass::default());
-        }
-        masses
-    }
-
     /// The edges that are searched.
     fn edges(&self) -> &[[u32; 2]] {
-        self.split.as_ref().map_or(&self.ordered.edges, |split| &split.edges)
+        &self.ordered.edges
     }
 
     /// Hands one term to the method, and appends its blocks to the problem.
     fn add_term(&self, edges: &[[u32; 2]], masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
         let Reduced { problem, expansion, stats } = reduced;
         let options = self.options;
-        let masses = self.searched_masses(masses);
+        let masses = self.ordered.masses(masses);
         let directed = self.graph.is_directed();
         let network = Network { directed, edges, lengths: &self.lengths, masses: &masses, on_edges: options.edges };
 
@@ -179,16 +163,15 @@ impl<'a> Instance<'a> {
 }
 
 /// Whether each component is reduced and scored by itself. Otherwise the whole graph is one block, or one sample.
-pub(super) fn is_separable(graph: &Graph, options: &Options) -> bool {
-    options.sample_error.is_none() && is_separable_if_exact(graph, options)
+pub(super) fn is_separable(options: &Options) -> bool {
+    options.sample_error.is_none() && is_separable_if_exact(options)
 }
 
-fn is_separable_if_exact(graph: &Graph, options: &Options) -> bool {
+fn is_separable_if_exact(options: &Options) -> bool {
     options.wants_only_betweenness()
         && options.cutoff.is_none()
         && options.reduce
         && methods::of(options.method).uses_common_reductions()
-        && !searches_endpoints(graph, options)
 }
 
 /// What one unit of the graph's lengths stands for.
@@ -200,20 +183,18 @@ pub(super) fn length_scale(graph: &Graph) -> Scale {
 pub(super) fn reduction_bytes(graph: &Graph) -> u64 {
     let per_edge = if graph.is_weighted() { BYTES_PER_WEIGHTED_EDGE } else { BYTES_PER_EDGE };
     let more_copies: u64 = graph.copies.iter().map(|&copies| u64::from(copies) - 1).sum();
-    BYTES_PER_NODE * graph.node_count() as u64
-        + per_edge * graph.edge_count() as u64
-        + BYTES_PER_PARALLEL_COPY * more_copies
+    BYTES_PER_NODE * graph.node_count() as u64 + per_edge * (graph.edge_count() as u64 + more_copies)
 }
 
-/// Whether the searches must credit the ends of pairs. Undirected and with no cutoff, those have a closed form.
-fn searches_endpoints(graph: &Graph, options: &Options) -> bool {
-    options.endpoints && !options.edges && (graph.is_directed() || options.cutoff.is_some())
+/// Whether the searches must credit the ends of pairs. With no cutoff, those have a closed form.
+fn searches_endpoints(options: &Options) -> bool {
+    options.endpoints && !options.edges && options.cutoff.is_some()
 }
 
 /// Whether it is cheap to see that every score is a count of pairs, as in a forest. No order of additions changes those.
 /// A forest is never sampled, since its reductions leave nothing to search.
 fn has_whole_scores(graph: &Graph, options: &Options) -> bool {
-    is_separable_if_exact(graph, options)
+    is_separable_if_exact(options)
         && options.counts_pairs_alike()
         && graph.copies.is_empty()
         && !graph.is_directed()
@@ -231,9 +212,9 @@ fn divide_by_common_divisor(lengths: &mut Cow<[u64]>) -> u64 {
     divisor
 }
 
-/// The greatest distance in a block that is within the cutoff, where a step is `stretch` / `divisor` long. Steps are
+/// The greatest distance in a block that is within the cutoff, where a step is `scale.stretch` / `divisor` long. Steps are
 /// rounded down, so it is the last one before the first step beyond.
-fn limit(cutoff: Weight, scale: Scale, stretch: u64, divisor: u64) -> u64 {
-    let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(stretch.into());
+fn limit(cutoff: Weight, scale: Scale, divisor: u64) -> u64 {
+    let first_beyond = scale.steps_within(cutoff).saturating_add(1).saturating_mul(scale.stretch.into());
     ((first_beyond - 1) / u128::from(divisor)).try_into().unwrap_or(u64::MAX)
 }

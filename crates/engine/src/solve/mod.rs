@@ -15,7 +15,7 @@
 //! | --- | --- |
 //! | [`validate`] | refuses options that do not go together |
 //! | [`terms`] | turns subsets and node weights into masses |
-//! | [`instance`] | puts the graph in a fixed order ([`ordered`]), splits [`parallel`] edges, and reduces it |
+//! | [`instance`] | puts the graph in a fixed order ([`ordered`]) and reduces it |
 //! | [`distances`] | makes the blocks of the measures of distance, and reads their sums |
 //! | [`leader`] | runs a problem through the dataflow, less the blocks that a [`cache`] knows |
 //! | [`expansion`] | takes the scores of blocks back to the nodes or edges of the graph |
@@ -32,7 +32,6 @@ mod instance;
 mod leader;
 mod notes;
 mod ordered;
-mod parallel;
 mod pricing;
 mod run;
 mod sampling;

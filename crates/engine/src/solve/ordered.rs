@@ -2,19 +2,21 @@
 //!
 //! The last bits of a score depend on the order in which floats are added, and so on how a block is numbered. In this
 //! order they depend neither on the order of a file's rows nor on the graph's other components.
+//!
+//! An edge that stands for several parallel ones is listed once for each, and its score is the sum of theirs.
 
 use std::borrow::Cow;
+use std::iter::repeat_n;
 
 use crate::graph::{Graph, Groups, NONE};
-use crate::reduce::Mass;
+use crate::reduce::{self, Mass};
 
 #[derive(Debug)]
 pub(super) struct Ordered<'a> {
     pub nodes: usize,
     pub edges: Cow<'a, [[u32; 2]]>,
-    /// As in [`Graph`], each is empty or has one entry an edge.
+    /// As in [`Graph`], it is empty or has one entry an edge.
     pub lengths: Cow<'a, [u64]>,
-    pub copies: Cow<'a, [u32]>,
     /// Nothing, if the order is the graph's own.
     origins: Option<Origins>,
 }
@@ -27,13 +29,12 @@ struct Origins {
 }
 
 impl<'a> Ordered<'a> {
-    /// For scores that are sums of whole numbers, which no order changes.
+    /// For scores that are sums of whole numbers, which no order changes. The graph has no parallel edges.
     pub fn as_given(graph: &'a Graph) -> Self {
         Self {
             nodes: graph.node_count(),
             edges: Cow::from(&graph.edges),
             lengths: graph.lengths.as_ref().map_or(&[][..], |lengths| &lengths.values).into(),
-            copies: Cow::from(&graph.copies),
             origins: None,
         }
     }
@@ -47,8 +48,22 @@ impl<'a> Ordered<'a> {
             nodes: nodes.len(),
             edges: edges.into(),
             lengths: picked(&given.lengths, &edge_origins).into(),
-            copies: picked(&given.copies, &edge_origins).into(),
             origins: Some(Origins { nodes, edges: edge_origins }),
+        }
+    }
+
+    /// Leaves out the edges that a detour is found to beat. They then score 0.
+    pub fn drop_beaten_edges(&mut self, directed: bool, threads: usize) {
+        // The graph's own order is that of a forest, which has no detours.
+        let Some(origins) = &mut self.origins else { return };
+        if self.lengths.is_empty() {
+            return;
+        }
+        let is_beaten = reduce::find_beaten(self.nodes, directed, &self.edges, &self.lengths, threads);
+        if is_beaten.contains(&true) {
+            drop_marked(self.edges.to_mut(), &is_beaten);
+            drop_marked(self.lengths.to_mut(), &is_beaten);
+            drop_marked(&mut origins.edges, &is_beaten);
         }
     }
 
@@ -60,7 +75,7 @@ impl<'a> Ordered<'a> {
         }
     }
 
-    /// Adds scores of nodes in this order to sums in the graph's. Scores past its last node are left out.
+    /// Adds scores of nodes in this order to sums in the graph's.
     pub fn add_to_nodes(&self, sums: &mut [f64], scores: &[f64]) {
         add(sums, scores, self.origins.as_ref().map(|origins| &origins.nodes[..]));
     }
@@ -69,6 +84,11 @@ impl<'a> Ordered<'a> {
     pub fn add_to_edges(&self, sums: &mut [f64], scores: &[f64]) {
         add(sums, scores, self.origins.as_ref().map(|origins| &origins.edges[..]));
     }
+}
+
+fn drop_marked<T>(values: &mut Vec<T>, is_marked: &[bool]) {
+    let mut is_marked = is_marked.iter();
+    values.retain(|_| is_marked.next() == Some(&false));
 }
 
 fn add(sums: &mut [f64], scores: &[f64], origins: Option<&[u32]>) {
@@ -123,7 +143,10 @@ fn sorted_edges(graph: &Graph, nodes: &[u32]) -> (Vec<[u32; 2]>, Vec<u32>) {
     for from_one_node in sorted.chunk_by_mut(|([a, _], _), ([b, _], _)| a == b) {
         from_one_node.sort_unstable_by_key(|&([_, second_end], _)| second_end);
     }
-    sorted.into_iter().unzip()
+    if graph.copies.is_empty() {
+        return sorted.into_iter().unzip();
+    }
+    sorted.into_iter().flat_map(|(ends, edge)| repeat_n((ends, edge), graph.copies[edge as usize] as usize)).unzip()
 }
 
 /// The values at these places; or nothing, if there are no values.

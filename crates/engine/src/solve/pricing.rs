@@ -95,7 +95,7 @@ pub(super) fn decide<'a>(instance: &'a Instance, terms: &'a Terms) -> Result<Dec
 fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
     let &mut Pilot { instance, terms, .. } = pilot;
     let &Instance { graph, options, .. } = instance;
-    // A method that was named is to run, and those search from sources. An edge that was split is several scores here,
+    // A method that was named is to run, and those search from sources. A repeated edge is several scores here,
     // and a bound on each is none on their sum.
     let allows_pairs = options.method == Method::Auto && (!options.edges || graph.copies.is_empty());
     let reducing = REDUCING * size(graph);

@@ -52,7 +52,7 @@ impl Series {
     ) -> Result<Scores> {
         let leader = Leader::new(options, no_peers(), Some(cache), progress);
         let terms = Terms::among(graph, options);
-        if !is_separable(graph, options) {
+        if !is_separable(options) {
             return solve(&Instance::new(graph, options, None)?, &terms, leader, None);
         }
         let lengths = graph.lengths.as_ref().map(|lengths| lengths.scale);

@@ -21,15 +21,6 @@ impl Options {
         Ok(())
     }
 
-    /// Also refuses what only a directed graph rules out.
-    pub(super) fn validate_for(&self, is_directed: bool) -> Result<()> {
-        self.validate()?;
-        if is_directed && self.endpoints && !self.edges {
-            self.require_general_method("`endpoints` on a directed graph")?;
-        }
-        Ok(())
-    }
-
     fn validate_measures(&self) -> Result<()> {
         let measures = &self.measures;
         let has_repeats = (1..measures.len()).any(|at| measures[..at].contains(&measures[at]));

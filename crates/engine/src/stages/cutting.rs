@@ -11,6 +11,7 @@ use super::cost::{self, Model};
 use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
+use super::skeletons::Runs;
 use super::task::{Classes, Searches, Task, Turn};
 use crate::graph::Block;
 use crate::kernel::LANES;
@@ -55,6 +56,12 @@ pub(super) fn cut<'a>(
         return cutter.cut;
     }
     let by_pivots: Vec<_> = clusters.filter(|(_, cluster)| route_of(&cutter.model, cluster) == Route::Pivots).collect();
+    if by_pivots.is_empty()
+        && let Some(runs) = Runs::that_pay(problem, number)
+    {
+        cutter.cut_runs(&runs);
+        return cutter.cut;
+    }
     cutter.cut_pivots(&by_pivots);
     let sources = cutter.sources_left();
     match problem.strategy() {
@@ -100,6 +107,13 @@ impl<'a> Cutter<'a> {
             // A symmetric block's targets are those of the turns so far, and a sweep stops after the last of them.
             let share = if self.block.is_symmetric() { f64::from(self.turn.0) / turns } else { 1.0 };
             self.add_task(share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
+        }
+    }
+
+    fn cut_runs(&mut self, runs: &Runs) {
+        for run in runs.iter() {
+            self.start_turn(run.iter().map(|source| &source.node));
+            self.add_task(runs.cost_of_one, Searches::Run(run.to_vec()));
         }
     }
 

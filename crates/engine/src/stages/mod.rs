@@ -36,6 +36,7 @@ mod louvain;
 mod plan;
 mod problem;
 mod routing;
+mod skeletons;
 mod sum;
 mod tally;
 mod task;

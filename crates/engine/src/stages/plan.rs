@@ -138,6 +138,7 @@ impl Plan {
         match task.searches {
             Searches::Distances(_) => distances::route_name(&self.problem, task.block),
             Searches::Swept(_) => "sweeps",
+            Searches::Run(_) => "skeletons",
             Searches::Own(_) => self.problem.method.name(),
             Searches::Pivots(_) => by_kernel("pivots-by-levels", "pivots-by-labels"),
             Searches::Sources(_) if block.first_source > 0 => by_kernel("side-nodes-by-levels", "side-nodes-by-labels"),

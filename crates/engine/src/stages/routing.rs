@@ -4,12 +4,14 @@
 //!
 //! 1. sweeps, if `cost.rs` finds that a hierarchy pays;
 //! 2. clusters, if few of its sources are likely to be pivots; each cluster then goes by pivots or by plain sources;
-//! 3. plain sources.
+//! 3. skeletons, if probes find them small;
+//! 4. plain sources.
 
 use super::cluster::Cluster;
 use super::cost::{self, Model};
 use super::distances;
 use super::problem::Problem;
+use super::skeletons::Runs;
 use crate::kernel::Hierarchy;
 use crate::methods::Strategy;
 
@@ -91,6 +93,9 @@ fn block_cost(problem: &Problem, number: u32) -> f64 {
         && let Some(pivots) = likely_pivots(problem, number)
     {
         return model.pivots(pivots);
+    }
+    if let Some(runs) = Runs::that_pay(problem, number) {
+        return runs.cost_of_one * runs.iter().len() as f64;
     }
     model.sources(sources.count())
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::reduce::Source;
+
 /// In `Stats::routes`, the tasks that had too many paths for their route and were searched again as plain sources.
 pub(crate) const FALLBACK_ROUTE: &str = "fallback";
 
@@ -43,6 +45,8 @@ pub(super) enum Searches {
     Swept(Vec<u32>),
     /// Sources whose distances are summed.
     Distances(Vec<u32>),
+    /// A run of sources that share a skeleton.
+    Run(Vec<Source>),
     /// The pivots of these classes.
     Pivots(Vec<Classes>),
 }
@@ -53,6 +57,7 @@ impl Searches {
         match self {
             Self::Sources(sources) | Self::Own(sources) | Self::Swept(sources) => sources.len(),
             Self::Distances(sources) => sources.len(),
+            Self::Run(sources) => sources.len(),
             Self::Pivots(parts) => parts.iter().map(|part| part.range.len()).sum(),
         }
     }

@@ -75,7 +75,7 @@ impl UnpackingBuilder {
     }
 
     pub fn add_arc(&mut self, shortcut: ShortcutId, arc: u32) {
-        self.0.paths[shortcut.index()] = 1.0;
+        self.0.paths[shortcut.index()] += 1.0;
         self.0.arcs.push((shortcut, arc));
     }
 

@@ -112,11 +112,11 @@ pub(super) struct Tile<'a> {
 }
 
 impl Tile<'_> {
-    /// Makes `matrix` this tile, with a row for each tail.
+    /// Makes `matrix` this tile, with a row for each tail. A repeated arc counts once for each copy.
     pub fn write(self, matrix: &mut Matrix) {
         matrix.reset(self.tails, self.columns.len());
         for entry in self.entries {
-            matrix.row_mut(entry.tail as usize)[entry.column as usize] = 1.0;
+            matrix.row_mut(entry.tail as usize)[entry.column as usize] += 1.0;
         }
     }
 }

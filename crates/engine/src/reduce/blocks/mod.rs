@@ -85,10 +85,15 @@ fn weigh_undirected_cuts(Forest { order, nodes }: &mut Forest) {
     }
 }
 
-/// A bridge scores every pair from its one side to its other.
+/// A bridge scores every pair from its one side to its other. Its copies share them.
 fn credit_bridges(forest: &Forest, network: Network, edges: impl Iterator<Item = u32>, scores: &mut [f64]) {
-    for edge in edges {
-        let [tail, head] = network.edges[edge as usize];
+    let mut edges = edges.map(|edge| edge as usize).peekable();
+    while let Some(edge) = edges.next() {
+        let [tail, head] = network.edges[edge];
+        let mut copies = edge..edge + 1;
+        while edges.next_if(|&next| network.edges[next] == [tail, head]).is_some() {
+            copies.end += 1;
+        }
         let of_tail = &forest.nodes[tail as usize];
         let of_head = &forest.nodes[head as usize];
         let (from, to) = if of_tail.has_bridge_to(head) {
@@ -99,7 +104,10 @@ fn credit_bridges(forest: &Forest, network: Network, edges: impl Iterator<Item =
             continue;
         };
         let pairs = if network.directed { from.pairs_to(to) } else { from.pairs_with(to) };
-        scores[edge as usize] += pairs as f64;
+        let share = pairs as f64 / copies.len() as f64;
+        for score in &mut scores[copies] {
+            *score += share;
+        }
     }
 }
 

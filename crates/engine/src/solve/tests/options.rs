@@ -77,9 +77,7 @@ fn every_method_with_any_options_matches_the_definitions_or_names_one_that_can()
         let listing = listing(seed, &mut random);
         let (graph, options) = (built(&listing), random_options(listing.nodes, &mut random));
         let expected = listing.scores(&options, &graph.edges().collect::<Vec<_>>());
-        let is_beyond_paths = options.measures != [Measure::Betweenness]
-            || options.cutoff.is_some()
-            || options.endpoints && listing.directed && !options.edges;
+        let is_beyond_paths = options.measures != [Measure::Betweenness] || options.cutoff.is_some();
         for &method in Method::ALL {
             let options = Options { method, seed, simd: simds[seed as usize % simds.len()].simd(), ..options.clone() };
             let found = betweenness(&graph, &options);

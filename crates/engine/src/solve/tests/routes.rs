@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use crate::generate::{barabasi_albert, road};
 use crate::oracle::{self, Case};
-use crate::{Method, Options, Scores, Stats, betweenness};
+use crate::{GraphBuilder, Method, Options, ParallelEdges, Scores, Stats, Weight, betweenness};
 
 fn small_world(nodes: u32, attach: u32) -> Case {
     Case::plain(false, barabasi_albert(nodes, attach, 1).edges)
@@ -175,5 +175,81 @@ fn the_searches_of_algebraic_and_hubs_agree_with_plain_sources() {
     for case in [small_world(600, 2), directed(weighted(small_world(600, 2)))] {
         assert_route("algebraic", &case, Method::Algebraic, true);
         assert_route("hubs", &case, Method::Hubs, true);
+    }
+}
+
+/// Sites of 60 pages. A page links to its site's home and to some of its other pages, and a home to some other homes.
+fn web(sites: u32, directed: bool) -> Case {
+    let mut random = Rng::with_seed(4);
+    let mut edges = Vec::new();
+    for home in (0..sites).map(|site| 60 * site) {
+        edges.extend((0..24).map(|_| [home, 60 * random.u32(..sites)]));
+        for page in home + 1..home + 60 {
+            edges.extend([[random.u32(home..page), page], [page, home]]);
+            edges.extend((0..8).map(|_| [page, random.u32(home..home + 60)]));
+        }
+        // Now and then a deep link gives a site a second way in.
+        if random.u8(..16) == 0 {
+            edges.push([home + 59, random.u32(..60 * sites)]);
+        }
+    }
+    let mut edges: Vec<[u32; 2]> = edges
+        .into_iter()
+        .filter(|[u, v]| u != v)
+        .map(|[u, v]| if directed || u < v { [u, v] } else { [v, u] })
+        .collect();
+    edges.sort_unstable();
+    edges.dedup();
+    Case::plain(directed, edges)
+}
+
+/// Most homes are cut nodes, so the reductions make short work of the scores to compare with.
+#[test]
+fn skeletons_agree_with_plain_sources() {
+    for case in [Case { on_edges: true, ..web(160, true) }, web(160, false)] {
+        let found = run(&case, Method::Auto, false);
+        assert!(found.stats().routes.get("skeletons").is_some_and(|&tasks| tasks > 1), "{:?}", found.stats());
+        oracle::assert_close(found.betweenness(), run(&case, Method::Brandes, true).betweenness(), case.directed);
+    }
+}
+
+#[test]
+fn a_small_world_without_its_beaten_edges_scores_as_with_them() {
+    let mut random = Rng::with_seed(5);
+    for case in [small_world(1500, 8), directed(small_world(1500, 8))] {
+        let case = Case { lengths: case.edges.iter().map(|_| random.u64(1..=30)).collect(), ..case };
+        let (reduced, plain) = (run(&case, Method::Auto, true), run(&case, Method::Brandes, false));
+        oracle::assert_close(reduced.betweenness(), plain.betweenness(), case.directed);
+    }
+}
+
+/// A node of no mass in the middle of every edge makes the same paths in a graph with no repeats.
+#[test]
+fn parallel_edges_on_every_route_are_separate_paths() {
+    let mut random = Rng::with_seed(6);
+    let cases =
+        [("sweeps", roads(1500)), ("sweeps", directed(roads(4000))), ("sources-by-levels", small_world(900, 6))];
+    for (route, case) in cases {
+        let mut repeated = if case.directed { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+        repeated.parallel_edges(ParallelEdges::Separate);
+        let nodes = case.masses.len();
+        repeated.add_numbered_nodes(nodes).unwrap();
+        let mut halves = Vec::new();
+        let mut lengths = Vec::new();
+        for (edge, &[u, v]) in case.edges.iter().enumerate() {
+            let length = case.lengths.get(edge).copied();
+            for _ in 0..[1, 1, 2, 3][random.usize(..4)] {
+                repeated.link(u as usize, v as usize, length.map(Weight::from));
+                let middle = (nodes + halves.len() / 2) as u32;
+                halves.extend([[u, middle], [middle, v]]);
+                lengths.extend([length.unwrap_or(1); 2]);
+            }
+        }
+        let found = betweenness(&repeated.build().unwrap(), &Options::default()).unwrap();
+        assert!(found.stats().routes.contains_key(route), "{route}: {:?}", found.stats());
+        let real = Some((0..nodes).map(|node| node.to_string()).collect::<Vec<_>>());
+        let options = Options { sources: real.clone(), targets: real, ..Options::default() };
+        let plain = betweenness(&Case { lengths, ..Case::plain(case.directed, halves) }.graph(), &options).unwrap();
+        oracle::assert_close(found.betweenness(), &plain.betweenness()[..nodes], route);
     }
 }

@@ -12,6 +12,7 @@ pub(super) use pivots::{Exit, Exits};
 use super::distances;
 use super::plan::Plan;
 use super::problem::Problem;
+use super::skeletons;
 use super::tally::Tally;
 use super::task::Searches;
 use crate::dataflow::{Flow, Shared};
@@ -43,6 +44,7 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
         match &task.searches {
             Searches::Sources(sources) => sources::search(problem, task.block, sources, weights, &mut tally, workspace),
             Searches::Distances(sources) => distances::search(problem, task.block, sources, &mut tally, workspace),
+            Searches::Run(run) => add(&mut tally, skeletons::search(block, run, &weights, problem.on_arcs, workspace)),
             Searches::Pivots(parts) => {
                 let mut credit = problem.no_credit(&block.graph);
                 exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace));
