@@ -1,5 +1,7 @@
 //! Which instruction set runs: found out at run time, and entered through [`vectorize`].
 
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512};
 use crate::error::{Error, Result};
@@ -16,13 +18,14 @@ pub(in crate::kernel) enum Proof {
     Avx512(Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
-    /// Every 64-bit ARM has NEON, so the compiler uses it for the portable code.
-    Portable(Simd),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+    Portable,
 }
 
 impl Isa {
     /// Plain loops, which run anywhere.
-    pub(crate) const PORTABLE: Self = Self(Proof::Portable(Simd::Scalar));
+    pub(crate) const PORTABLE: Self = Self(Proof::Portable);
 
     /// Every instruction set of this CPU, best first.
     pub fn available() -> Vec<Self> {
@@ -31,7 +34,8 @@ impl Isa {
             Avx512::detect().map(Proof::Avx512),
             #[cfg(target_arch = "x86_64")]
             Avx2::detect().map(Proof::Avx2),
-            cfg!(target_arch = "aarch64").then_some(Proof::Portable(Simd::Neon)),
+            #[cfg(target_arch = "aarch64")]
+            Some(Proof::Neon(Neon)),
             Some(Self::PORTABLE.0),
         ];
         proofs.into_iter().flatten().map(Self).collect()
@@ -56,7 +60,9 @@ impl Isa {
             Proof::Avx512(_) => Simd::Avx512,
             #[cfg(target_arch = "x86_64")]
             Proof::Avx2(_) => Simd::Avx2,
-            Proof::Portable(simd) => simd,
+            #[cfg(target_arch = "aarch64")]
+            Proof::Neon(_) => Simd::Neon,
+            Proof::Portable => Simd::Scalar,
         }
     }
 }
@@ -76,7 +82,9 @@ macro_rules! vectorize {
                 #[inline(always)]
                 || $body,
             ),
-            $crate::kernel::simd::isa::Proof::Portable(_) => {
+            #[cfg(target_arch = "aarch64")]
+            $crate::kernel::simd::isa::Proof::Neon($vector) => $body,
+            $crate::kernel::simd::isa::Proof::Portable => {
                 let $vector = $crate::kernel::simd::portable::Portable;
                 $body
             }
