@@ -9,11 +9,8 @@ use betwixt_formats::read::container::is_panic_caught;
 /// Takes over the signals for the rest of the process, and calls [`silence_caught_panics`].
 pub(super) fn clean_up_on_signal() {
     silence_caught_panics();
-    #[cfg(unix)]
-    {
-        static INSTALLED: Once = Once::new();
-        INSTALLED.call_once(signals::install);
-    }
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(signals::install);
 }
 
 /// Keeps a panic from being printed if a reader is about to report it as a damaged file.
@@ -83,5 +80,31 @@ mod signals {
             signal(SIGHUP, earlier);
             earlier == SIG_IGN
         }
+    }
+}
+
+/// Windows has no signals. On Ctrl-C, Ctrl-Break or the closing of the console, it calls a handler on a new thread.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+mod signals {
+    const TRUE: i32 = 1;
+    const FALSE: i32 = 0;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn SetConsoleCtrlHandler(handler: extern "system" fn(u32) -> i32, add: i32) -> i32;
+    }
+
+    pub(super) fn install() {
+        // SAFETY: the declaration is that of Windows, and the handler is a function that any thread may call.
+        // If this fails, the process stops as well, but may leave a temporary file.
+        unsafe { SetConsoleCtrlHandler(clean_up, TRUE) };
+    }
+
+    extern "system" fn clean_up(_event: u32) -> i32 {
+        // The guard is never dropped, so that no more files are made.
+        std::mem::forget(betwixt_formats::write::discard_unfinished());
+        // The default handler comes next, and ends the process.
+        FALSE
     }
 }

@@ -10,7 +10,7 @@
 //! only if all four steps do, so what it reports as stored outlasts a power cut. A read checks the whole file before
 //! it hands out a byte.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, Take, Write};
 use std::path::{Path, PathBuf};
 
@@ -168,24 +168,57 @@ pub fn open_last(path: &Path, mut on_damage: impl FnMut(&Path)) -> io::Result<Op
 /// Keeps other processes out of a folder, until it is dropped.
 pub struct FolderLock {
     _file: File,
+    warning: Option<String>,
 }
 
 impl FolderLock {
     /// Makes the folder if need be. It fails, and does not wait, if another process has the lock.
     pub fn acquire(folder: &Path) -> io::Result<Self> {
+        Self::try_acquire(folder, LOCK_FILE, File::try_lock)?
+            .ok_or_else(|| io::Error::other("another betwixt is using it"))
+    }
+
+    /// None if another process has the lock. `try_lock` is a parameter so that a test can make it fail.
+    pub(crate) fn try_acquire(
+        folder: &Path,
+        file_name: &str,
+        try_lock: fn(&File) -> Result<(), TryLockError>,
+    ) -> io::Result<Option<Self>> {
         create_folder(folder)?;
-        let file = File::options().append(true).create(true).open(folder.join(LOCK_FILE))?;
-        match file.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => Err(io::Error::other("another betwixt is using it")),
-            // Some network file systems have no locks.
-            Ok(()) | Err(fs::TryLockError::Error(_)) => Ok(Self { _file: file }),
-        }
+        // Windows cannot lock a file that is open only for appending.
+        let file = File::options().write(true).create(true).truncate(false).open(folder.join(file_name))?;
+        let warning = match try_lock(&file) {
+            Ok(()) => None,
+            Err(TryLockError::WouldBlock) => return Ok(None),
+            Err(TryLockError::Error(cause)) => Some(format!(
+                "{} cannot be locked, so see to it that no other betwixt uses it meanwhile: {cause}",
+                folder.display()
+            )),
+        };
+        Ok(Some(Self { _file: file, warning }))
+    }
+
+    /// What to tell the user if this keeps nobody out. Some network file systems have no locks.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lock_keeps_a_second_out_or_says_that_it_cannot() {
+        let folder = tempfile::tempdir().unwrap();
+        let first = FolderLock::acquire(folder.path()).unwrap();
+        assert_eq!(first.warning(), None);
+        assert!(FolderLock::acquire(folder.path()).is_err());
+
+        let has_no_locks = |_: &File| Err(TryLockError::Error(ErrorKind::Unsupported.into()));
+        let second = FolderLock::try_acquire(folder.path(), LOCK_FILE, has_no_locks).unwrap().unwrap();
+        assert!(second.warning().unwrap().contains("cannot be locked"));
+    }
 
     #[test]
     fn every_cut_and_every_changed_byte_falls_back_to_the_file_before() {

@@ -40,6 +40,9 @@ impl JobStore {
                 .hint("pass another `state=DIR`")
         };
         let lock = FolderLock::acquire(state_folder).map_err(unusable)?;
+        if let Some(warning) = lock.warning() {
+            log(warning);
+        }
         let store = Self { jobs_folder: state_folder.join("jobs"), log, _lock: lock };
         let jobs = store.load_all().map_err(unusable)?;
         Ok((store, jobs))

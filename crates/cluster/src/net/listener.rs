@@ -129,12 +129,15 @@ impl Drop for PendingConnection {
     }
 }
 
-/// The usual soft limit, 1,024, is fewer than the connections that we allow.
+/// The usual soft limit, 1,024 or less, is fewer than the connections that we allow.
 fn raise_open_file_limit() {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
         let limit = getrlimit(Resource::Nofile);
-        let _ = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit });
+        // macOS has no hard limit, and may refuse a soft one above its OPEN_MAX.
+        const OPEN_MAX: u64 = 10_240;
+        let raised = limit.current.map(|current| current.max(limit.maximum.unwrap_or(OPEN_MAX)));
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: raised, ..limit });
     }
 }

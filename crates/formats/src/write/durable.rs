@@ -25,13 +25,27 @@ pub fn create_folder(folder: &Path) -> io::Result<()> {
 }
 
 /// Stores the names in a folder.
+#[cfg(not(windows))]
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder) {
         Ok(folder) => sync(&folder),
-        // A drop box may be written and not read, and Windows opens no folder as a file. There is no other way to ask.
+        // A drop box may be written and not read. There is no other way to ask.
         Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
         Err(error) => Err(error),
     }
+}
+
+/// Asks Windows to store the names in a folder. Shares and virtual drives refuse that with errors of all kinds, which
+/// cannot be told from a fault, so none is reported.
+#[cfg(windows)]
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    /// A folder opens only with this flag, and is flushed only if it is open for writing.
+    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    if let Ok(folder) = File::options().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(folder) {
+        let _ = folder.sync_all();
+    }
+    Ok(())
 }
 
 fn sync(file: &File) -> io::Result<()> {
@@ -45,6 +59,11 @@ fn sync(file: &File) -> io::Result<()> {
 fn is_unsupported(error: &io::Error) -> bool {
     #[cfg(unix)]
     if error.raw_os_error() == Some(libc::ENOTSUP) {
+        return true;
+    }
+    // Those of Windows say ERROR_INVALID_FUNCTION or ERROR_NOT_SUPPORTED.
+    #[cfg(windows)]
+    if matches!(error.raw_os_error(), Some(1 | 50)) {
         return true;
     }
     matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)

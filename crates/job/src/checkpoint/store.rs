@@ -33,7 +33,11 @@ pub(super) struct FolderStore {
 
 impl FolderStore {
     pub fn open(folder: &Path, note: Note) -> io::Result<Self> {
-        Ok(Self { folder: folder.into(), note, _lock: FolderLock::acquire(folder)? })
+        let lock = FolderLock::acquire(folder)?;
+        if let Some(warning) = lock.warning() {
+            note(warning);
+        }
+        Ok(Self { folder: folder.into(), note, _lock: lock })
     }
 
     /// The bytes of the last checkpoint that is whole.

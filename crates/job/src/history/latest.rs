@@ -43,7 +43,7 @@ pub(super) fn claim(history: &History) -> io::Result<(PathBuf, Option<String>)> 
         let name = stem + &extensions;
         let path = history.records_folder().join(format!("{name}.owner"));
         let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-        // Some network file systems have no locks.
+        // Some network file systems have no locks, which the lock of the job's records reports.
         let _ = file.lock();
         match serde_json::from_reader::<_, Owner>(io::BufReader::new(&file)).ok() {
             Some(owner) if owner == job => {}

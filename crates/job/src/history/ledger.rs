@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::Input;
-use betwixt_formats::write::{Destination, create_folder, discard_abandoned, grouped};
+use betwixt_formats::write::{Destination, discard_abandoned, grouped};
 
 use super::latest;
 use super::prune::prune;
 use super::record::{Digest, Record, short_hash};
 use super::settings::History;
+use crate::sealed::FolderLock;
 
 /// A job's history, which no other run can open meanwhile.
 pub struct Ledger<'a> {
@@ -24,7 +25,7 @@ pub struct Ledger<'a> {
     pub latest: PathBuf,
     /// The file of another job that names its results in the same way.
     pub rival: Option<String>,
-    _lock: File,
+    pub(crate) lock: FolderLock,
 }
 
 /// The file of a record, named `NUMBER-HASH.json`. The hash is that of the names of the result's files.
@@ -53,18 +54,13 @@ impl History {
 impl<'a> Ledger<'a> {
     /// None if another run holds the lock.
     fn lock(history: &'a History, folder: &Path) -> io::Result<Option<Self>> {
-        create_folder(folder)?;
-        let lock = File::options().append(true).create(true).open(folder.join("lock"))?;
-        // Any other error is let pass, since some network file systems have no locks.
-        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
-            return Ok(None);
-        }
+        let Some(lock) = FolderLock::try_acquire(folder, "lock", File::try_lock)? else { return Ok(None) };
         let entries = list_entries(folder)?;
         let (latest, rival) = match &history.latest {
             Some(given) => (given.clone(), None),
             None => latest::claim(history)?,
         };
-        Ok(Some(Self { history, folder: folder.into(), entries, latest, rival, _lock: lock }))
+        Ok(Some(Self { history, folder: folder.into(), entries, latest, rival, lock }))
     }
 
     /// Refuses a graph that looks like a part of the last one.

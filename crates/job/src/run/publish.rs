@@ -61,6 +61,9 @@ impl PreparedJob<'_> {
         let input = input?;
 
         let mut ledger = history.open()?;
+        if let Some(warning) = ledger.lock.warning() {
+            self.warnings(&[warning.into()]);
+        }
         self.check_latest(&ledger.latest)?;
         if let Some(rival) = &ledger.rival {
             let name = &history.job;
