@@ -1,7 +1,7 @@
 //! Whole jobs, through the public API, against exact fractions.
 
-mod distances;
 mod digests;
+mod distances;
 mod notes;
 mod options;
 mod routes;
