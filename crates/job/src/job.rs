@@ -92,7 +92,7 @@ keys! {
         "node-weights" node_weights: Option<PathBuf> as "FILE",
         /// Count only the pairs at most this far apart: a length, or a number of edges if there are no weights
         "cutoff" cutoff: Option<Weight> as "D",
-        /// Estimate from a sample of sources: with probability 0.99, every normalized score is within E
+        /// Estimate from a random sample: with probability 0.99, every normalized score is within E
         "sample-error" sample_error: Option<f64> as "E",
         /// Picks the sample of `sample-error`, and the draws of `method=hubs`
         "seed" seed: u64 as "S" = "0",
