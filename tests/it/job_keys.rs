@@ -1,6 +1,8 @@
 //! Keys that would do nothing, paths that nothing fills in, and how each door spells a key.
 
-use betwixt::{Job, Log};
+use std::ops::ControlFlow;
+
+use betwixt::{ErrorKind, Job, Log, Observer};
 
 use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 
@@ -20,7 +22,9 @@ fn top_cuts_the_table_and_not_the_report() {
 #[test]
 fn a_key_that_does_nothing_says_so() {
     let sandbox = Sandbox::with(&[("g.txt", PATH)]);
-    for flag in ["--timeout 10", "--wait 1", "--cache-size 1GB", "--keep 2", "--latest l.csv", "--settle 0"] {
+    for flag in
+        ["--timeout 10", "--wait 1", "--cache-size 1GB", "--keep 2", "--latest l.csv", "--settle 0", "--token-file t"]
+    {
         let (scores, said) = sandbox.expect(0, &format!("run g.txt {flag}"));
         assert_eq!(scores, PATH_SCORES);
         assert!(said.contains(&format!("{} is unused", flag.split(' ').next().unwrap())), "{said}");
@@ -46,7 +50,7 @@ fn nothing_is_written_under_a_name_that_was_meant_to_be_filled_in_or_fetched() {
     sandbox.refuses("run g.txt -o out/{yesterday}.csv", &["{yesterday}", "--output", "{date}"]);
     sandbox.refuses("run g.txt --stats $HOME/stats.json", &["$HOME", "--stats"]);
     sandbox.refuses("run g.txt --checkpoint saved/{date}", &["{date}", "--checkpoint"]);
-    for key in ["output", "stats", "report", "cache", "checkpoint", "latest"] {
+    for key in ["output", "stats", "report", "cache", "checkpoint", "latest", "sources", "coordinates", "hosts"] {
         sandbox.refuses(&format!("run g.txt --{key} s3://bucket/x"), &["s3"]);
         sandbox.write("jobs/job.toml", format!("graph = '../g.txt'\n{key} = 's3://bucket/x'\n"));
         sandbox.refuses("run jobs/job.toml", &["s3"]);
@@ -79,4 +83,38 @@ fn each_door_spells_a_key_in_its_own_way() {
 fn a_name_that_looks_like_a_key_stays_as_it_is() {
     let sandbox = Sandbox::with(&[("g.txt", PATH), ("sources.txt", "`edges`\n")]);
     sandbox.refuses("run g.txt --sources sources.txt", &["\"`edges`\""]);
+}
+
+#[test]
+fn a_replay_says_each_note_of_any_window_once() {
+    // Only the last two windows are in pieces.
+    let calls = "from,to,at\na,b,0\nb,c,1\na,b,60\nc,d,61\na,c,120\nb,d,121\n";
+    let sandbox = Sandbox::with(&[("calls.csv", calls)]);
+    let (_, said) = sandbox.expect(0, "replay calls.csv --time at --window 1m --measure closeness --seed 7");
+    for note in ["--seed changes nothing", "not every node reaches every other"] {
+        assert_eq!(said.matches(note).count(), 1, "{said}");
+    }
+}
+
+#[test]
+fn an_observer_can_stop_communities_and_no_file_is_written() {
+    struct StopHalfway;
+    impl Observer for StopHalfway {
+        fn progress(&self, _: &str, fraction: f64) -> ControlFlow<()> {
+            if fraction < 0.5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        }
+    }
+    let sandbox = Sandbox::with(&[("g.txt", PATH)]);
+    let mut job = Job::new(sandbox.path("g.txt"));
+    job.set("dendrogram", sandbox.path("splits.csv")).unwrap();
+    assert_eq!(job.communities(&StopHalfway).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(sandbox.list("."), ["g.txt"]);
+}
+
+#[test]
+fn communities_refuse_the_keys_of_scores() {
+    for (key, value) in [("cutoff", "2"), ("report", "page.html"), ("top", "3"), ("keep", "2")] {
+        let refusal = Job::new("g.txt").set(key, value).unwrap().communities(&Log).unwrap_err().to_string();
+        assert!(refusal.starts_with(&format!("`{key}` is for scores")), "{refusal}");
+    }
 }

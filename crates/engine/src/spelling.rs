@@ -6,6 +6,12 @@
 //! Users' own text stands in double quotes, as `{:?}` writes it, and is never respelled.
 
 /// A key that a message names, and the value that it suggests for it.
+///
+/// ```
+/// # use betwixt_engine as betwixt;
+/// let as_query = |setting: betwixt::Setting| format!("?{}={}", setting.key, setting.value.unwrap_or("true"));
+/// assert_eq!(betwixt::respell("pass `weighted` or `weight=km`", as_query), "pass ?weighted=true or ?weight=km");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Setting<'a> {
