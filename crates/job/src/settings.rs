@@ -75,8 +75,7 @@ impl Job {
     /// assert_eq!(serde_json::to_string(&job).unwrap(), r#"{"graph":"roads.csv"}"#);
     /// ```
     pub fn new(graph: impl AsRef<Path>) -> Self {
-        let mut job = Self::default();
-        job.graph = Some(paths::with_home(graph.as_ref()));
+        let mut job = Self { graph: Some(paths::with_home(graph.as_ref())), ..Self::default() };
         job.given.push(("graph", graph.as_ref().into()));
         job
     }
