@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """How fast the Python package is.
 
-    pip install . networkx nx-parallel rustworkx pandas polars pyarrow
+    pip install . networkx 'nx-parallel>=0.4' rustworkx pandas polars pyarrow     nx-parallel needs Python 3.12
     benches/python.py backend enron.csv    the NetworkX backend beside the command, on an undirected edge list
     benches/python.py peers enron.csv      NetworkX, nx-parallel and rustworkx on it
     benches/python.py load                 ten million edges from a DataFrame, and from Parquet
@@ -63,12 +63,18 @@ def peers(flags: argparse.Namespace) -> None:
     ours = best(partial(nx.betweenness_centrality, graph, backend="betwixt"))
     print(f'backend="betwixt"  {ours:8.2f} s')
 
+    nx.config.warnings_to_ignore.add("cache")
+    nx.config.backends.parallel.active = True
+    nx.config.backends.parallel.n_jobs = -1
     sources = min(flags.sources, len(graph) // 2)
     for name, peer in [("NetworkX", "networkx"), ("nx-parallel", "parallel")]:
         # The difference of two samples leaves out what it costs to start, such as sending the graph to processes.
         sample = partial(nx.betweenness_centrality, graph, seed=1, backend=peer)
         sample(k=2)
         small, large = (best(partial(sample, k=count), 1) for count in (sources, 2 * sources))
+        if large < 1.2 * small:
+            print(f"{name:18} cannot be told from so few sources; raise --sources")
+            continue
         seconds = small + (large - small) * (len(graph) - sources) / sources
         print(f"{name:18}~{seconds:8.1f} s, {seconds / ours:,.0f} times as long", flush=True)
 

@@ -42,7 +42,7 @@ impl Coordinator {
 
 impl Coordinator {
     fn ask(&self, id: &str, question: fn(&mut Client, &JobId) -> Result<JobStatus>) -> PyResult<Task> {
-        let id: JobId = id.parse().map_err(|cause| raise(Error::invalid(format!("{cause}"))))?;
+        let id = id.parse::<JobId>().map_err(|cause| raise(Error::invalid(cause)))?;
         let contact = self.contact.clone();
         Task::start(1, move |_| {
             let status = question(&mut Client::connect(contact, warn)?, &id)?;

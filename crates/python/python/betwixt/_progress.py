@@ -71,8 +71,9 @@ class _TerminalBar(_Bar):
         bar = ("#" * int(fraction * BAR_CELLS)).ljust(BAR_CELLS, "-")
         # A line that wraps cannot be drawn over.
         line = f"{stage:9} [{bar}] {text}"[: shutil.get_terminal_size().columns - 1]
+        # This comes first, so that `clear` has it even if an interrupt comes during the print.
+        self._width = max(self._width, len(line))
         print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
-        self._width = len(line)
 
     def clear(self) -> None:
         if self._width:
