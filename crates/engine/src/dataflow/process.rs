@@ -22,7 +22,7 @@ pub(crate) struct Process {
     pub isa: Isa,
     wanted_threads: usize,
     /// Started once the job's size is known.
-    pool: OnceLock<ThreadPool>,
+    pool: Mutex<Option<ThreadPool>>,
     /// The scratch memory that no task is using. More is made when a task finds none.
     idle: Mutex<Vec<Workspace>>,
     /// Set at the first failure. Every workspace shares it, so that long tasks can give up.
@@ -50,7 +50,7 @@ impl Process {
         Ok(Arc::new(Self {
             isa: Isa::choose(options.simd)?,
             wanted_threads: options.thread_count(),
-            pool: OnceLock::new(),
+            pool: Mutex::default(),
             idle: Mutex::default(),
             stopped: Arc::default(),
             failure: OnceLock::new(),
@@ -59,18 +59,23 @@ impl Process {
     }
 
     /// Starts as many of the wanted threads as memory allows. If that fails, the job must: no task would run.
+    /// Called again while no task runs, it keeps as many of them as fit.
     pub fn start_threads(&self, needs: memory::Needs) -> Result<()> {
-        let threads = needs.threads_that_fit(self.wanted_threads)?;
+        let started = self.threads();
+        let threads = needs.threads_that_fit(if started == 0 { self.wanted_threads } else { started })?;
+        if threads == started {
+            return Ok(());
+        }
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
             Error::failed(format!("cannot start {threads} threads: {cause}")).hint("pass a lower `threads`")
         })?;
-        self.pool.get_or_init(|| pool);
+        *lock(&self.pool) = Some(pool);
         Ok(())
     }
 
     /// How many threads have been started.
     pub fn threads(&self) -> usize {
-        self.pool.get().map_or(0, ThreadPool::current_num_threads)
+        lock(&self.pool).as_ref().map_or(0, ThreadPool::current_num_threads)
     }
 
     /// The id by which [`Self::timed`] knows the stage of this name.
@@ -86,7 +91,7 @@ impl Process {
         work: impl FnOnce(&mut Workspace) -> R + Send + 'static,
         done: impl FnOnce(R) + Send + 'static,
     ) {
-        let Some(pool) = self.pool.get() else { return };
+        let Some(pool) = &*lock(&self.pool) else { return };
         let process = Arc::clone(self);
         pool.spawn_fifo(move || {
             if process.stopped.load(Ordering::Relaxed) {
@@ -133,5 +138,20 @@ impl Process {
     /// The wall-clock seconds of each stage so far.
     pub fn seconds(&self) -> Vec<(String, f64)> {
         lock(&self.clock).seconds()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn started_threads_are_kept_while_they_fit_and_a_job_that_outgrows_memory_is_refused() {
+        let process = Process::new(&Options { threads: 3.try_into().ok(), ..Options::default() }).unwrap();
+        for _ in 0..2 {
+            process.start_threads(memory::Needs::default()).unwrap();
+            assert_eq!(process.threads(), 3);
+        }
+        assert!(process.start_threads(memory::Needs { shared: 1 << 60, per_thread: 0 }).is_err());
     }
 }

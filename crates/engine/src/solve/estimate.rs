@@ -77,8 +77,10 @@ pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
             (needs, (1.0 + SOURCE_ROUNDS) * deciding, SLOWDOWN * part * stages::seconds(&exact.problem))
         }
     };
+    // Pricing has built the hierarchies. The job does so too before it searches, mostly on one thread.
+    let contracting = started.elapsed().as_secs_f64() - deciding;
     // A job that does not fit at all is estimated on one thread, so that its size shows.
     let threads = needs.threads_that_fit(options.thread_count()).unwrap_or(1);
-    let seconds = serial_seconds + shared_seconds / threads as f64;
+    let seconds = serial_seconds + contracting + shared_seconds / threads as f64;
     Ok(Estimate { seconds, bytes: (reduction_bytes(graph) + pilot_needs.on(1)).max(needs.on(threads)), threads })
 }

@@ -11,9 +11,9 @@ use timely::dataflow::operators::vec::Map;
 
 use super::goal::{Goal, Passes};
 use super::{cost, distances};
-use crate::dataflow::{Process, Shared, spread};
+use crate::dataflow::{Flow, Process, Shared, spread};
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Credit, Hierarchy, Search};
+use crate::kernel::{Credit, Hierarchy, LANES, Search};
 use crate::memory::Needs;
 use crate::methods::{self, Strategy};
 use crate::options::Method;
@@ -104,22 +104,60 @@ impl Problem {
         Credit { endpoints: self.goal.endpoints, ..Credit::none(graph, self.on_arcs) }
     }
 
-    /// The memory that solving it takes, beside the blocks themselves.
+    /// The memory that solving it takes, beside the blocks themselves. It builds the hierarchies, to see their sizes.
     pub(crate) fn needs(&self) -> Needs {
+        let mut needs = self.needs_to_search();
+        for (number, block) in (0..).zip(&self.blocks) {
+            needs.shared += match self.hierarchy(number) {
+                Some(hierarchy) => hierarchy.build_bytes(&block.graph),
+                None if self.is_likely_swept(number) && self.needs_only_shares(number) => {
+                    Hierarchy::max_bytes(&block.graph)
+                }
+                None => 0,
+            };
+        }
+        needs
+    }
+
+    /// What must fit before the hierarchies are built. Sweeps need far less for each thread than other searches, so a
+    /// block that is likely to be swept is not yet held to either.
+    fn needs_to_contract(&self) -> Needs {
+        let likely_swept = self.block_numbers().filter(|&number| self.is_likely_swept(number));
+        let hierarchies: u64 = likely_swept.map(|number| Hierarchy::usual_bytes(&self.block(number).graph)).sum();
+        let needs =
+            self.needs_with(|number, block| if self.is_likely_swept(number) { 0 } else { Search::bytes(&block.graph) });
+        Needs { shared: needs.shared + hierarchies, ..needs }
+    }
+
+    /// What must fit once the hierarchies are there.
+    fn needs_to_search(&self) -> Needs {
+        self.needs_with(|number, block| {
+            let Some(hierarchy) = self.hierarchy(number) else { return Search::bytes(&block.graph) };
+            let fallback = if hierarchy.has_many_paths() { Search::bytes(&block.graph) } else { 0 };
+            fallback + hierarchy.task_bytes(cost::sources_per_sweep_task(block.graph.nodes()))
+        })
+    }
+
+    /// All but the hierarchies, where a thread takes `search_bytes` to search a block.
+    fn needs_with(&self, search_bytes: impl Fn(u32, &Block) -> u64) -> Needs {
         let algorithm = methods::of(self.method);
-        let may_sweep = matches!(algorithm.strategy(), Strategy::Cheapest);
         let mut needs = self.draws.as_ref().map_or(Needs::default(), |draws| draws.population.needs());
         for (number, block) in (0..).zip(&self.blocks) {
             let graph = &block.graph;
             let sums = BYTES_PER_WORD * self.words(number) as u64;
             needs.shared += sums + BYTES_PER_NODE * graph.nodes() as u64 + BYTES_PER_ARC * graph.arc_count() as u64;
-            if may_sweep && !graph.is_small_world() {
-                needs.shared += Hierarchy::bytes(graph);
-            }
             // A thread works on one block at a time.
-            needs.per_thread = needs.per_thread.max(Search::bytes(graph) + algorithm.scratch_bytes(block) + sums);
+            needs.per_thread =
+                needs.per_thread.max(search_bytes(number, block) + algorithm.scratch_bytes(block) + sums);
         }
         needs
+    }
+
+    /// An attempt on a small world gives up before it has taken much memory.
+    fn is_likely_swept(&self, number: u32) -> bool {
+        let block = self.block(number);
+        let may_sweep = matches!(self.strategy(), Strategy::Cheapest);
+        may_sweep && !block.graph.is_small_world() && cost::source_count(block) > LANES
     }
 }
 
@@ -130,22 +168,35 @@ pub(super) fn broadcast<'scope>(
     process: &Arc<Process>,
     problem: Option<Problem>,
 ) -> Shared<'scope, Problem> {
-    let receiver = Arc::clone(process);
-    let flow = spread(scope, problem).flat_map(move |problem| match receiver.start_threads(problem.needs()) {
-        Ok(()) => Some(problem),
-        Err(refusal) => {
-            receiver.fail(refusal);
-            None
-        }
-    });
+    let flow = fit_threads(spread(scope, problem), process, |problem| Some(problem.needs_to_contract()));
     Shared { process: Arc::clone(process), flow }
 }
 
-/// Passes the problem on once this process has built its hierarchies.
+/// Passes the problem on once this process has built its hierarchies, and has kept as many threads as then fit.
 pub(super) fn contract<'scope>(problem: &Shared<'scope, Problem>) -> Shared<'scope, Problem> {
-    let flow = problem.map("contract", problem.flow.clone(), |_, problem, _| {
+    let built = problem.map("contract", problem.flow.clone(), |_, problem, _| {
         problem.hierarchies();
         problem
     });
+    let flow = fit_threads(built, &problem.process, |problem| {
+        let is_unchecked = problem.block_numbers().any(|number| problem.is_likely_swept(number));
+        is_unchecked.then(|| problem.needs_to_search())
+    });
     Shared { flow, ..problem.clone() }
+}
+
+/// Fits the threads of the process to the problem's `needs`, if it has any, or fails the job.
+fn fit_threads<'scope>(
+    flow: Flow<'scope, Arc<Problem>>,
+    process: &Arc<Process>,
+    needs: impl Fn(&Problem) -> Option<Needs> + 'static,
+) -> Flow<'scope, Arc<Problem>> {
+    let process = Arc::clone(process);
+    flow.flat_map(move |problem| match needs(&problem).map_or(Ok(()), |needs| process.start_threads(needs)) {
+        Ok(()) => Some(problem),
+        Err(refusal) => {
+            process.fail(refusal);
+            None
+        }
+    })
 }

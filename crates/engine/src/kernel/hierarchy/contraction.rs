@@ -21,13 +21,11 @@ use crate::kernel::lanes::with_distance;
 use crate::kernel::workspace::Workspace;
 
 /// Elimination may leave this many edges for each node and arc of the graph. A round choice that bounds memory.
-const MAX_EDGES_PER_ELEMENT: usize = 8;
+pub(super) const MAX_EDGES_PER_ELEMENT: usize = 8;
 /// And shortcuts may split in this many ways. An unweighted grid, with its many ties, gets there at about 130 nodes a side.
-const MAX_SPLITS_PER_ELEMENT: usize = 30;
+pub(super) const MAX_SPLITS_PER_ELEMENT: usize = 30;
 /// Neither may pass this in any graph, so that 32 bits can number them.
 const MAX_RECORDS: usize = 1 << 30;
-/// About the peak of memory for each node and arc while the hierarchy of a road network is built.
-const BYTES_PER_ELEMENT: u64 = 150;
 
 /// The shortcuts of a graph, and what they are made of.
 #[derive(Debug)]
@@ -36,6 +34,8 @@ pub(crate) struct Hierarchy {
     /// It has every node.
     pub(super) down: DownGraph,
     unpacking: Unpacking,
+    /// The edges that elimination left.
+    pub(super) candidates: usize,
     /// Longer than any shortest path.
     pub(super) far: u64,
     pub(super) regions: Regions,
@@ -67,16 +67,12 @@ impl Hierarchy {
             down: DownGraph { places, depths: tree.depths.clone(), shortcuts: down },
             up: UpGraph { tree, shortcuts: up },
             unpacking,
+            candidates: uppers.items().len(),
             regions,
             far: graph.shape().longest + 1,
             nesting: Nesting::DEFAULT,
             limit: u64::MAX,
         })
-    }
-
-    /// About the peak of building one for a road network. A mesh takes up to five times as much.
-    pub fn bytes(graph: &Adjacency) -> u64 {
-        BYTES_PER_ELEMENT * (graph.nodes() + graph.arc_count()) as u64
     }
 
     /// The shortcuts down, and the ways in which any shortcuts split in two.

@@ -51,6 +51,7 @@ pub(super) mod contraction;
 mod customization;
 mod elimination;
 mod flows;
+mod footprint;
 mod ids;
 mod marking;
 mod reach;
