@@ -14,7 +14,7 @@ use super::routing::{self, Route};
 use super::skeletons::Runs;
 use super::task::{Classes, Searches, Task, Turn};
 use crate::graph::Block;
-use crate::kernel::LANES;
+use crate::kernel::{Hierarchy, LANES};
 use crate::methods::{OwnSearch, Strategy};
 
 /// A block is cut into about this many tasks, if they then cost between the two bounds below.
@@ -27,7 +27,7 @@ const MAX_TASK_COST: f64 = 2e7;
 const MIN_COST_PER_SCORE: f64 = 200.0;
 const MIN_TASKS: f64 = 6.0;
 /// Sweeps gain from larger tasks; but a crash should lose only seconds, and a few threads should have work.
-const MAX_SWEEP_TASK_COST: f64 = 1e9;
+const MAX_SWEEP_TASK_COST: f64 = 5e9;
 const MIN_SWEEP_TASKS: usize = 4;
 
 /// The work of one block.
@@ -99,12 +99,12 @@ impl<'a> Cutter<'a> {
     fn cut_sweeps(&mut self, order: &[u32], model: Model) {
         let sources: Vec<u32> = order.iter().copied().filter(|&node| self.block.is_source(node)).collect();
         let affordable = (MAX_SWEEP_TASK_COST / model.sources(1)) as usize;
-        let per_task = cost::sources_per_sweep_task(order.len()).min(affordable).min(sources.len() / MIN_SWEEP_TASKS);
-        let runs = sources.chunks(per_task.max(1).next_multiple_of(LANES));
+        let repaying = cost::sources_per_sweep_task(order.len());
+        let runs = Hierarchy::runs(&sources, repaying.min(affordable).min(sources.len().div_ceil(MIN_SWEEP_TASKS)));
         let turns = runs.len() as f64;
         for sources in runs {
             self.start_turn(sources);
-            // A symmetric block's targets are those of the turns so far, and a sweep stops after the last of them.
+            // A symmetric block's targets are those of the turns so far, and a sweep passes over the others.
             let share = if self.block.is_symmetric() { f64::from(self.turn.0) / turns } else { 1.0 };
             self.add_task(share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::bisection::halves;
 use super::customization::{Customized, customize};
 use super::elimination::eliminate;
 use super::flows::{DownFlows, Flows};
@@ -17,7 +18,7 @@ use super::unpacking::Unpacking;
 use crate::graph::{Adjacency, Block};
 use crate::kernel::counter::MAX_PATHS;
 use crate::kernel::credit::Credit;
-use crate::kernel::lanes::with_distance;
+use crate::kernel::lanes::{LANES, with_distance};
 use crate::kernel::workspace::Workspace;
 
 /// Elimination may leave this many edges for each node and arc of the graph. A round choice that bounds memory.
@@ -81,9 +82,15 @@ impl Hierarchy {
     }
 
     /// The nodes, in the order in which to take them as sources. Each half of it lies close together, and each half of
-    /// that, as [`halves`](super::bisection::halves) cuts them.
+    /// that, as [`Self::runs`] cuts them.
     pub fn order(&self) -> &[u32] {
         &self.regions.order
+    }
+
+    /// Cuts sources that are in [`Self::order`] into compact runs of whole batches, of about `max_len` at most.
+    pub fn runs(sources: &[u32], max_len: usize) -> Vec<&[u32]> {
+        let runs = sources.len().div_ceil(max_len.max(LANES)).next_power_of_two();
+        halves(sources, runs.ilog2() as usize, LANES)
     }
 
     /// Like [`Self::try_search`], but tells only whether it succeeded.
