@@ -168,7 +168,7 @@ impl<'a> Merger<'a> {
                 continue;
             }
             let mass = self.masses[leaf];
-            self.masses[neighbour] = self.masses[neighbour] + mass;
+            self.masses[neighbour] += mass;
             if self.network.on_edges {
                 self.scores[link.edge as usize] += mass.pairs_with(component - mass) as f64;
             } else {
@@ -199,7 +199,7 @@ impl<'a> Merger<'a> {
             let mut total = Mass::default();
             while let Some(&node) = component.get(next) {
                 next += 1;
-                total = total + self.masses[node as usize];
+                total += self.masses[node as usize];
                 for &neighbour in self.graph.neighbours(node) {
                     if !is_seen[neighbour as usize] {
                         is_seen[neighbour as usize] = true;
@@ -300,7 +300,7 @@ impl<'a> Merger<'a> {
         }
         for &node in others {
             self.stand_in[node as usize] = first;
-            self.masses[first as usize] = self.masses[first as usize] + mass;
+            self.masses[first as usize] += mass;
         }
     }
 
