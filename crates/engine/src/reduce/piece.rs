@@ -56,6 +56,13 @@ impl Piece {
         Self { graph, masses, nodes, edges: network.on_edges.then(|| edges.collect()) }
     }
 
+    /// All of a network.
+    pub fn whole(network: Network) -> Self {
+        let nodes = network.masses.len();
+        let edges = 0..network.edges.len() as u32;
+        Self::new(network, (0..nodes as u32).collect(), network.masses.to_vec(), edges, &mut vec![0; nodes])
+    }
+
     /// Whether paths end at clearly fewer nodes than they start at. Each start takes a search.
     pub fn is_cheaper_backwards(&self) -> bool {
         let mut is_entered = vec![false; self.masses.len()];

@@ -39,12 +39,21 @@ impl Reduction {
         (reducer.reduction, reducer.blocks)
     }
 
+    /// Applies those that keep every distance, for a job that counts only the pairs at most `limit` apart: twins and side
+    /// nodes, in the whole graph. Nothing, if no pair can be farther apart.
+    pub fn within(network: Network, limit: u64) -> Option<(Self, Vec<Block>)> {
+        let piece = Piece::whole(network);
+        if limit >= piece.graph.shape().longest {
+            return None;
+        }
+        let mut reducer = Reducer::new(network);
+        reducer.shrink(&piece, limit);
+        Some((reducer.reduction, reducer.blocks))
+    }
+
     /// Applies none: the whole graph is one block, only renumbered.
     pub fn none(network: Network) -> (Self, Vec<Block>) {
-        let nodes = network.masses.len();
-        let edges = 0..network.edges.len() as u32;
-        let piece =
-            Piece::new(network, (0..nodes as u32).collect(), network.masses.to_vec(), edges, &mut vec![0; nodes]);
+        let piece = Piece::whole(network);
         let order = numbering::for_batches(&piece.graph);
         let mut reducer = Reducer::new(network);
         reducer.push_block(&piece, &Quotient::trivial(&piece), &order, 0);
@@ -120,13 +129,13 @@ impl Reducer {
             if network.directed && piece.is_cheaper_backwards() {
                 piece.reverse();
             }
-            self.shrink(&piece);
+            self.shrink(&piece, u64::MAX);
         }
     }
 
     /// Merges the twins of a piece, and makes one block of it; or two if it has side nodes.
-    fn shrink(&mut self, piece: &Piece) {
-        let quotient = twins::merge(piece, &mut self.reduction.scores);
+    fn shrink(&mut self, piece: &Piece, limit: u64) {
+        let quotient = twins::merge(piece, limit, &mut self.reduction.scores);
         self.reduction.twins += piece.graph.nodes() - quotient.graph.nodes();
         let mut order = numbering::for_batches(&quotient.graph);
         let side_nodes = side_nodes::move_last(&quotient.graph, &quotient.masses, &mut order);

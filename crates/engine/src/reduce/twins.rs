@@ -39,8 +39,8 @@ impl<'a> Quotient<'a> {
     }
 }
 
-/// Merges the twins of a piece, and adds the pairs among them to the graph's `scores`.
-pub(super) fn merge<'a>(piece: &'a Piece, scores: &mut [f64]) -> Quotient<'a> {
+/// Merges the twins of a piece, and adds the pairs among them that are at most `limit` apart to the graph's `scores`.
+pub(super) fn merge<'a>(piece: &'a Piece, limit: u64, scores: &mut [f64]) -> Quotient<'a> {
     let (class_of, firsts) = find_classes(piece);
     if firsts.len() == class_of.len() {
         return Quotient::trivial(piece);
@@ -51,7 +51,7 @@ pub(super) fn merge<'a>(piece: &'a Piece, scores: &mut [f64]) -> Quotient<'a> {
     let mut graph = piece.graph.subgraph(&firsts);
     graph.ways = classes.iter().map(|class| class.len() as f64).collect();
     if !graph.directed {
-        let credit = credit_of_inner_pairs(piece, &classes, &masses);
+        let credit = credit_of_inner_pairs(piece, &classes, &masses, limit);
         let has_twin = |node: u32| classes[class_of[node as usize] as usize].len() > 1;
         add_to_scores(piece, &credit, has_twin, scores);
     }
@@ -134,13 +134,19 @@ fn scramble(value: u64) -> u64 {
 }
 
 /// What the pairs within each class give to each node of the piece, or to each arc if edges are scored.
-fn credit_of_inner_pairs(piece: &Piece, classes: &Groups<u32>, totals: &[Mass]) -> Vec<f64> {
+fn credit_of_inner_pairs(piece: &Piece, classes: &Groups<u32>, totals: &[Mass], limit: u64) -> Vec<f64> {
     let graph = &piece.graph;
     let on_edges = piece.edges.is_some();
     let mut credit = vec![0.0; if on_edges { graph.arc_count() } else { graph.nodes() }];
     for (class, &total) in classes.iter().zip(totals) {
         let &[first, second, ..] = class else { continue };
-        if graph.arc(first, second).is_none() {
+        let are_open = graph.arc(first, second).is_none();
+        let nearest = graph.arcs(first).map(|arc| graph.length(arc)).min().unwrap_or(0);
+        let apart = if are_open { 2 * nearest } else { nearest };
+        if apart > limit {
+            continue;
+        }
+        if are_open {
             credit_open_twins(piece, class, total, &mut credit);
         } else if on_edges {
             credit_closed_twins(piece, class, &mut credit);
@@ -208,7 +214,7 @@ mod tests {
         let network = Network { directed: false, edges, lengths, masses: &[Mass::ONE; 4], on_edges: false };
         let piece = Piece::new(network, vec![0, 1, 2, 3], network.masses.to_vec(), 0..edges.len() as u32, &mut [0; 4]);
         let mut scores = [0.0; 4];
-        (merge(&piece, &mut scores).class_of, scores)
+        (merge(&piece, u64::MAX, &mut scores).class_of, scores)
     }
 
     // 0 - 1

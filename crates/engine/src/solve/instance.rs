@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
 use crate::memory::Needs;
 use crate::methods;
-use crate::options::{Measure, Options};
-use crate::reduce::{self, Mass, Network};
+use crate::options::{Measure, Method, Options};
+use crate::reduce::{self, Mass, Network, Reduction};
 use crate::sample::Population;
 use crate::scores::Stats;
 use crate::stages::{Goal, Passes, Problem};
@@ -89,7 +89,7 @@ impl<'a> Instance<'a> {
 
         if passes != Passes::NONE {
             for masses in terms {
-                self.add_term(self.edges(), masses, passes, &mut reduced)?;
+                self.add_term(masses, passes, &mut reduced)?;
             }
         }
         if let Some(steps) = &self.steps {
@@ -137,17 +137,31 @@ impl<'a> Instance<'a> {
     }
 
     /// Hands one term to the method, and appends its blocks to the problem.
-    fn add_term(&self, edges: &[[u32; 2]], masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
+    fn add_term(&self, masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
         let Reduced { problem, expansion, stats } = reduced;
         let options = self.options;
         let masses = self.ordered.masses(masses);
         let directed = self.graph.is_directed();
+        let edges = self.edges();
         let network = Network { directed, edges, lengths: &self.lengths, masses: &masses, on_edges: options.edges };
 
         // A reduction moves masses, which forget distances, path counts and the ends of pairs.
-        let needs_only_shares = passes == Passes::BETWEENNESS && options.cutoff.is_none() && !self.goal.endpoints;
-        let (reduction, blocks) =
-            methods::of(options.method).reduce(network, options.reduce && needs_only_shares, stats)?;
+        let may_shrink = options.reduce && passes == Passes::BETWEENNESS && !self.goal.endpoints;
+        let within_cutoff = match options.cutoff {
+            Some(_) if may_shrink && options.method != Method::VirtualNodes => {
+                let reduced = Reduction::within(network, self.goal.limit);
+                if reduced.is_none() {
+                    // The cutoff leaves no pair out, so the job is one without.
+                    problem.goal.limit = u64::MAX;
+                }
+                reduced
+            }
+            _ => None,
+        };
+        let (reduction, blocks) = match within_cutoff {
+            Some(reduced) => reduced,
+            None => methods::of(options.method).reduce(network, may_shrink && problem.goal.limit == u64::MAX, stats)?,
+        };
         // A fringe is part of the block before it.
         stats.blocks += blocks.iter().filter(|block| block.first_source == 0).count();
         stats.twins += reduction.twins;

@@ -43,6 +43,11 @@ const MAX_PILOT_COST: f64 = 3e8;
 const MAX_PILOT_PAIRS: u64 = 512;
 /// Prices are rough, and exact scores are better. So a sample must seem this many times as cheap. A round choice.
 const MARGIN: f64 = 1.5;
+/// A search from sources keeps a row of lanes for each node, and one between a pair a few bytes. So in a block of this
+/// many nodes only the former waits for memory, which its cost leaves out. It then took 2 to 4 times its cost on graphs
+/// of 17,000 to 125,000 nodes, and 1 to 2 times on smaller ones.
+const NODES_BEYOND_THE_CACHE: usize = 10_000;
+const SLOWDOWN_BEYOND_THE_CACHE: f64 = 2.0;
 /// With fewer edges a node than this, a graph is nearly a forest, and its reductions may leave nothing to search.
 const MIN_EDGES_PER_NODE: f64 = 1.1;
 
@@ -112,7 +117,9 @@ fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
         return Ok(Way::Pairs(pairs));
     }
 
-    let searching = NANOSECONDS_PER_SECOND * stages::seconds(&exact.problem);
+    let is_large = exact.problem.blocks.iter().any(|block| block.graph.nodes() >= NODES_BEYOND_THE_CACHE);
+    let slowdown = if is_large { SLOWDOWN_BEYOND_THE_CACHE } else { 1.0 };
+    let searching = slowdown * NANOSECONDS_PER_SECOND * stages::seconds(&exact.problem);
     let Some(pairs) = pilot.run(searching) else { return Ok(Way::Exact(exact)) };
     let sampler = Sampler::new(terms, Request { scores: instance.score_count(), error, seed: options.seed });
     let part = match sampler.size_for(pairs.sample.top_mean() * pairs.population.weight()) {
@@ -132,8 +139,8 @@ fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
 
 /// A cost that no route's searches stay under. Only small worlds count, since elsewhere a hierarchy may save any amount.
 fn floor_under(problem: &Problem) -> f64 {
-    /// For each source and each arc. Plain sources take 0.2 or more on every such graph that was timed.
-    const PER_SOURCE_AND_ARC: f64 = 0.02;
+    /// For each source and each arc. The cost model gives 0.25 to 0.75 on social, web and router graphs.
+    const PER_SOURCE_AND_ARC: f64 = 0.05;
     if problem.goal.limit != u64::MAX {
         return 0.0;
     }

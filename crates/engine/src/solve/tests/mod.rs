@@ -2,6 +2,7 @@
 
 mod digests;
 mod distances;
+mod estimates;
 mod notes;
 mod options;
 mod routes;

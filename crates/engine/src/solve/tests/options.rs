@@ -235,5 +235,3 @@ fn options_that_do_not_go_together_are_refused_without_a_graph() {
     }
     assert_eq!(Options { endpoints: true, method: Method::Fbc, ..default() }.validate(), Ok(()));
 }
-#[path = "estimates.rs"]
-mod estimates;
