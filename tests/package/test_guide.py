@@ -18,10 +18,9 @@ def python_blocks(page):
 
 
 def test_the_python_of_the_readme_runs():
-    Path("roads.csv").write_text("from,to,km\nBern,Thun,27\nThun,Spiez,10\n")
-    names = {"nx": nx, "G": nx.path_graph(3)}
+    Path("jobs").symlink_to(ROOT / "jobs")
     for _, code in python_blocks("README.md"):
-        exec(code, names)  # noqa: S102
+        exec(code, {})  # noqa: S102
 
 
 def test_the_python_of_the_guide_runs(cluster):

@@ -48,4 +48,4 @@ pub use reduce::roots;
 pub use scores::{Progress, Scores, Stats};
 pub use solve::{Estimate, betweenness, betweenness_with_progress, estimate};
 pub use spelling::{Setting, respell};
-pub use stages::{Keeper, Problem, REVISION, Tally, patience};
+pub use stages::{Checkpointer, Problem, REVISION, Tally, patience};

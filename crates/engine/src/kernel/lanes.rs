@@ -164,17 +164,18 @@ pub(super) fn span<D: Distance>(row: &[D; LANES], far: u64) -> (u64, u64) {
 
 /// Evaluates `$body` with `$type` as the narrowest [`Distance`] that holds `$far`.
 macro_rules! with_distance {
-    ($far:expr, $type:ident => $body:expr) => {
-        if $far <= <u16 as $crate::kernel::lanes::Distance>::LIMIT {
+    ($far:expr, $type:ident => $body:expr) => {{
+        let far: u64 = $far;
+        if far <= <u16 as $crate::kernel::lanes::Distance>::LIMIT {
             type $type = u16;
             $body
-        } else if $far <= <u32 as $crate::kernel::lanes::Distance>::LIMIT {
+        } else if far <= <u32 as $crate::kernel::lanes::Distance>::LIMIT {
             type $type = u32;
             $body
         } else {
             type $type = i64;
             $body
         }
-    };
+    }};
 }
 pub(super) use with_distance;

@@ -9,7 +9,7 @@
 //! | [`labels`] | lengths, or a large diameter | label-correcting search | on a [`tape`] |
 //! | [`hierarchy`] | graphs that come apart at small cuts | sweeps of a contraction hierarchy | during the sweep |
 //!
-//! The planner decides whether a block gets a hierarchy. For every other search, [`search`] picks levels or labels.
+//! The cost model of the stages decides whether a block gets a hierarchy. For every other search, [`search`] picks levels or labels.
 //! The measures of distance count no paths, and have the lighter searches of [`reach`].
 //!
 //! ```text

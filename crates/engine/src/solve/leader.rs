@@ -23,7 +23,7 @@ use crate::kernel::Isa;
 use crate::options::Options;
 use crate::sample::{Draws, Observed};
 use crate::scores::{Progress, Stats};
-use crate::stages::{self, FALLBACK_ROUTE, Keeper, Plan, Problem, Tally, Total};
+use crate::stages::{self, Checkpointer, FALLBACK_ROUTE, Plan, Problem, Tally, Total};
 
 /// The stage before the dataflow.
 pub(super) const REDUCE: &str = "reduce";
@@ -85,7 +85,7 @@ impl<'a> Leader<'a> {
         mut self,
         problem: Problem,
         counts: Stats,
-        checkpoints: Option<Box<dyn Keeper>>,
+        checkpoints: Option<Box<dyn Checkpointer>>,
     ) -> Result<(BlockScores, Stats)> {
         let scores = self.solve(problem, counts, checkpoints)?;
         Ok((scores, self.stats))
@@ -103,7 +103,7 @@ impl<'a> Leader<'a> {
         &mut self,
         mut problem: Problem,
         counts: Stats,
-        checkpoints: Option<Box<dyn Keeper>>,
+        checkpoints: Option<Box<dyn Checkpointer>>,
     ) -> Result<BlockScores> {
         let earlier = std::mem::replace(&mut self.stats, counts);
         self.stats.routes = earlier.routes;
@@ -128,13 +128,13 @@ impl<'a> Leader<'a> {
     }
 
     /// Runs the dataflow, and counts what it did.
-    fn search(&mut self, problem: Problem, checkpoints: Option<Box<dyn Keeper>>) -> Result<BlockScores> {
+    fn search(&mut self, problem: Problem, checkpoints: Option<Box<dyn Checkpointer>>) -> Result<BlockScores> {
         let finished = self.run_dataflow(problem, checkpoints)?;
         finished.count(&mut self.stats);
         Ok(finished.tally.into_scores(&finished.plan.problem).collect())
     }
 
-    fn run_dataflow(&mut self, problem: Problem, checkpoints: Option<Box<dyn Keeper>>) -> Result<Finished> {
+    fn run_dataflow(&mut self, problem: Problem, checkpoints: Option<Box<dyn Checkpointer>>) -> Result<Finished> {
         let process = Process::new(self.options)?;
         let total = Total::new(&process, &problem, checkpoints);
         let ledger = Rc::new(RefCell::new(total.ledger()));

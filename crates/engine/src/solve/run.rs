@@ -20,7 +20,7 @@ use crate::methods::Run;
 use crate::options::{Options, Simd};
 use crate::sample::Draws;
 use crate::scores::{Progress, Scores, Stats};
-use crate::stages::{Keeper, Problem};
+use crate::stages::{Checkpointer, Problem};
 
 /// Computes the exact betweenness centrality of every node or edge (Freeman, "A set of measures of
 /// centrality based on betweenness", 1977).
@@ -76,7 +76,7 @@ pub fn lead(
     graph: &Graph,
     options: &Options,
     allocator: Allocator,
-    checkpoints: Option<Box<dyn Keeper>>,
+    checkpoints: Option<Box<dyn Checkpointer>>,
     cache: Option<&mut dyn Cache>,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Scores> {
@@ -117,7 +117,7 @@ pub(super) fn solve(
     instance: &Instance,
     terms: &Terms,
     leader: Leader,
-    checkpoints: Option<Box<dyn Keeper>>,
+    checkpoints: Option<Box<dyn Checkpointer>>,
 ) -> Result<Scores> {
     let solution = match pricing::decide(instance, terms)?.way {
         Way::Exact(exact) => solve_exactly(exact, leader, checkpoints)?,
@@ -144,7 +144,7 @@ fn sample_sources(
     mut sampler: Sampler,
     exact: Reduced,
     mut leader: Leader,
-    checkpoints: Option<Box<dyn Keeper>>,
+    checkpoints: Option<Box<dyn Checkpointer>>,
 ) -> Result<Solution> {
     let mut plain_blocks = 0;
     loop {
@@ -170,7 +170,7 @@ fn sample_sources(
 pub(super) fn solve_exactly(
     reduced: Reduced,
     leader: Leader,
-    checkpoints: Option<Box<dyn Keeper>>,
+    checkpoints: Option<Box<dyn Checkpointer>>,
 ) -> Result<Solution> {
     let plain_blocks = count_plain_blocks(&reduced.problem);
     let (blocks, stats) = leader.solve_last(reduced.problem, reduced.stats, checkpoints)?;

@@ -56,12 +56,12 @@ pub use sum::patience;
 pub use tally::Tally;
 pub(crate) use task::FALLBACK_ROUTE;
 use timely::dataflow::Scope;
-pub use total::Keeper;
+pub use total::Checkpointer;
 pub(crate) use total::Total;
 
 use crate::dataflow::{self, Flow, Ledger, Process};
 
-/// Counts the changes to the planner and the kernels that move a bit of some block's scores. A cache reuses only
+/// Counts the changes to the plan and the kernels that move a bit of some block's scores. A cache reuses only
 /// the scores of its own revision.
 pub const REVISION: u32 = 3;
 

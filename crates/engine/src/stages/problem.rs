@@ -26,7 +26,7 @@ const BYTES_PER_NODE: u64 = 64;
 const BYTES_PER_ARC: u64 = 8;
 
 /// All that decides the bytes of the result.
-// Checkpoints hash its bytes, so the order and types of its fields are a stored format.
+// Checkpoints hash its bytes. After a change to its fields they still open, and their jobs start anew.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Problem {
     pub(crate) blocks: Vec<Block>,

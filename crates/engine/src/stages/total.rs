@@ -13,7 +13,7 @@ use crate::error::Result;
 ///
 /// The engine calls `begin` first and `close` last. In between it calls `offer` at every tick, and `resume` once, when
 /// the plan is known; until then the tally on offer is empty.
-pub trait Keeper {
+pub trait Checkpointer {
     /// Shows the problem, so that the sums of another one are never taken for its own.
     fn begin(&mut self, problem: &Problem);
     /// What an earlier run finished of the chunks that have these costs.
@@ -33,11 +33,11 @@ pub(crate) struct Total {
 
 struct State {
     tally: Tally,
-    checkpoints: Option<Box<dyn Keeper>>,
+    checkpoints: Option<Box<dyn Checkpointer>>,
 }
 
 impl Total {
-    pub fn new(process: &Arc<Process>, problem: &Problem, mut checkpoints: Option<Box<dyn Keeper>>) -> Self {
+    pub fn new(process: &Arc<Process>, problem: &Problem, mut checkpoints: Option<Box<dyn Checkpointer>>) -> Self {
         if let Some(checkpoints) = &mut checkpoints {
             checkpoints.begin(problem);
         }
@@ -79,7 +79,7 @@ impl Total {
     }
 
     /// Does nothing if the job keeps no checkpoints. An error ends the job.
-    fn with_checkpoints(&self, act: impl FnOnce(&mut dyn Keeper, &mut Tally) -> Result<()>) {
+    fn with_checkpoints(&self, act: impl FnOnce(&mut dyn Checkpointer, &mut Tally) -> Result<()>) {
         let State { tally, checkpoints } = &mut *self.state.borrow_mut();
         if let Some(checkpoints) = checkpoints.as_deref_mut()
             && let Err(error) = act(checkpoints, tally)

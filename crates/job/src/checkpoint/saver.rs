@@ -19,7 +19,7 @@ use super::format::{Checkpoint, EarlierCheckpoint, Header, hash};
 use super::pinned::{CacheHits, Pinned};
 use super::store::{CheckpointStore, FolderStore, Note};
 use betwixt_engine::solve::Cache;
-use betwixt_engine::{Error, Graph, Keeper, Options, Problem, Result, Tally, patience};
+use betwixt_engine::{Checkpointer, Error, Graph, Options, Problem, Result, Tally, patience};
 
 /// Saves a job's progress now and then, on a thread of its own.
 pub struct Saver {
@@ -150,7 +150,7 @@ impl Saver {
     }
 }
 
-impl Keeper for Saver {
+impl Checkpointer for Saver {
     fn begin(&mut self, problem: &Problem) {
         self.header.plan_hash = hash(problem);
         self.header.cached_blocks = self.cache_hits.get();
