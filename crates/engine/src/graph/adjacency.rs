@@ -1,9 +1,11 @@
 //! A graph in compressed sparse rows (CSR): the form that every algorithm reads.
 //!
 //! An *arc* goes from its tail to its head. Arcs are numbered by tail and then by head, and whatever is kept for each
-//! arc is in that order. What only some algorithms need, such as the arcs into a node, is worked out on first use.
+//! arc is in that order. What only some algorithms need, such as the edge of each arc, is worked out on first use.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -39,7 +41,7 @@ pub struct Adjacency {
     #[serde(skip)]
     shape: OnceLock<Shape>,
     #[serde(skip)]
-    incoming: OnceLock<Groups<u32>>,
+    to_hub: OnceLock<Vec<u64>>,
     #[serde(skip)]
     edge_of: OnceLock<Vec<u32>>,
 }
@@ -82,7 +84,7 @@ impl Adjacency {
             ways,
             by_levels: false,
             shape: OnceLock::new(),
-            incoming: OnceLock::new(),
+            to_hub: OnceLock::new(),
             edge_of: OnceLock::new(),
         }
     }
@@ -143,9 +145,34 @@ impl Adjacency {
         self.heads.pairs().map(|(tail, &head)| (tail, head))
     }
 
-    /// The numbers of the arcs into each node.
-    pub fn incoming(&self) -> &Groups<u32> {
-        self.incoming.get_or_init(|| Groups::new(self.nodes(), self.heads.items().iter().copied().zip(0..)))
+    /// The distance from each node to node 0, or `u64::MAX`. That node is the hub of a block that is a small world. Other
+    /// graphs have no hub, and give nothing.
+    pub fn to_hub(&self) -> &[u64] {
+        self.to_hub.get_or_init(|| match (self.nodes() > 0 && self.is_small_world(), self.directed) {
+            (false, _) => Vec::new(),
+            (true, false) => self.distances_from(0),
+            (true, true) => self.reversed().distances_from(0),
+        })
+    }
+
+    /// Dijkstra's search.
+    fn distances_from(&self, source: u32) -> Vec<u64> {
+        let mut distances = vec![u64::MAX; self.nodes()];
+        distances[source as usize] = 0;
+        let mut queue = BinaryHeap::from([Reverse((0, source))]);
+        while let Some(Reverse((distance, node))) = queue.pop() {
+            if distance > distances[node as usize] {
+                continue;
+            }
+            for (arc, &head) in self.arcs(node).zip(self.neighbours(node)) {
+                let through_node = distance + self.length(arc);
+                if through_node < distances[head as usize] {
+                    distances[head as usize] = through_node;
+                    queue.push(Reverse((through_node, head)));
+                }
+            }
+        }
+        distances
     }
 
     /// The number of each arc's edge. Undirected edges are in the order of their arcs from the lower end.
@@ -341,6 +368,12 @@ mod tests {
     fn a_pair_of_opposite_arcs_is_no_cycle() {
         let graph = Adjacency::from_edges(5, true, &[[0, 1], [1, 2], [2, 0], [3, 0], [3, 4], [4, 3]], &[]);
         assert_eq!(graph.in_trees(), [false, false, false, true, true]);
+    }
+
+    #[test]
+    fn distances_to_the_hub_follow_the_arcs() {
+        let graph = Adjacency::from_edges(4, true, &[[1, 0], [2, 1], [2, 0], [0, 3]], &[2, 3, 9, 1]);
+        assert_eq!(graph.to_hub(), [0, 2, 5, u64::MAX]);
     }
 
     #[test]

@@ -39,11 +39,11 @@ use super::tape::Tape;
 use crate::graph::Adjacency;
 
 /// The bytes of a node beside its rows: its masks, its label and a few visits. A round allowance.
-const BYTES_PER_NODE: usize = 64;
+const BYTES_PER_NODE: usize = 88;
 /// The bytes of an arc in the levels kernel, where lanes meet it at different levels: four links, and room to grow.
 const LEVELS_BYTES_PER_ARC: usize = 4 * 20;
 /// The bytes of an arc in the labels kernel: two links, and its place in the schedule.
-const LABELS_BYTES_PER_ARC: usize = 3 * 16;
+const LABELS_BYTES_PER_ARC: usize = 2 * 20 + 16;
 
 /// The scratch memory of searches, which is reused from batch to batch and graph to graph.
 #[derive(Debug)]
@@ -89,7 +89,8 @@ impl Search {
             (3 * size_of::<Lanes>(), LEVELS_BYTES_PER_ARC)
         } else {
             // Path counts, coefficients and distances.
-            let distances = with_distance!(graph.shape().longest + 1, D => size_of::<[D; LANES]>());
+            let far = graph.shape().longest + 1;
+            let distances = with_distance!(far, D => size_of::<[D; LANES]>());
             (2 * size_of::<Lanes>() + distances, LABELS_BYTES_PER_ARC)
         };
         ((rows + BYTES_PER_NODE) * graph.nodes() + per_arc * graph.arc_count()) as u64

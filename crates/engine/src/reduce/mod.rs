@@ -13,6 +13,7 @@
 //! | `blocks` | splits at cut nodes into `piece`s, and scores cut nodes and bridges |
 //! | `twins` | merges the nodes of a piece that have the same neighbours |
 //! | `numbering` | orders what is left so that neighbouring sources share a batch |
+//! | `landmarks` | tells which sources of a small world are neighbours in that sense |
 //! | `side_nodes` | moves the nodes that no shortest path passes into a second block |
 //!
 //! Three more modules are called from outside:
@@ -30,6 +31,7 @@ mod blocks;
 mod components;
 mod condensation;
 mod detours;
+mod landmarks;
 mod network;
 mod numbering;
 mod piece;

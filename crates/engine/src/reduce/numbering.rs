@@ -3,23 +3,24 @@
 //! The kernels search from 32 consecutive sources at once, one in each lane. They are fastest when the lanes share most
 //! of their shortest paths. The numbering changes no score but for its last bits.
 //!
-//! - In a small world every node is near every other. Nodes go by their distance to the hub, and within one distance by
-//!   their neighbours of highest degree, through which their paths leave.
+//! - In a small world every node is near every other. Nodes go by their distances to some [`landmarks`] of high degree,
+//!   through which their paths leave.
 //! - With lengths, a small world has few ties, and the shortest paths to the hub make a tree. Nodes go by a depth-first
 //!   walk of that tree, since those of a subtree leave by the same way.
 //! - Elsewhere, as in roads and meshes, each run is a *ball*: a node and those nearest to it that have no number yet.
+//!
+//! In a small world the hub comes first, which is where [`Adjacency::to_hub`] looks for it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::landmarks;
 use crate::graph::{Adjacency, Groups, NONE};
 
 /// The sources of one batch: as many as a kernel has lanes.
 const BATCH: usize = 32;
 /// How many arcs a ball may scan for each node that it is to number. A round choice that keeps the time linear.
 const MAX_SCANNED_ARCS: usize = 64;
-/// How many of its neighbours of highest degree a node is sorted by. A round choice.
-const TOP_NEIGHBOURS: usize = 4;
 
 /// The nodes in their new order.
 pub(super) fn for_batches(graph: &Adjacency) -> Vec<u32> {
@@ -27,15 +28,12 @@ pub(super) fn for_batches(graph: &Adjacency) -> Vec<u32> {
     if nodes <= BATCH {
         return (0..nodes as u32).collect();
     }
-    // A node that no arc leaves is no source, and would waste its lane. So such sinks come last.
-    let without_sinks =
-        |order: Vec<u32>| order.into_iter().partition::<Vec<u32>, _>(|&node| !graph.arcs(node).is_empty());
-    let (mut order, sinks) = if graph.is_small_world() {
-        without_sinks(if graph.lengths.is_empty() { by_distance_to_hub(graph) } else { by_tree_of_hub(graph) })
+    let (mut order, sinks) = if !graph.is_small_world() {
+        by_balls(graph)
+    } else if graph.lengths.is_empty() {
+        by_landmarks(graph)
     } else {
-        let neighbours = graph.both_ways();
-        let (sweep, sinks) = without_sinks(breadth_first(&neighbours, |_| ()));
-        (gather_balls(&neighbours, &sweep, BATCH), sinks)
+        without_sinks(graph, by_tree_of_hub(graph))
     };
     order.extend(sinks);
     order
@@ -47,13 +45,31 @@ pub(crate) fn in_balls(graph: &Adjacency, size: usize) -> Vec<u32> {
     gather_balls(&graph.both_ways(), &sweep, size)
 }
 
-/// Lanes keep step if their sources are equally far from the hub, along the arcs.
-fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
+/// Splits off the nodes that no arc leaves. Such a sink is no source, and would waste its lane, so they come last.
+fn without_sinks(graph: &Adjacency, order: Vec<u32>) -> (Vec<u32>, Vec<u32>) {
+    order.into_iter().partition(|&node| !graph.arcs(node).is_empty())
+}
+
+/// Returns the sources and the sinks. The balls sweep outwards from a node of the highest degree.
+fn by_balls(graph: &Adjacency) -> (Vec<u32>, Vec<u32>) {
+    let neighbours = graph.both_ways();
+    let centre = (0..graph.nodes()).max_by_key(|&node| neighbours[node].len()).unwrap_or(0);
+    let (sweep, sinks) = without_sinks(graph, breadth_first(&neighbours, centre));
+    (gather_balls(&neighbours, &sweep, BATCH), sinks)
+}
+
+/// Returns the sources and the sinks. Sources that the landmarks do not tell apart stay in breadth-first order.
+fn by_landmarks(graph: &Adjacency) -> (Vec<u32>, Vec<u32>) {
     let reversed = graph.directed.then(|| graph.reversed());
     let tails = &reversed.as_ref().unwrap_or(graph).heads;
-    let ranks = ranks_by_degree(graph, tails);
-    let top_neighbours: Vec<_> = graph.heads.iter().map(|heads| lowest_ranks(heads, &ranks)).collect();
-    breadth_first(tails, |level| level.sort_by_key(|&node| top_neighbours[node as usize]))
+    let landmarks = landmarks::choose(graph, tails);
+    let hub = landmarks[0];
+    let (mut order, sinks) = without_sinks(graph, breadth_first(tails, hub as usize));
+    landmarks::gather_alike(&mut order, BATCH, &landmarks, tails);
+    if let Some(place) = order.iter().position(|&node| node == hub) {
+        order.swap(0, place);
+    }
+    (order, sinks)
 }
 
 /// Each node comes before those whose shortest way to the hub it is the next step of, by Dijkstra's search. What has no
@@ -94,57 +110,23 @@ fn by_tree_of_hub(graph: &Adjacency) -> Vec<u32> {
     order
 }
 
-/// The rank of each node, from 0 for the highest degree.
-fn ranks_by_degree(graph: &Adjacency, tails: &Groups<u32>) -> Vec<u32> {
-    let degree = |(heads, tails): (&[u32], &[u32])| heads.len() + if graph.directed { tails.len() } else { 0 };
-    let degrees = graph.heads.iter().zip(tails.iter()).map(degree);
-    let highest = degrees.clone().max().unwrap_or(0);
-    let by_degree = Groups::new(highest + 1, degrees.map(|degree| (highest - degree) as u32).zip(0u32..));
-    let mut ranks = vec![0; graph.nodes()];
-    for (rank, &node) in (0..).zip(by_degree.items()) {
-        ranks[node as usize] = rank;
-    }
-    ranks
-}
-
-/// The lowest ranks among these nodes, in order, padded with `NONE`.
-fn lowest_ranks(nodes: &[u32], ranks: &[u32]) -> [u32; TOP_NEIGHBOURS] {
-    let mut lowest = [NONE; TOP_NEIGHBOURS];
-    for &node in nodes {
-        // An insertion with no branch: each place keeps the lower rank and passes the higher one on.
-        let mut passed = ranks[node as usize];
-        for kept in &mut lowest {
-            let higher = passed.max(*kept);
-            *kept = passed.min(*kept);
-            passed = higher;
-        }
-    }
-    lowest
-}
-
-/// Breadth-first from the node of highest degree, then from each that is still unseen. `arrange` may reorder each level.
-fn breadth_first(neighbours: &Groups<u32>, arrange: impl Fn(&mut [u32])) -> Vec<u32> {
-    let hub = (0..neighbours.len()).max_by_key(|&node| neighbours[node].len());
+/// Breadth-first from `first`, then from each node that is still unseen.
+fn breadth_first(neighbours: &Groups<u32>, first: usize) -> Vec<u32> {
     let mut is_seen = vec![false; neighbours.len()];
     let mut order = Vec::with_capacity(neighbours.len());
-    for root in hub.into_iter().chain(0..neighbours.len()) {
-        if is_seen[root] {
-            continue;
+    let mut next = 0;
+    for root in std::iter::once(first).chain(0..neighbours.len()) {
+        if !std::mem::replace(&mut is_seen[root], true) {
+            order.push(root as u32);
         }
-        is_seen[root] = true;
-        let mut level = order.len()..order.len() + 1;
-        order.push(root as u32);
-        while !level.is_empty() {
-            arrange(&mut order[level.clone()]);
-            for at in level.clone() {
-                for &other in &neighbours[order[at] as usize] {
-                    if !is_seen[other as usize] {
-                        is_seen[other as usize] = true;
-                        order.push(other);
-                    }
+        while let Some(&node) = order.get(next) {
+            next += 1;
+            for &other in &neighbours[node as usize] {
+                if !is_seen[other as usize] {
+                    is_seen[other as usize] = true;
+                    order.push(other);
                 }
             }
-            level = level.end..order.len();
         }
     }
     order

@@ -18,10 +18,11 @@ struct BatchCost {
     per_arc: f64,
 }
 
-const BY_LEVELS: BatchCost = BatchCost { per_node: 80.0, per_arc: 5.0 };
+/// These three were fitted to the times of single batches on a Zen 5 core: of social, router and random graphs of 1,500 to
+/// 40,000 nodes, and of a grid. Graphs of one size differ from them by up to a factor of two.
+const BY_LEVELS: BatchCost = BatchCost { per_node: 75.0, per_arc: 1.0 };
 const BY_LABELS: BatchCost = BatchCost { per_node: 90.0, per_arc: 20.0 };
-/// With lengths in a small world, no sources are near each other.
-const BY_LABELS_IN_A_SMALL_WORLD: BatchCost = BatchCost { per_node: 200.0, per_arc: 45.0 };
+const BY_LABELS_IN_A_SMALL_WORLD: BatchCost = BatchCost { per_node: 90.0, per_arc: 10.0 };
 /// Near its sources the lanes of a batch agree least, so an arc within a cutoff costs as much as this many do on average.
 const ARC_WITHIN_A_CUTOFF: usize = 2;
 /// The pivots of one batch lie farther apart than plain sources do, and so share less.

@@ -9,7 +9,7 @@ use super::cost;
 
 use super::problem::Problem;
 use super::tally::Tally;
-use crate::graph::Block;
+use crate::graph::{Adjacency, Block};
 use crate::kernel::{self, BIT_LANES, Hierarchy, LANES, Targets, Workspace};
 use crate::reduce;
 
@@ -105,7 +105,7 @@ pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
     // Each search is fastest if the sources of a batch lie close together.
     let (mut sources, batch) = match route {
         Route::Bits if !graph.is_small_world() => (reduce::in_balls(graph, BIT_LANES), BIT_LANES),
-        Route::Bits => ((0..graph.nodes() as u32).collect(), BIT_LANES),
+        Route::Bits => (by_distance_to_hub(graph), BIT_LANES),
         Route::Labels => ((0..graph.nodes() as u32).collect(), LANES),
         Route::Sweeps(hierarchy) => (hierarchy.order().to_vec(), LANES),
     };
@@ -124,6 +124,15 @@ pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
         _ => sources.chunks(sources.len().div_ceil(tasks as usize).max(1).next_multiple_of(batch)).collect(),
     };
     parts.into_iter().map(|part| (part.to_vec(), cost * part.len() as f64 / sources.len() as f64)).collect()
+}
+
+/// The nodes of a small world. The search by bits starts all its lanes at once, so they keep step only if their sources are
+/// equally far from the hub.
+fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
+    let to_hub = graph.to_hub();
+    let mut nodes = Vec::from_iter(0..graph.nodes() as u32);
+    nodes.sort_by_key(|&node| to_hub[node as usize]);
+    nodes
 }
 
 /// Stores the reach of each of these sources in the tally of the block with this number.

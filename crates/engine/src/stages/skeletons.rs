@@ -11,7 +11,7 @@ use crate::reduce::{MAX_RUN, Skeleton, Source, sources_in_runs};
 
 /// A block is probed only if its plain sources cost this many nanoseconds, and fill this many batches. The probes then
 /// add about 1% where they fail.
-const MIN_PLAIN_COST: f64 = 3e8;
+const MIN_PLAIN_COST: f64 = 2e8;
 const MIN_BATCHES: usize = 8;
 /// It is probed by this many runs, of this many sources.
 const PROBES: usize = 6;

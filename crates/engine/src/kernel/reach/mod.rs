@@ -72,7 +72,7 @@ fn sum_labels<V: Vector, D: Distance>(
     far: u64,
     targets: Targets,
 ) -> Sums {
-    labels.find::<V, D>(vector, graph, Batch::of(batch), far);
+    labels.find::<V, D>(vector, graph, Batch { to_hub: graph.to_hub(), ..Batch::of(batch) }, far);
     let rows = labels.rows::<D>();
     let mut sums = Sums::new(far, targets);
     for &node in labels.reached() {

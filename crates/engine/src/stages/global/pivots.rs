@@ -9,7 +9,7 @@
 //! ```
 
 use crate::graph::{Block, Groups};
-use crate::kernel::{Credit, Demand, LANES, Lanes, Mask, Workspace};
+use crate::kernel::{Batch, Credit, Demand, LANES, Lanes, Mask, Workspace};
 use crate::stages::cluster::{Cluster, place};
 use crate::stages::task::Classes;
 
@@ -62,7 +62,8 @@ pub(super) fn search(
         let mass = |class: &Class| class.members.iter().map(|&member| block.source_mass[member as usize]).sum();
         let masses = Lanes::of(batch.iter().map(mass));
         toggle_own_clusters(batch, &mut absorbing);
-        let mut paths = workspace.search().find_paths(graph, &pivots, u64::MAX).count(&graph.ways, None);
+        let wanted = Batch { weights, to_hub: graph.to_hub(), ..Batch::of(&pivots) };
+        let mut paths = workspace.search().find_paths_of(graph, wanted).count(&graph.ways, None);
         let demand = Demand { absorbing: &absorbing, ..Demand::product(&masses, weights) };
         for (node, absorbed) in paths.accumulate(demand, credit) {
             for (lane, class) in batch.iter().enumerate() {

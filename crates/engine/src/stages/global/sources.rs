@@ -31,8 +31,8 @@ pub(super) fn search(
             return;
         }
         targets.count(batch, 1.0);
-        let wanted =
-            Batch { limit: problem.goal.limit, weights: &targets.weights[..graph.nodes()], ..Batch::of(batch) };
+        let weights = &targets.weights[..graph.nodes()];
+        let wanted = Batch { sources: batch, limit: problem.goal.limit, weights, to_hub: block.graph.to_hub() };
         let paths = workspace.search().find_paths_of(graph, wanted);
         let mut paths = paths.count(&graph.ways, is_worth_pruning.then_some(&targets.weights));
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
