@@ -36,10 +36,14 @@ const PER_CONTRACTED: f64 = 200.0;
 const PER_TRIANGLE: f64 = 4.5;
 /// Each node and arc, in each task of sweeps.
 const PER_SWEEP_TASK: f64 = 20.0;
-/// One sweep: each node, each shortcut, and each way in which a shortcut splits in two.
-const PER_SWEPT_NODE: f64 = 32.0;
-const PER_SWEPT_SHORTCUT: f64 = 5.5;
-const PER_SWEPT_DETOUR: f64 = 0.45;
+/// A sweep of a whole hierarchy: each node, and each shortcut.
+const PER_SWEPT_NODE: f64 = 14.0;
+const PER_SWEPT_SHORTCUT: f64 = 5.0;
+/// A sweep in a view, with its part in making the views. Their roots lie along a few lines across the graph, so this is
+/// for each shortcut of as many nodes as the root of all. Fitted to roads of 5,000 to a million nodes and to a mesh.
+const PER_SHORTCUT_ON_A_LINE: f64 = 300.0;
+/// Ties keep nodes from folding. They show as more splits than shortcuts, and this is for each. Fitted to grids.
+const PER_TIED_SPLIT: f64 = 0.33;
 
 /// A block is probed by this many batches.
 const PROBES: usize = 4;
@@ -74,14 +78,11 @@ impl Model {
 
     /// With a hierarchy, a batch is a sweep.
     pub fn swept(self, hierarchy: &Hierarchy, are_sources_nearby: bool) -> Self {
-        let (shortcuts, detours) = hierarchy.size();
-        let shortcuts_per_node = shortcuts as f64 / self.nodes;
-        let detours_per_node = detours as f64 / self.nodes;
-        // Nearby sources need only the roots of their view, which are fewer in a sparser and larger hierarchy.
-        let share_swept =
-            if are_sources_nearby { (3.5 * shortcuts_per_node / libm::cbrt(self.nodes)).clamp(0.05, 1.0) } else { 1.0 };
-        let per_node = PER_SWEPT_NODE + PER_SWEPT_SHORTCUT * shortcuts_per_node + PER_SWEPT_DETOUR * detours_per_node;
-        Self { batch: self.nodes * share_swept * per_node, ..self }
+        let (shortcuts, splits) = hierarchy.size();
+        let whole = PER_SWEPT_NODE * self.nodes + PER_SWEPT_SHORTCUT * shortcuts as f64;
+        let on_lines = PER_SHORTCUT_ON_A_LINE * shortcuts as f64 / self.nodes.sqrt();
+        let in_views = on_lines + PER_TIED_SPLIT * splits.saturating_sub(shortcuts) as f64;
+        Self { batch: if are_sources_nearby { in_views.min(whole) } else { whole }, ..self }
     }
 
     /// Searches of the whole block from this many nodes, in batches that are shared with others.
@@ -147,9 +148,9 @@ pub(super) fn scatter(block: &Block, sources: usize) -> f64 {
     (block.graph.nodes() as f64 / sources as f64).sqrt().min(max)
 }
 
-/// A task of sweeps has a fixed cost for each node, and more roots the more sources it has. The two balance here.
+/// The most sources of a task of sweeps. It has a fixed cost for each node, which this keeps to about a fifth of all.
 pub(super) fn sources_per_sweep_task(nodes: usize) -> usize {
-    6 * nodes.isqrt()
+    (2.4 * libm::cbrt(nodes as f64 * nodes as f64)) as usize
 }
 
 /// What an attempt at a hierarchy may cost, as shares of the cost of plain sources.
