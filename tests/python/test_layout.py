@@ -100,3 +100,14 @@ def test_the_library_alone_pulls_in_no_command_line_tls_or_http():
     crates = {line.split()[0] for line in tree.splitlines()}
     assert "timely" in crates
     assert not {name for name in crates if re.match("clap|indicatif|rustls|ring$|snow|ureq|http|signal-hook", name)}
+
+
+def test_the_python_package_builds_the_crates_of_the_command_with_the_same_features():
+    """Or else its wheel compiles nearly everything a second time."""
+
+    def crates(selection):
+        line = f"cargo tree --locked {selection} --edges normal,build --prefix none --format {{p}}:{{f}}"
+        tree = subprocess.run(line.split(), cwd=ROOT, capture_output=True, text=True, check=True).stdout
+        return {line.removesuffix(" (*)") for line in tree.splitlines() if line}
+
+    assert crates("--package betwixt") - crates("--package betwixt-python") == set()
