@@ -63,7 +63,7 @@ use crate::dataflow::{self, Flow, Ledger, Process};
 
 /// Counts the changes to the plan and the kernels that move a bit of some block's scores. A cache reuses only
 /// the scores of its own revision.
-pub const REVISION: u32 = 3;
+pub const REVISION: u32 = 4;
 
 /// Builds the dataflow in one process. Process 0 brings the problem; it alone gets the tallies, which
 /// add up to the scores.
