@@ -11,6 +11,9 @@ use super::job_args::{JobArgs, Keys};
 use super::progress::duration;
 use super::session::Terminal;
 
+/// What a run takes whatever its graph: its code, its threads and their first pages. Small jobs peak at 23 to 26 MB.
+const PROGRAM_BYTES: u64 = 30_000_000;
+
 pub(super) const EXAMPLES: &str = "\
 Examples:
   betwixt info export.xlsx
@@ -49,7 +52,7 @@ pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
     } else {
         format!("about {}", duration(rough(estimate.seconds)))
     };
-    let megabytes = grouped(rough(estimate.bytes as f64 / 1e6) as usize);
+    let megabytes = grouped(rough((PROGRAM_BYTES + estimate.bytes) as f64 / 1e6) as usize);
     print(&[
         ("time", format!("{time} on {threads}")),
         ("memory", format!("about {megabytes} MB, beside the graph itself")),

@@ -82,5 +82,7 @@ pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
     // A job that does not fit at all is estimated on one thread, so that its size shows.
     let threads = needs.threads_that_fit(options.thread_count()).unwrap_or(1);
     let seconds = serial_seconds + contracting + shared_seconds / threads as f64;
-    Ok(Estimate { seconds, bytes: (reduction_bytes(graph) + pilot_needs.on(1)).max(needs.on(threads)), threads })
+    // The allocator keeps up to about half of what the reductions have freed.
+    let searching = needs.on(threads) + reduction_bytes(graph) / 2;
+    Ok(Estimate { seconds, bytes: searching.max(reduction_bytes(graph) + pilot_needs.on(1)), threads })
 }

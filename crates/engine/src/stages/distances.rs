@@ -14,16 +14,16 @@ use crate::kernel::{self, BIT_LANES, Hierarchy, LANES, Targets, Workspace};
 use crate::reduce;
 
 /// A batch of bits, for each arc. Beyond a small world, its lanes come to a node in many more levels.
-const BY_BITS_IN_A_SMALL_WORLD: f64 = 3.0;
+const BY_BITS_IN_A_SMALL_WORLD: f64 = 3.6;
 const BY_BITS: f64 = 17.0;
 /// There a node costs as much as this many arcs.
 const ARCS_PER_NODE: f64 = 10.0;
 /// The labels kernel spends this share of its time on distances.
-const SHARE_OF_LABELS: f64 = 0.4;
+const SHARE_OF_LABELS: f64 = 0.5;
 /// The view of a task, for each node and shortcut.
 const PER_VIEWED: f64 = 13.0;
 /// The narrower views and the sweeps, for each source, times the root of the nodes and the square of the shortcuts a node.
-const PER_SWEPT: f64 = 1.3;
+const PER_SWEPT: f64 = 2.2;
 /// One reciprocal, where lengths leave few members of a root at equal offsets.
 const PER_RECIPROCAL: f64 = 0.08;
 
