@@ -61,7 +61,7 @@ def assert_close(found, expected):
         (small_world, 1, 3, "distances-by-bits"),
         (small_world, 9, None, "distances-by-labels"),
         (roads, 50, None, "distances-by-sweeps"),
-        (roads, 50, 1500, "distances-by-sweeps"),
+        (roads, 50, 4000, "distances-by-sweeps"),
     ],
 )
 def test_the_measures_of_distance_agree_with_igraph(betwixt, kind, longest, cutoff, route, directed):

@@ -14,7 +14,7 @@
 //! | --- | --- |
 //! | [`problem`], [`goal`] | what comes in: the blocks, and what is asked of each |
 //! | [`cost`], [`routing`] | what a search costs, and so which route each block takes |
-//! | [`distances`] | the searches of the blocks that are asked for closeness and its kin |
+//! | [`distance_cost`], [`distances`] | the searches of the blocks that are asked for closeness and its kin |
 //! | [`task`], [`cutting`], [`plan`] | the searches, cut into tasks and packed into chunks for the processes to pull |
 //! | [`tally`], [`total`] | what goes out: exact sums of chunks, and the running total that a checkpoint keeps |
 //!
@@ -26,6 +26,7 @@ mod classes;
 mod cluster;
 mod cost;
 mod cutting;
+mod distance_cost;
 mod distances;
 mod externals;
 mod global;

@@ -10,7 +10,7 @@ use timely::dataflow::Scope;
 use timely::dataflow::operators::vec::Map;
 
 use super::goal::{Goal, Passes};
-use super::{cost, distances};
+use super::{cost, distance_cost};
 use crate::dataflow::{Flow, Process, Shared, spread};
 use crate::graph::{Adjacency, Block};
 use crate::kernel::{Credit, Hierarchy, LANES, Search};
@@ -73,7 +73,7 @@ impl Problem {
             }
             let block = self.block(number);
             let share = match self.goal.passes(number) {
-                passes if passes.distances => distances::share_of_betweenness(self, number),
+                passes if passes.distances => distance_cost::share_of_betweenness(block, self.goal.distance_limit),
                 Passes::BETWEENNESS if block.first_source == 0 => cost::share_within(block, self.goal.limit),
                 _ => return None,
             };
