@@ -91,7 +91,7 @@ fn a_method_that_gives_way_says_so_and_has_the_same_routes_on_a_cluster() {
     let sandbox = Sandbox::with(&[("bow.txt", BOW), ("layers.txt", &layers()), ("first.txt", "0\n1\n")]);
     let from_first = "layers.txt --directed --no-reduce --sources first.txt";
     for (job, note, route) in [
-        ("bow.txt --cutoff 2 --method e1c".to_owned(), "--method e1c did not run", "sources-by-levels"),
+        ("bow.txt --cutoff 2 --method e1c --no-reduce".to_owned(), "--method e1c did not run", "sources-by-levels"),
         (format!("{from_first} --method algebraic"), "too many shortest paths for --method algebraic", "fallback"),
         (format!("{from_first} --method hubs"), "too many shortest paths for --method hubs", "fallback"),
     ] {

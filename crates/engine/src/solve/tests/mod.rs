@@ -146,7 +146,7 @@ fn the_revision_rises_whenever_a_bit_of_the_scores_moves() {
             found.betweenness().iter().for_each(|score| checksum.update(&score.to_le_bytes()));
         }
     }
-    assert_eq!((crate::stages::REVISION, checksum.sum()), (3, 982_928_296));
+    assert_eq!((crate::stages::REVISION, checksum.sum()), (4, 4_238_730_100));
 }
 
 #[test]
