@@ -9,8 +9,7 @@
 //!           c                       b, c       1          1        2, 3, 4
 //! ```
 
-use super::labels::UNREACHED;
-use super::lanes::LANES;
+use super::lanes::{LANES, UNREACHED};
 
 /// The sources of one search, and what is known that may shorten it.
 #[derive(Clone, Copy, Debug)]

@@ -25,14 +25,12 @@ use std::hint::select_unpredictable;
 
 use super::batch::Batch;
 use super::buffer::{Buffer, grow};
-use super::lanes::{Distance, LANES, Mask, with_distance};
+use super::lanes::{Distance, LANES, Mask, UNREACHED, with_distance};
 use super::queue::BucketQueue;
 use super::schedule::TightArcs;
 use super::simd::ops::Vector;
 use crate::graph::Adjacency;
 
-/// The distance to a node that a lane does not reach.
-pub(crate) const UNREACHED: u64 = u64::MAX;
 /// The bucket of a node that waits in none. It is above every other.
 const NOT_QUEUED: u64 = u64::MAX;
 /// How many scans ahead a node and its arcs are fetched into the cache. It saves a tenth on email-Enron with lengths.

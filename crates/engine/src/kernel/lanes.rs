@@ -19,6 +19,9 @@ use bytemuck::{Pod, Zeroable};
 /// The sources of one batch.
 pub(crate) const LANES: usize = 32;
 
+/// The distance to a node that a lane does not reach.
+pub(crate) const UNREACHED: u64 = u64::MAX;
+
 /// A set of lanes, one bit each.
 pub(crate) type Mask = u32;
 

@@ -133,7 +133,7 @@ impl Search {
 pub(crate) struct Distances<'a>(&'a Labels);
 
 impl Distances<'_> {
-    /// A node's distance in each lane, or [`UNREACHED`](super::labels::UNREACHED).
+    /// A node's distance in each lane, or [`UNREACHED`](super::lanes::UNREACHED).
     #[inline]
     pub fn to(&self, node: u32) -> [u64; LANES] {
         self.0.distances(node)

@@ -8,8 +8,6 @@
 
 use std::borrow::Cow;
 
-use super::expansion::RawScores;
-use super::instance::{Instance, length_scale};
 use super::ordered::Ordered;
 use crate::error::Result;
 use crate::graph::{Block, Scale, greatest_common_divisor};
@@ -23,6 +21,7 @@ use crate::stages::{Passes, Problem};
 #[derive(Debug)]
 pub(super) struct Steps {
     lengths: Vec<u64>,
+    scale: Scale,
     /// How many steps of the graph's scale a length of 1 stands for.
     unit: u64,
 }
@@ -31,7 +30,7 @@ impl Steps {
     pub fn of(lengths: &[u64], scale: Scale) -> Self {
         let steps = lengths.iter().map(|length| length / scale.stretch);
         let unit = steps.clone().fold(0, greatest_common_divisor).max(1);
-        Self { lengths: steps.map(|steps| steps / unit).collect(), unit }
+        Self { lengths: steps.map(|steps| steps / unit).collect(), scale, unit }
     }
 }
 
@@ -49,25 +48,30 @@ enum Split {
 
 impl DistanceTerm {
     /// Appends the term's blocks to the problem, and sets the problem's limit on distances.
-    pub fn add(instance: &Instance, steps: &Steps, problem: &mut Problem, stats: &mut Stats) -> Result<Self> {
-        let &Instance { graph, options, ref ordered, .. } = instance;
-        let &Steps { ref lengths, unit } = steps;
+    pub fn add(
+        ordered: &Ordered,
+        steps: &Steps,
+        directed: bool,
+        options: &Options,
+        problem: &mut Problem,
+        stats: &mut Stats,
+    ) -> Result<Self> {
+        let &Steps { ref lengths, scale, unit } = steps;
         // Where every length is 0, the blocks count hops, and each of those is no step at all.
         let is_flat = !lengths.is_empty() && lengths.iter().all(|&length| length == 0);
         if let Some(cutoff) = options.cutoff.filter(|_| !is_flat) {
-            let within = length_scale(graph).steps_within(cutoff) / u128::from(unit);
+            let within = scale.steps_within(cutoff) / u128::from(unit);
             problem.goal.distance_limit = within.try_into().unwrap_or(u64::MAX);
         }
         // The distances to a node are those from it with every arc turned round. That makes other blocks, so no cache or
         // checkpoint can take one direction for the other.
-        let edges: Cow<[[u32; 2]]> = if options.inward && graph.is_directed() {
+        let edges: Cow<[[u32; 2]]> = if options.inward && directed {
             ordered.edges.iter().map(|&[tail, head]| [head, tail]).collect()
         } else {
             Cow::from(&*ordered.edges)
         };
         let masses = vec![Mass::ONE; ordered.nodes];
-        let network =
-            Network { directed: graph.is_directed(), edges: &edges, lengths, masses: &masses, on_edges: false };
+        let network = Network { directed, edges: &edges, lengths, masses: &masses, on_edges: false };
 
         let (split, blocks) = split(network, options, stats)?;
         let passes = Passes { reciprocals: options.wants(Measure::Harmonic), ..Passes::DISTANCES };
@@ -77,8 +81,9 @@ impl DistanceTerm {
         Ok(Self { split, unit: if is_flat { 0.0 } else { unit as f64 } })
     }
 
-    /// Fills in the distances of `raw` from the scores of the term's blocks.
-    pub fn expand(self, blocks: &[Vec<f64>], ordered: &Ordered, raw: &mut RawScores) {
+    /// From the scores of the term's blocks, by node of the graph: how many it reaches, the sum of its distances, that of
+    /// their reciprocals, and the greatest.
+    pub fn expand(self, blocks: &[Vec<f64>], ordered: &Ordered) -> [Vec<f64>; 4] {
         let column = |at: usize| {
             blocks.iter().map(move |block| {
                 let nodes = block.len() / Passes::DISTANCES.score_columns();
@@ -94,10 +99,13 @@ impl DistanceTerm {
             ordered.add_to_nodes(&mut by_node, &values);
             by_node.into_iter().map(|value| value * factor).collect()
         };
-        raw.reached = in_graph(reached, 1.0);
-        raw.distance_sums = in_graph(sums, self.unit);
-        raw.reciprocal_sums = in_graph(reciprocals, if self.unit > 0.0 { self.unit.recip() } else { 0.0 });
-        raw.farthest = in_graph(farthest, self.unit);
+        let per_unit = if self.unit > 0.0 { self.unit.recip() } else { 0.0 };
+        [
+            in_graph(reached, 1.0),
+            in_graph(sums, self.unit),
+            in_graph(reciprocals, per_unit),
+            in_graph(farthest, self.unit),
+        ]
     }
 }
 

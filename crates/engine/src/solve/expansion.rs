@@ -80,7 +80,8 @@ impl<'a> Expansion<'a> {
             self.add_term(term, &own_blocks, &mut raw);
         }
         if let Some(distances) = self.distances {
-            distances.expand(blocks.as_slice(), self.ordered, &mut raw);
+            let [reached, distance_sums, reciprocal_sums, farthest] = distances.expand(blocks.as_slice(), self.ordered);
+            return RawScores { reached, distance_sums, reciprocal_sums, farthest, ..raw };
         }
         raw
     }

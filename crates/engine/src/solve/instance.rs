@@ -30,7 +30,7 @@ pub(super) struct Instance<'a> {
     pub options: &'a Options,
     /// Whether all the components of the graph are scored.
     pub is_whole: bool,
-    pub ordered: Ordered<'a>,
+    ordered: Ordered<'a>,
     /// One for each edge that is searched, or none. They have no common divisor.
     lengths: Cow<'a, [u64]>,
     /// The lengths for the measures of distance, if the job has any.
@@ -93,8 +93,9 @@ impl<'a> Instance<'a> {
             }
         }
         if let Some(steps) = &self.steps {
-            reduced.expansion.distances =
-                Some(DistanceTerm::add(self, steps, &mut reduced.problem, &mut reduced.stats)?);
+            let Reduced { problem, expansion, stats } = &mut reduced;
+            let directed = self.graph.is_directed();
+            expansion.distances = Some(DistanceTerm::add(&self.ordered, steps, directed, options, problem, stats)?);
         }
         Ok(reduced)
     }

@@ -12,7 +12,7 @@ use super::regions::Regions;
 use super::rim::Rim;
 use super::shortcuts::{DownGraph, UpGraph};
 use super::sweep::Sweep;
-use super::task::{Nesting, Task, TooManyPaths};
+use super::task::{Nesting, Searched, Task, TooManyPaths};
 use super::tree::{NO_PARENT, Tree};
 use super::unpacking::Unpacking;
 use crate::graph::{Adjacency, Block};
@@ -123,7 +123,9 @@ impl Hierarchy {
             let mut sweep = Sweep::<D>::new(self.up.tree.height, self.far);
             sweep.rim = (self.limit < self.far - 1).then(|| Rim::new(self.limit));
             let marker = Marker::<D>::new(self.up.tree.height, self.far, self.limit);
-            let mut task = Task { hierarchy: self, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
+            let &Self { ref up, ref down, ref regions, nesting, far, .. } = self;
+            let hierarchy = Searched { up, down, regions, nesting, far };
+            let mut task = Task { hierarchy, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
             task.solve(sources, &mut targets)
         })?;
         self.credit_flows(targets, flows, credit);

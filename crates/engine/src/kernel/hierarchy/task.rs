@@ -15,12 +15,12 @@
 
 use super::ascent::{Ascent, Graphs};
 use super::bisection::halves;
-use super::contraction::Hierarchy;
 use super::flows::{DownFlows, Flows};
 use super::ids::Place;
 use super::marking::Marker;
-use super::regions::Region;
+use super::regions::{Region, Regions};
 use super::rim::Rim;
+use super::shortcuts::{DownGraph, UpGraph};
 use super::sweep::{Batch, Sweep};
 use super::view::View;
 use crate::kernel::counter::MAX_PATHS;
@@ -69,9 +69,20 @@ fn check(highest_count: f64) -> Result<(), TooManyPaths> {
     if highest_count <= MAX_PATHS { Ok(()) } else { Err(TooManyPaths) }
 }
 
+/// The parts of a hierarchy that its sweeps read.
+#[derive(Clone, Copy)]
+pub(super) struct Searched<'a> {
+    pub up: &'a UpGraph,
+    pub down: &'a DownGraph,
+    pub regions: &'a Regions,
+    pub nesting: Nesting,
+    /// Longer than any shortest path.
+    pub far: u64,
+}
+
 /// What all the sweeps of a task share.
 pub(super) struct Task<'a, D> {
-    pub hierarchy: &'a Hierarchy,
+    pub hierarchy: Searched<'a>,
     /// By node of the graph: its mass as a source.
     pub masses: &'a [f64],
     pub workspace: &'a Workspace,
@@ -84,7 +95,7 @@ impl<D: Distance> Task<'_, D> {
     /// Adds the pairs from `sources`, which are in the hierarchy's order, to the `targets` in the whole hierarchy.
     /// Returns how deep views were nested: 0 if none was made.
     pub fn solve(&mut self, sources: &[u32], targets: &mut DownFlows) -> Result<usize, TooManyPaths> {
-        let Hierarchy { up, down, nesting, .. } = self.hierarchy;
+        let Searched { up, down, nesting, .. } = self.hierarchy;
         if let Some(region) = self.region_that_pays(sources) {
             let ascent = Ascent::new(up, &region.places);
             return self.solve_in_view(sources, &region, Graphs { ascent: &ascent, down }, targets);
@@ -148,7 +159,7 @@ impl<D: Distance> Task<'_, D> {
 
     /// The region of these sources, unless they are too few or too far apart for a view to pay.
     fn region_that_pays(&self, sources: &[u32]) -> Option<Region> {
-        let Hierarchy { up, regions, nesting, .. } = self.hierarchy;
+        let Searched { up, regions, nesting, .. } = self.hierarchy;
         let positions = regions.of(sources);
         if sources.len() <= nesting.batch || positions.len() > MAX_NODES_PER_SOURCE * sources.len() {
             return None;

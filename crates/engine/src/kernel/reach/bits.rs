@@ -11,7 +11,7 @@
 //! No distance is stored: the counts of a level are all at that level's distance.
 
 use super::counts::{Bits, Counts, WORDS};
-use super::{Reach, Targets};
+use super::targets::{Reach, Targets};
 use crate::graph::{Adjacency, Groups};
 use crate::kernel::buffer::Buffer;
 use crate::kernel::simd::isa::vectorize;

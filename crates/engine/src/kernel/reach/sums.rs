@@ -7,7 +7,7 @@
 //! The loops over lanes are written so that the compiler makes vector instructions of them. Each lane adds by itself, so
 //! every instruction set gives the same bits.
 
-use super::{Reach, Targets};
+use super::targets::{Reach, Targets};
 use crate::kernel::lanes::{Distance, LANES, Lanes, span};
 
 /// The targets at one offset behind a root.
