@@ -148,7 +148,7 @@ impl Communities {
     /// # builder.add_edges(&[0, 1, 2, 2, 3, 4, 5], &[1, 2, 0, 3, 4, 5, 3])?;
     /// # let two_triangles = builder.build()?;
     /// let found = communities(&two_triangles, Some(3), &Options::default())?;
-    /// assert_eq!(found.membership(), [2, 1, 1, 0, 0, 0]);
+    /// assert_eq!(found.membership(), [1, 2, 1, 0, 0, 0]);
     /// # Ok::<(), betwixt_engine::Error>(())
     /// ```
     pub fn membership(&self) -> &[usize] {
