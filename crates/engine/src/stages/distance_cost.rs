@@ -1,6 +1,6 @@
 //! The searches for the distances of a block, and what each costs.
 //!
-//! Costs are in the unit of `cost.rs`. They were fitted to the closeness and harmonic jobs of `docs/performance.md`. The
+//! Costs are in the unit of `cost.rs`. They are rough, from single runs of closeness and harmonic jobs. The
 //! choice of a search decides the last bits of scores, so a change to one raises `REVISION`.
 
 use super::cost;

@@ -10,7 +10,8 @@ use crate::graph::Adjacency;
 use crate::kernel::{self, BIT_LANES, LANES, Targets, Workspace};
 use crate::reduce;
 
-/// A block has more than [`TASKS_PER_BLOCK`] tasks, if one would cost more than this: the last tasks of a job must not leave most threads idle.
+/// A block has more than [`TASKS_PER_BLOCK`] tasks, if one would cost more than this: the last tasks of a job must not
+/// leave most threads idle. This and the next two are round choices.
 const MAX_TASK_COST: f64 = 1e8;
 /// And fewer, if one would cost less than this.
 const MIN_TASK_COST: f64 = 5e5;

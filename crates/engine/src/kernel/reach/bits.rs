@@ -20,7 +20,7 @@ use crate::kernel::workspace::Workspace;
 /// The sources of one batch.
 pub(crate) const BIT_LANES: usize = WORDS * u64::BITS as usize;
 /// An arc that is pushed costs about as much as this many that could be pulled, since a pull only reads, and often
-/// stops early. Anything from 2 to 6 gave the same times on the graphs of `docs/performance.md`.
+/// stops early. A round choice.
 const PULLS_PER_PUSH: usize = 3;
 /// A pull looks whether it has every lane after this many tails. A round choice.
 const TAILS_PER_LOOK: usize = 4;

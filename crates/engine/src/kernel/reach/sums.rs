@@ -170,7 +170,7 @@ impl Sums {
         for &member in singles {
             self.add_reciprocal(counted, member);
         }
-        // A division takes as long as nine multiplications, so four fractions get one denominator.
+        // A division takes far longer than a multiplication, so four fractions get one denominator.
         for four in rest.chunks_exact(4) {
             let offsets = [0, 1, 2, 3].map(|at| as_float(four[at].offset));
             for lane in 0..LANES {

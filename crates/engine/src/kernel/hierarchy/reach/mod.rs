@@ -25,8 +25,7 @@ use crate::kernel::workspace::Workspace;
 
 /// The sources of a view are halved at most so often for the narrower ones.
 const MAX_HALVINGS: u32 = 2;
-/// A narrower view is made for at least this many sources. On roads it costs four sweeps of the wider one, and saves
-/// a third of each.
+/// A narrower view is made for at least this many sources. A round choice: a view costs several sweeps of the wider one.
 const MIN_SOURCES: usize = 12 * LANES;
 /// So many sources share an ascent, most of which is the top of the tree. A round choice.
 const SOURCES_PER_ASCENT: usize = 4 * LANES;
