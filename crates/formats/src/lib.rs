@@ -5,6 +5,7 @@
 
 pub mod read;
 pub mod stored;
+pub mod streets;
 pub mod write;
 
 pub use read::{AttributeKind, NodeAttribute, ResultFile, Sheet, SideTable, read_text};

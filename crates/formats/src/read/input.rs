@@ -3,6 +3,7 @@
 use betwixt_engine::graph::Graph;
 
 use super::attributes::NodeAttribute;
+use crate::streets::Streets;
 
 /// A graph, and what there is to say about how it was read.
 ///
@@ -39,6 +40,9 @@ pub struct Input {
     /// One a node, as x and y or longitude and latitude; none unless the options keep attributes.
     #[doc(hidden)]
     pub coordinates: Option<Vec<Option<[f64; 2]>>>,
+    /// Where the graph was read from a map.
+    #[doc(hidden)]
+    pub streets: Option<Streets>,
 }
 
 impl Input {
@@ -72,6 +76,7 @@ impl From<Graph> for Input {
             labels: None,
             attributes: Vec::new(),
             coordinates: None,
+            streets: None,
         }
     }
 }

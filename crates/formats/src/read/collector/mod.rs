@@ -206,7 +206,7 @@ impl<'a> Collector<'a> {
         report::changes(&graph, options, first_zero, &mut remarks);
         let (labels, attributes, coordinates) = attributes.finish(&graph, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
-        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates })
+        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, streets: None })
     }
 
     pub fn finish_events(mut self) -> Result<TimedInput> {

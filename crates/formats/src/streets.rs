@@ -1,0 +1,65 @@
+//! What a map says beside its graph: where each junction is, and the shape and attributes of each street.
+//!
+//! The readers of OpenStreetMap and of line layers fill it in. Layers and reports are written from it.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::read::NodeAttribute;
+
+/// The streets that a graph was made of.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Streets {
+    /// What the coordinates below are in: the file's own system.
+    pub crs: Crs,
+    /// The place of each node of the graph, as x (or longitude) and y (or latitude).
+    pub junctions: Vec<[f64; 2]>,
+    /// Every line from junction to junction, in the order of the file.
+    pub pieces: Vec<Piece>,
+    /// The points of all pieces.
+    pub vertices: Vec<[f64; 2]>,
+    /// Each has one value a feature.
+    pub attributes: Vec<NodeAttribute>,
+    /// Whom a map of these streets must credit.
+    pub attribution: Option<String>,
+}
+
+/// A line from one junction to the next. Loops and the longer of two parallel lines are pieces too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Piece {
+    /// The nodes at its first and last vertex.
+    pub ends: [u32; 2],
+    /// The row of [`Streets::attributes`] that describes it. In a layer, that is its line's position, from 0.
+    pub feature: u32,
+    /// Its part of [`Streets::vertices`], with both ends.
+    pub vertices: Range<u32>,
+    /// Its length on the ground.
+    pub millimetres: u64,
+    /// The edges of the graph whose scores are this piece's: along it, and in a directed graph against it. A piece
+    /// that no shortest path can use has none.
+    pub edges: [Option<u32>; 2],
+}
+
+/// A coordinate reference system, as the file gave it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Crs {
+    /// Its code with the EPSG, if the file gives one.
+    pub epsg: Option<u32>,
+    /// Its definition as well-known text, if the file gives one.
+    pub wkt: Option<String>,
+    /// Its definition as PROJJSON, if the file gives one.
+    pub projjson: Option<String>,
+}
+
+impl Crs {
+    /// Longitude and latitude on WGS 84.
+    pub const WGS84: Self = Self { epsg: Some(4326), wkt: None, projjson: None };
+}
+
+impl Streets {
+    /// The points of a piece, from its first end to its last.
+    pub fn line(&self, piece: &Piece) -> &[[f64; 2]] {
+        &self.vertices[piece.vertices.start as usize..piece.vertices.end as usize]
+    }
+}
