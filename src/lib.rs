@@ -43,7 +43,7 @@ pub use betwixt_engine::{
     Error, ErrorKind, Estimate, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores,
     Setting, Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, estimate, respell,
 };
-pub use betwixt_formats::{Format, Input, ReadOptions, read_graph};
+pub use betwixt_formats::{Format, Input, Network, ReadOptions, read_graph};
 pub use betwixt_job::{CommunitiesOutcome, Job, Log, Observer, Outcome, Value, Window, write_scores};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

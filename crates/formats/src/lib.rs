@@ -9,4 +9,4 @@ pub mod streets;
 pub mod write;
 
 pub use read::{AttributeKind, NodeAttribute, ResultFile, Sheet, SideTable, read_text};
-pub use read::{Format, Input, ReadOptions, read_graph};
+pub use read::{Format, Input, Network, ReadOptions, read_graph};

@@ -13,6 +13,9 @@ use crate::read::NodeAttribute;
 pub struct Streets {
     /// What the coordinates below are in: the file's own system.
     pub crs: Crs,
+    /// Whether they are the lines of a layer, whose table of edges has a row for each piece. If not, they are from
+    /// OpenStreetMap: each piece is then a feature of its own, and a table of edges has a row for each edge.
+    pub is_layer: bool,
     /// The place of each node of the graph, as x (or longitude) and y (or latitude).
     pub junctions: Vec<[f64; 2]>,
     /// Every line from junction to junction, in the order of the file.
@@ -37,7 +40,8 @@ pub struct Piece {
     /// Its length on the ground.
     pub millimetres: u64,
     /// The edges of the graph whose scores are this piece's: along it, and in a directed graph against it. A piece
-    /// that no shortest path can use has none.
+    /// that no shortest path can use has none. Several pieces have the same edge only if parallel edges are summed, or
+    /// are separate paths: [`Graph::copies`](betwixt_engine::Graph::copies) then says how many share its score.
     pub edges: [Option<u32>; 2],
 }
 

@@ -9,11 +9,11 @@ use std::path::PathBuf;
 
 use betwixt_engine::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
 use betwixt_formats::read::TimeFormat;
-use betwixt_formats::{Format, ReadOptions};
+use betwixt_formats::{Format, Network, ReadOptions};
 use jiff::tz::TimeZone;
 
 use crate::keys::{
-    Bounded, ByteSize, CacheSetting, Opposite, Patience, Secret, Separator, Share, Span, Value, Wait, keys,
+    Bounded, ByteSize, CacheSetting, Metres, Opposite, Patience, Secret, Separator, Share, Span, Value, Wait, keys,
 };
 use crate::timetable::Timetable;
 
@@ -72,6 +72,16 @@ keys! {
         "weight-as" weight_as: WeightAs as "MEANING" = "length",
         /// What repeated edges between the same two nodes mean
         "parallel-edges" parallel_edges: ParallelEdges as "MEANING" = "lightest",
+        /// Count every street of a map as 1, and not by its length
+        "unweighted" unweighted: bool,
+        /// Which ways of an OpenStreetMap file count [default: drive]
+        "network" network: Option<Network> as "NAME",
+        /// Rows of highway,km/h: the speeds for `weight=time` where OpenStreetMap has no maxspeed
+        "speeds" speeds: Option<PathBuf> as "FILE",
+        /// The layer of lines to read, where a file has several
+        "layer" layer: Option<String> as "NAME",
+        /// Join the ends of a layer's lines that are at most this far apart
+        "snap" snap: Option<Metres> as "METRES",
 
         [Computing]
         /// Score edges, not nodes
@@ -206,6 +216,11 @@ impl Job {
         read.weight = self.weight.clone();
         read.weight_as = self.weight_as;
         read.parallel_edges = self.parallel_edges;
+        read.unweighted = self.unweighted;
+        read.network = self.network;
+        read.speeds = self.speeds.clone();
+        read.layer = self.layer.clone();
+        read.snap = self.snap.map(|Metres(metres)| metres);
         read
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use betwixt_engine::{Error, Result};
+use betwixt_engine::{Error, Result, WeightAs};
 use betwixt_formats::write::{Destination, Output};
 
 use crate::job::Job;
@@ -77,6 +77,7 @@ impl Job {
     pub fn validate_for(&self, purpose: Purpose) -> Result<()> {
         self.validate_webhook()?;
         self.validate_paths()?;
+        self.validate_weights()?;
         self.validate_outputs()?;
         self.validate_sections(purpose)?;
         self.options().validate()?;
@@ -112,6 +113,14 @@ impl Job {
                 paths::refuse_remote(key.name, path.as_ref())?;
             }
             paths::refuse_placeholders(key.name, &paths::with_home(path.as_ref()), path_use)?;
+        }
+        Ok(())
+    }
+
+    fn validate_weights(&self) -> Result<()> {
+        if self.unweighted && (self.weighted || self.weight.is_some() || self.weight_as == WeightAs::Strength) {
+            return Err(Error::invalid("the job is `unweighted`, and also asks for weights")
+                .hint("leave out `unweighted`, or else `weighted`, `weight` and `weight-as`"));
         }
         Ok(())
     }

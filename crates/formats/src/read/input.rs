@@ -37,7 +37,7 @@ pub struct Input {
     /// Empty unless the options keep attributes. A drawing's positions are the attributes `x` and `y`.
     #[doc(hidden)]
     pub attributes: Vec<NodeAttribute>,
-    /// One a node, as x and y or longitude and latitude; none unless the options keep attributes.
+    /// One a node, as x and y or longitude and latitude; none unless the options keep attributes or it is a map.
     #[doc(hidden)]
     pub coordinates: Option<Vec<Option<[f64; 2]>>>,
     /// Where the graph was read from a map.

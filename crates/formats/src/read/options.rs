@@ -1,5 +1,7 @@
 //! How to read a file, where its content does not say.
 
+use std::path::PathBuf;
+
 use betwixt_engine::graph::{ParallelEdges, WeightAs};
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +59,37 @@ betwixt_engine::choices! {
         Json = "json",
         /// Graphviz DOT
         Dot = "dot",
+        /// OpenStreetMap, as XML or PBF
+        Osm = "osm",
+        /// A layer of lines in GeoJSON
+        Geojson = "geojson",
+        /// A layer of lines in a GeoPackage
+        Gpkg = "gpkg",
+        /// A layer of lines in a Shapefile
+        Shp = "shp",
+    }
+}
+
+betwixt_engine::choices! {
+    /// Which ways of an OpenStreetMap file count. These are the network types of OSMnx.
+    ///
+    /// ```
+    /// # use betwixt_formats as betwixt;
+    /// let mut options = betwixt::ReadOptions::default();
+    /// options.network = Some(betwixt::Network::Walk);
+    /// ```
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    #[non_exhaustive]
+    pub enum Network {
+        /// Public roads for cars, without service roads
+        Drive = "drive",
+        /// Streets and paths for pedestrians, each open both ways
+        Walk = "walk",
+        /// Streets and paths for cyclists
+        Bike = "bike",
+        /// Every street and path that is in use, private ones too
+        All = "all",
     }
 }
 
@@ -104,6 +137,16 @@ pub struct ReadOptions {
     pub weight_as: WeightAs,
     /// What repeated edges mean.
     pub parallel_edges: ParallelEdges,
+    /// Count every street of a map as 1, and not by its length. It overrules `weighted` and `weight` there.
+    pub unweighted: bool,
+    /// Which ways of an OpenStreetMap file count. By default, [`Network::Drive`].
+    pub network: Option<Network>,
+    /// A table of rows `highway,km/h`, whose speeds replace the built-in ones for OpenStreetMap's travel times.
+    pub speeds: Option<PathBuf>,
+    /// The layer of lines to read, where a file has several.
+    pub layer: Option<String>,
+    /// Join the ends of a layer's lines that are at most so many metres apart.
+    pub snap: Option<f64>,
     /// Keep node attributes and coordinates, for outputs that show them.
     #[doc(hidden)]
     pub keep_attributes: bool,

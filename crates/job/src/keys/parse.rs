@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use betwixt_engine::{Choice, Error, Measure, Method, ParallelEdges, Result, Simd, Weight, WeightAs};
-use betwixt_formats::Format;
 use betwixt_formats::read::TimeFormat;
+use betwixt_formats::{Format, Network};
 use jiff::tz::TimeZone;
 
 use super::value::Value;
@@ -167,7 +167,7 @@ macro_rules! parse_choices {
     )+};
 }
 
-parse_choices!(Format, Method, ParallelEdges, Simd, TimeFormat, WeightAs);
+parse_choices!(Format, Method, Network, ParallelEdges, Simd, TimeFormat, WeightAs);
 
 impl Parse for Vec<Measure> {
     const KIND: Kind = Kind::ListOf(choices::<Measure>);

@@ -31,6 +31,16 @@ impl Parse for Share {
     }
 }
 
+/// A distance on the ground.
+#[derive(Clone, Copy, Debug)]
+pub struct Metres(pub f64);
+
+impl Parse for Metres {
+    fn parse(value: &Value) -> Result<Self> {
+        number(value, "a number of metres, 0 or more", |metres: &f64| metres.is_finite() && *metres >= 0.0).map(Self)
+    }
+}
+
 /// A wait of up to a day, which may be none.
 #[derive(Clone, Copy, Debug)]
 pub struct Wait(pub Duration);

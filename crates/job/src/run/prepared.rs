@@ -135,7 +135,7 @@ impl Job {
 
     /// The files that it reads beside the graph.
     fn side_files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
-        [&self.sources, &self.targets, &self.node_weights, &self.coordinates].into_iter().flatten()
+        [&self.sources, &self.targets, &self.node_weights, &self.coordinates, &self.speeds].into_iter().flatten()
     }
 }
 

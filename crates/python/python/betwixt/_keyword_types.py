@@ -34,6 +34,11 @@ class ReadingKeywords(TypedDict, total=False):
     weight: object
     weight_as: str | None
     parallel_edges: str | None
+    unweighted: bool | None
+    network: str | None
+    speeds: Path | None
+    layer: str | None
+    snap: float | None
 
 
 class MachineKeywords(TypedDict, total=False):

@@ -7,6 +7,7 @@
 
 mod edge;
 mod numbering;
+mod pieces;
 mod report;
 
 use std::ops::Range;
@@ -21,6 +22,8 @@ use super::remarks::{Remarks, counted, shown};
 use super::{Input, limits, lookalikes};
 pub(super) use edge::{Edge, Way};
 pub(super) use numbering::{Numbering, check_count, whole};
+pub(super) use pieces::{Passage, Pieces};
+pub(super) use report::ZERO_LENGTH;
 
 pub(super) struct Collector<'a> {
     pub options: &'a ReadOptions,
@@ -28,6 +31,8 @@ pub(super) struct Collector<'a> {
     pub attributes: Attributes,
     /// Where edges have times, they go here, and the builder has the nodes alone.
     pub log: Option<Log>,
+    /// Where the edges are the streets of a map.
+    pub pieces: Option<Pieces>,
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
@@ -47,6 +52,7 @@ impl<'a> Collector<'a> {
             remarks: Remarks::default(),
             attributes: Attributes::new(options.keep_attributes),
             log: None,
+            pieces: None,
             builder: GraphBuilder::undirected(),
             self_loops: 0,
             any_arc: false,
@@ -110,6 +116,13 @@ impl<'a> Collector<'a> {
             }
         }
         self.check(index, weight, line)
+    }
+
+    /// An edge of a map. It has no line, so a weight of zero is for the caller to report.
+    pub fn street(&mut self, edge: Edge) -> Result<()> {
+        self.edge(edge)?;
+        self.first_zero = None;
+        Ok(())
     }
 
     /// An edge with the cell that holds its time.
@@ -198,15 +211,20 @@ impl<'a> Collector<'a> {
     pub fn finish(mut self) -> Result<Input> {
         self.name_declared_nodes()?;
         let graph = self.build()?;
-        let Self { mut remarks, attributes, options, first_zero, .. } = self;
+        let Self { mut remarks, attributes, options, first_zero, pieces, .. } = self;
         if !remarks.has_decided("weights") {
             let counts_repeats = options.parallel_edges == ParallelEdges::Sum;
             remarks.decide("weights", if counts_repeats { "none, so each repeat of an edge counts 1" } else { "none" });
         }
         report::changes(&graph, options, first_zero, &mut remarks);
-        let (labels, attributes, coordinates) = attributes.finish(&graph, &mut remarks);
+        let (labels, attributes, mut coordinates) = attributes.finish(&graph, &mut remarks);
+        let streets = pieces.map(|pieces| pieces.link(&graph, options.parallel_edges));
+        if let Some(streets) = &streets {
+            coordinates = Some(streets.junctions.iter().copied().map(Some).collect());
+        }
+        report::unused_map_options(streets.as_ref(), options, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
-        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, streets: None })
+        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, streets })
     }
 
     pub fn finish_events(mut self) -> Result<TimedInput> {

@@ -7,8 +7,9 @@ use betwixt_engine::graph::{Graph, ParallelEdges, WeightAs};
 use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, counted};
+use crate::streets::Streets;
 
-pub(super) const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
+pub(in crate::read) const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
 
 impl Input {
     /// A graph that was built from rows in memory, with what would be said of a file of those rows.
@@ -16,6 +17,7 @@ impl Input {
     pub fn of_rows(graph: Graph, options: &ReadOptions) -> Self {
         let mut remarks = Remarks::default();
         changes(&graph, options, None, &mut remarks);
+        unused_map_options(None, options, &mut remarks);
         if let Some(lengths) = graph.lengths.as_ref().filter(|lengths| lengths.zeros > 0) {
             remarks.warn(format!("a length of zero, on {}, {ZERO_LENGTH}", counted(lengths.zeros, "edge")));
         }
@@ -42,6 +44,23 @@ pub(super) fn changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u
     }
     if let Some(step) = lengths.rounded_to {
         remarks.note(format!("the lengths have more digits than fit, so they are rounded to steps of 1e{step}"));
+    }
+}
+
+/// No option may do nothing in silence.
+pub(super) fn unused_map_options(streets: Option<&Streets>, options: &ReadOptions, remarks: &mut Remarks) {
+    let is_layer = streets.is_some_and(|streets| streets.is_layer);
+    let is_osm = streets.is_some() && !is_layer;
+    let unused = [
+        ("network", options.network.is_some() && !is_osm, "OpenStreetMap"),
+        ("speeds", options.speeds.is_some() && !is_osm, "OpenStreetMap"),
+        ("layer", options.layer.is_some() && !is_layer, "a layer of lines"),
+        ("snap", options.snap.is_some() && !is_layer, "a layer of lines"),
+    ];
+    for (key, is_unused, what) in unused {
+        if is_unused {
+            remarks.note(format!("`{key}` does not apply: the input is not {what}"));
+        }
     }
 }
 
