@@ -3,6 +3,7 @@
 //! [`read`] turns a path into an [`Input`], [`mod@write`] turns scores into a file, and [`stored`] is the form in which an
 //! input travels to a cluster. Programs should depend on the crate `betwixt`, which re-exports what is promised.
 
+pub mod geo;
 pub mod read;
 pub mod stored;
 pub mod streets;

@@ -1,0 +1,86 @@
+//! The geometry of a layer's features, flat and in two dimensions, whatever format it came from.
+
+use std::ops::Range;
+
+use betwixt_engine::{Error, Result};
+
+/// Vertices, and features, in one layer. Both are numbered with 32 bits.
+const MAX_COUNT: usize = (1 << 31) - 1;
+
+/// What a run of vertices is. A multi-line or a collection is several parts of one feature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PartKind {
+    Point,
+    Line,
+    /// The outer ring of a polygon.
+    Outline,
+    Hole,
+}
+
+/// It has at least one vertex.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Part {
+    pub feature: u32,
+    pub kind: PartKind,
+    pub vertices: Range<u32>,
+}
+
+/// The shapes of features, added one feature after the other.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shapes {
+    /// All are finite.
+    pub(crate) vertices: Vec<[f64; 2]>,
+    /// In the order of their features. A feature with no shape has none.
+    pub(crate) parts: Vec<Part>,
+    features: u32,
+}
+
+impl Shapes {
+    /// How many features have been added, with a shape or without.
+    pub fn features(&self) -> usize {
+        self.features as usize
+    }
+
+    /// Makes a part of the vertices that have been pushed since the last part.
+    pub(crate) fn end_part(&mut self, kind: PartKind) -> Result<()> {
+        let start = self.parts.last().map_or(0, |part| part.vertices.end);
+        let added = &self.vertices[start as usize..];
+        // That is how an empty point is stored.
+        if kind == PartKind::Point && added.as_flattened().iter().all(|value| value.is_nan()) {
+            self.vertices.truncate(start as usize);
+        } else if let Some([x, y]) = added.iter().find(|[x, y]| !x.is_finite() || !y.is_finite()) {
+            return Err(self.fault(&format!("has the point {x} {y}, which is no place")));
+        } else if self.vertices.len() > MAX_COUNT {
+            return Err(too_many("vertices"));
+        } else if !added.is_empty() {
+            self.parts.push(Part { feature: self.features, kind, vertices: start..self.vertices.len() as u32 });
+        }
+        Ok(())
+    }
+
+    /// Makes a feature of the parts since the last feature. With none, it has no shape.
+    ///
+    /// # Errors
+    /// If it is one too many.
+    pub fn end_feature(&mut self) -> Result<()> {
+        if self.features() == MAX_COUNT {
+            return Err(too_many("features"));
+        }
+        self.features += 1;
+        Ok(())
+    }
+
+    /// The error for something wrong with the feature that is being added.
+    pub(crate) fn fault(&self, predicate: &str) -> Error {
+        Error::invalid(format!("feature {} {predicate}", self.features))
+            .hint("features count from 0; mend or remove that one, or write the layer again")
+    }
+
+    pub(crate) fn vertices_of(&self, part: &Part) -> &[[f64; 2]] {
+        &self.vertices[part.vertices.start as usize..part.vertices.end as usize]
+    }
+}
+
+fn too_many(things: &str) -> Error {
+    Error::invalid(format!("the layer's {things} pass the limit of {MAX_COUNT}")).hint("cut out a smaller area")
+}
