@@ -38,6 +38,7 @@ mod shuffle;
 pub mod solve;
 mod spelling;
 mod stages;
+pub mod supervisor;
 
 pub use choice::Choice;
 pub use error::{Error, ErrorKind, Result};

@@ -6,6 +6,7 @@
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
 use crate::error::{Error, Result};
+use crate::supervisor::{self, MemoryRequest};
 
 /// A job this small is not worth the time of asking the system. A round choice.
 const NEGLIGIBLE: u64 = 32 << 20;
@@ -33,7 +34,15 @@ impl Needs {
 
     /// The most threads, up to `wanted`, that fit; or a refusal if not even one does.
     pub fn threads_that_fit(self, wanted: usize) -> Result<usize> {
-        if self.on(wanted) <= NEGLIGIBLE { Ok(wanted) } else { self.threads_within(Available::now(), wanted) }
+        if self.on(wanted) <= NEGLIGIBLE {
+            return Ok(wanted);
+        }
+        let mut available = Available::now();
+        let Some(supervisor) = supervisor::installed() else { return self.threads_within(available, wanted) };
+        // The system does not know what the other jobs on this machine are about to allocate.
+        let request = MemoryRequest { held: available.held, least: self.on(1), most: self.on(wanted) };
+        available.memory = available.memory.min(supervisor.reserve_memory(request));
+        self.threads_within(available, wanted).inspect_err(|_| supervisor.memory_refused(request))
     }
 
     fn threads_within(self, available: Available, wanted: usize) -> Result<usize> {
@@ -55,10 +64,12 @@ impl Needs {
 struct Available {
     memory: u64,
     address_space: u64,
+    /// The memory that it has taken so far.
+    held: u64,
 }
 
 impl Available {
-    const UNLIMITED: Self = Self { memory: u64::MAX, address_space: u64::MAX };
+    const UNLIMITED: Self = Self { memory: u64::MAX, address_space: u64::MAX, held: 0 };
 
     /// What the machine, the container and the process's own limits leave. Unknown counts as unlimited.
     fn now() -> Self {
@@ -69,7 +80,7 @@ impl Available {
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, only_memory);
         let Some(process) = system.process(pid) else { return Self::UNLIMITED };
 
-        let mut available = Self::UNLIMITED;
+        let mut available = Self { held: process.memory(), ..Self::UNLIMITED };
         // A system that does not know says 0.
         if system.available_memory() > 0 {
             available.memory = system.available_memory();
@@ -105,13 +116,13 @@ mod tests {
 
     #[test]
     fn a_job_that_does_not_fit_uses_fewer_threads() {
-        let threads = |memory| NEEDS.threads_within(Available { memory, address_space: u64::MAX }, 8).unwrap();
+        let threads = |memory| NEEDS.threads_within(Available { memory, ..Available::UNLIMITED }, 8).unwrap();
         assert_eq!([threads(300_000_000), threads(899_000_000), threads(u64::MAX)], [1, 3, 8]);
     }
 
     #[test]
     fn a_job_that_does_not_fit_one_thread_is_refused_with_its_size() {
-        let refusal = NEEDS.threads_within(Available { memory: 299_000_000, address_space: u64::MAX }, 8).unwrap_err();
+        let refusal = NEEDS.threads_within(Available { memory: 299_000_000, ..Available::UNLIMITED }, 8).unwrap_err();
         assert!(refusal.to_string().contains("needs 300 MB"), "{refusal}");
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use serde::{Deserialize, Serialize};
+
 /// One community becoming two. A community is known by its first node.
 ///
 /// ```
@@ -16,7 +18,7 @@ use std::cmp::Reverse;
 /// assert_eq!((Some(split.edge), split.betweenness), (two_triangles.find_edge(2, 3), 9.0));
 /// # Ok::<(), betwixt_engine::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Split {
     /// The community that broke away.

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use serde::{Deserialize, Serialize};
+
 use super::cutting::{Until, check_count, cut_edges};
 use super::dendrogram::{Dendrogram, Split};
 use crate::error::{Error, Result};
@@ -118,7 +120,8 @@ fn refuse_choice_of_pairs(options: &Options) -> Result<()> {
 /// assert!(with_node_0.map(|node| two_triangles.name(node)).eq(["0", "1", "2"]));
 /// # Ok::<(), betwixt_engine::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+// A coordinator stores these by the names of their fields: give a new one `#[serde(default)]`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Communities {
     membership: Vec<usize>,
     count: usize,

@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Isa, Workspace};
 use crate::memory;
 use crate::options::Options;
+use crate::supervisor;
 
 /// One process's part in one job.
 #[derive(Debug)]
@@ -91,9 +92,8 @@ impl Process {
         work: impl FnOnce(&mut Workspace) -> R + Send + 'static,
         done: impl FnOnce(R) + Send + 'static,
     ) {
-        let Some(pool) = &*lock(&self.pool) else { return };
         let process = Arc::clone(self);
-        pool.spawn_fifo(move || {
+        self.run_in_turn(move || {
             if process.stopped.load(Ordering::Relaxed) {
                 return;
             }
@@ -109,6 +109,30 @@ impl Process {
                 Err(panic) => process.fail(Error::failed(format!("a worker thread failed: {}", message_of(&*panic)))),
             }
         });
+    }
+
+    /// Hands a task to the pool, once the supervisor has a thread for it. It waits outside the pool, since a thread
+    /// that blocked there might hold a part of another task.
+    fn run_in_turn(self: &Arc<Self>, task: impl FnOnce() + Send + 'static) {
+        let Some(supervisor) = supervisor::installed() else { return self.run_now(task) };
+        let process = Arc::clone(self);
+        let start = move || {
+            process.run_now(move || {
+                task();
+                supervisor.release_thread();
+            });
+        };
+        // With no pool the job has failed, and no task runs.
+        match self.threads() {
+            0 => {}
+            threads => supervisor.request_thread(threads, Box::new(start)),
+        }
+    }
+
+    fn run_now(&self, task: impl FnOnce() + Send + 'static) {
+        if let Some(pool) = &*lock(&self.pool) {
+            pool.spawn_fifo(task);
+        }
     }
 
     /// Runs `work` on this thread, and counts its time for the stage.
