@@ -30,7 +30,9 @@ impl Keys for CommunitiesKeys {
     const TAKES_JOB_FILE: bool = false;
 }
 
+// The command itself says what `--communities` does.
 #[derive(Args)]
+#[command(mut_arg("communities", |arg| arg.hide(true)))]
 #[command(mut_arg("output", |arg| arg.long_help(None).help(OUTPUT_HELP)))]
 pub(super) struct CommunitiesFlags {
     #[command(flatten)]

@@ -134,6 +134,7 @@ fn heading(key: &Key) -> &'static str {
         Section::Output => "Output",
         Section::History | Section::Schedule => "History, for a job with a schedule, --keep or --latest",
         Section::Cluster => "Checkpoints and fixed clusters",
+        Section::Queue => "Sharing a cluster, for a job that is submitted",
         Section::Windows => "Windows",
         Section::Communities => "Communities",
     }

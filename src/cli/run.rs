@@ -33,7 +33,7 @@ pub(super) struct RunKeys;
 
 impl Keys for RunKeys {
     const SECTIONS: &[Section] =
-        &[Section::Reading, Section::Computing, Section::Output, Section::History, Section::Cluster];
+        &[Section::Reading, Section::Computing, Section::Output, Section::History, Section::Cluster, Section::Queue];
 }
 
 pub(super) fn run(args: &JobArgs<RunKeys>) -> Result<()> {

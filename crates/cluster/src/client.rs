@@ -76,25 +76,18 @@ impl Client {
     /// Queues a job, and returns once it is safe on the coordinator's disk. The `cached` blocks are not computed.
     pub(crate) fn submit(
         &mut self,
-        name: &str,
+        mut submission: Submission,
         input: &Input,
         options: &Options,
         cached: Option<&Blocks>,
     ) -> Result<JobId> {
-        let mut submission = Submission {
-            name: name.into(),
-            nodes: input.graph.node_count(),
-            edges: input.graph.edge_count(),
-            threads: options.threads,
-            simd: options.simd,
-            schedule: None,
-            run: None,
-        };
         if let Some(ScheduledRun { schedule, due }) = &self.run {
             // A run is the same run whatever the cache has come to hold.
             let task_hash = short_hash(&Task::encode(input, options, None));
             submission.schedule = Some(schedule.clone());
             submission.run = Some(format!("{due}-{task_hash}"));
+        } else if submission.owner.is_none() {
+            submission.owner = user_name();
         }
         let task = Task::encode(input, options, cached);
         self.ask::<()>(&Request::Submit { submission, bytes: task.len() as u64 })?;
@@ -180,4 +173,10 @@ impl Client {
         self.link = Some(link);
         Ok(answer)
     }
+}
+
+/// As the shells of Unix and of Windows give it.
+fn user_name() -> Option<String> {
+    let mut names = ["USER", "LOGNAME", "USERNAME"].into_iter().filter_map(|variable| std::env::var(variable).ok());
+    names.find(|name| !name.is_empty())
 }

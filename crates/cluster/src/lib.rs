@@ -41,7 +41,7 @@ pub use hosts::run_among_hosts;
 pub use net::token::Token;
 pub use scheduler::ticker::Scheduler;
 pub use status::cluster::{Machine, Status, WorkerId, WorkerStatus};
-pub use status::job::{JobId, JobState, JobStatus, Submission, Summary};
+pub use status::job::{JobId, JobKind, JobState, JobStatus, Submission, Summary};
 pub use status::schedule::{Mover, Movers, ScheduleState, ScheduleStatus};
 pub use worker::process::{ATTEMPT_COMMAND, attempt};
 pub use worker::serve::{Worker, host_name};

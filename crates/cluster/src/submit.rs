@@ -7,7 +7,7 @@ use betwixt_job::PreparedJob;
 use betwixt_job::cache::{Blocks, Noting};
 
 use crate::client::Client;
-use crate::status::job::{JobId, JobStatus};
+use crate::status::job::{JobId, JobStatus, Submission};
 
 impl Client {
     /// Submits a job's graph, tells `queued` its id, and waits for its scores.
@@ -54,7 +54,7 @@ impl Client {
         run.check_destinations()?;
         let (scores, _) = self.await_scores(&run, id)?;
         let mut task = self.task(id)?;
-        run.graph = Some(self.job(id)?.submission.name.into());
+        run.graph = Some(self.job(id)?.submission.graph_name().into());
         run.options = task.options;
         run.place(&mut task.input)?;
         run.write_outputs(&task.input, &scores)
@@ -62,7 +62,8 @@ impl Client {
 
     fn submit_prepared(&mut self, run: &PreparedJob, input: &Input, cached: Option<&Blocks>) -> Result<JobId> {
         let name = run.graph_path()?.file_name().unwrap_or_default().to_string_lossy();
-        self.submit(&name, input, &run.options, cached)
+        let submission = Submission::of(run.job, &name, input.graph.node_count(), input.graph.edge_count());
+        self.submit(submission, input, &run.options, cached)
     }
 
     fn await_scores(&mut self, run: &PreparedJob, id: &JobId) -> Result<(Scores, Blocks)> {

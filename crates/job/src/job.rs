@@ -13,7 +13,8 @@ use betwixt_formats::{Format, Network, ReadOptions};
 use jiff::tz::TimeZone;
 
 use crate::keys::{
-    Bounded, ByteSize, CacheSetting, Metres, Opposite, Patience, Secret, Separator, Share, Span, Value, Wait, keys,
+    Bounded, ByteSize, CacheSetting, Metres, Opposite, Patience, Priority, Secret, Separator, Share, Span, Value, Wait,
+    keys,
 };
 use crate::timetable::Timetable;
 
@@ -163,6 +164,16 @@ keys! {
         /// The file that holds the cluster's token [default: the variable BETWIXT_TOKEN]
         "token-file" token_file: Option<PathBuf> as "FILE",
 
+        [Queue]
+        /// What the cluster's status calls the job [default: the name of the graph's file]
+        "name" name: Option<String> as "NAME",
+        /// Whose job it is; owners take turns in the queue [default: the user's name]
+        "owner" owner: Option<String> as "NAME",
+        /// The job's share of the workers beside other jobs, from 0.01 to 1000: 3 gets three times as much as 1
+        "priority" priority: Priority as "WEIGHT" = "1",
+        /// Fail the job once it has run for so long, as 90s, 15m or 2h; its time in the queue does not count
+        "time-limit" time_limit: Option<Span> as "SPAN",
+
         [Windows]
         /// The column of times, by name or by position from 1: seconds since 1970, or dates
         "time" time: Option<String> as "COLUMN",
@@ -174,6 +185,8 @@ keys! {
         "time-format" time_format: Option<TimeFormat> as "NAME",
 
         [Communities]
+        /// Split the graph into communities, in place of scoring it
+        "communities" communities: bool,
         /// Split into this many communities [default: as many as give the best modularity]
         "count" count: Option<NonZeroUsize> as "K",
         /// Cut on until no edge is left, and write every split to this file as a table

@@ -65,11 +65,18 @@ impl Job {
     pub fn purpose(&self) -> Purpose {
         if self.first_key_of(Section::Windows).is_some() {
             Purpose::Replay
-        } else if self.first_key_of(Section::Communities).is_some() {
+        } else if self.key_of_communities().is_some() {
             Purpose::Communities
         } else {
             Purpose::Run
         }
+    }
+
+    /// The first key that asks for communities.
+    fn key_of_communities(&self) -> Option<&'static str> {
+        let asks = [("communities", self.communities), ("count", self.count.is_some())];
+        let mut asks = asks.into_iter().chain([("dendrogram", self.dendrogram.is_some())]);
+        asks.find_map(|(key, is_set)| is_set.then_some(key))
     }
 
     /// The one function that validates a job, whichever door it came through.
@@ -151,7 +158,7 @@ impl Job {
             };
             return Err(Error::invalid(cause).hint("replay it, or leave out `time`, `window` and `step`"));
         }
-        match self.first_key_of(Section::Communities) {
+        match self.key_of_communities() {
             Some(key) if purpose != Purpose::Communities => {
                 Err(Error::invalid(format!("`{key}` is for communities, not for scores")).hint("leave it out"))
             }
@@ -217,7 +224,7 @@ impl Job {
     }
 
     fn is_for_communities(key: &Key) -> bool {
-        matches!(key.section, Section::Graph | Section::Reading | Section::Communities)
+        matches!(key.section, Section::Graph | Section::Reading | Section::Queue | Section::Communities)
             || Self::SHARED_WITH_COMMUNITIES.contains(&key.name)
     }
 
@@ -234,7 +241,12 @@ impl Job {
         let has_cache = matches!(self.cache, CacheSetting::Folder(_)) || self.schedule.is_some();
         let lacks_history = !self.has_history();
         let for_history = "it is for a job with a history, which takes `keep`, `latest` or a schedule";
+        let for_queue = "it is for a job that is submitted to a cluster";
         let unused = [
+            ("name", !is_submitted, for_queue),
+            ("owner", !is_submitted, for_queue),
+            ("priority", !is_submitted, for_queue),
+            ("time-limit", !is_submitted, for_queue),
             ("timeout", is_alone, "it is how long one of `hosts` may be silent, and no limit on a run's time"),
             ("wait", is_alone, "it is how long to wait for the other `hosts`"),
             ("token-file", is_alone && !is_submitted, "a run on one machine calls no other"),

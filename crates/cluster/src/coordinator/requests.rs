@@ -94,7 +94,13 @@ fn submit(shared: &Shared, link: &Link, submission: Submission, bytes: u64) -> i
     let job = JobStatus {
         id: id.clone(),
         number: state.next_job_number(),
-        submission: Submission { name: truncated_name(&submission.name), ..submission },
+        submission: Submission {
+            name: truncated_name(&submission.name),
+            graph: submission.graph.as_deref().map(truncated_name),
+            owner: submission.owner.as_deref().map(truncated_name),
+            ..submission
+        },
+        upload_bytes: bytes,
         submitted: now(),
         ..JobStatus::default()
     };

@@ -7,10 +7,13 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::hex::random_hex;
+use betwixt_engine::graph::SECOND;
 use betwixt_engine::{Error, Simd};
+use betwixt_job::keys::{Priority, Span};
+use betwixt_job::{Job, Purpose};
 
 /// Random, so that no id ever means two jobs, and only hex digits, so that it is safe as a folder's name.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct JobId(String);
 
@@ -86,12 +89,35 @@ impl JobState {
     }
 }
 
+/// What a job computes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum JobKind {
+    /// One set of scores. It is spread over the workers, and has checkpoints.
+    #[default]
+    Scores,
+    /// The scores of each window, on one worker.
+    Replay,
+    /// Girvan and Newman's communities, on one worker.
+    Communities,
+}
+
 /// What the coordinator knows of a job without opening its upload.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Submission {
-    /// The name of the graph's file.
+    /// The job's `name`, or else that of the graph's file.
     pub name: String,
+    /// The name of the graph's file, if the job has a name of its own.
+    pub graph: Option<String>,
+    /// Whose it is, as its submitter says.
+    pub owner: Option<String>,
+    /// What it computes.
+    pub kind: JobKind,
+    /// Its weight beside other jobs.
+    pub priority: Priority,
+    /// The seconds that it may run for.
+    pub time_limit: Option<f64>,
     /// How many nodes the graph has.
     pub nodes: usize,
     /// How many edges the graph has.
@@ -106,13 +132,42 @@ pub struct Submission {
     pub run: Option<String>,
 }
 
+impl Submission {
+    /// What a job's keys say of it. `graph` is the name of its graph's file, which has so many nodes and edges.
+    pub fn of(job: &Job, graph: &str, nodes: usize, edges: usize) -> Self {
+        Self {
+            name: job.name.clone().unwrap_or_else(|| graph.into()),
+            graph: job.name.is_some().then(|| graph.into()),
+            owner: job.owner.clone(),
+            kind: match job.purpose() {
+                Purpose::Replay => JobKind::Replay,
+                Purpose::Communities => JobKind::Communities,
+                _ => JobKind::Scores,
+            },
+            priority: job.priority,
+            time_limit: job.time_limit.map(|Span(time)| time as f64 / SECOND as f64),
+            nodes,
+            edges,
+            threads: job.threads,
+            simd: job.simd,
+            schedule: None,
+            run: None,
+        }
+    }
+
+    /// The name of the graph's file.
+    pub fn graph_name(&self) -> &str {
+        self.graph.as_deref().unwrap_or(&self.name)
+    }
+}
+
 /// A job, as it is shown and as it is stored. Times are seconds since 1970.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct JobStatus {
     /// How clients name it.
     pub id: JobId,
-    /// Jobs run in the order of their numbers.
+    /// Its place in the order of submission.
     pub number: u64,
     /// What its submitter said of it.
     #[serde(flatten)]
@@ -135,6 +190,12 @@ pub struct JobStatus {
     pub started: Option<u64>,
     /// When it reached a final state.
     pub ended: Option<u64>,
+    /// How long it has had workers, over all its attempts. Its `time_limit` holds for this.
+    pub seconds_run: f64,
+    /// The threads that compute for it now, on all the workers, averaged over about a second.
+    pub busy_threads: f64,
+    /// The size of its upload.
+    pub upload_bytes: u64,
     /// How many attempts have been started.
     pub attempts: u32,
     /// How many workers the last attempt had.

@@ -17,6 +17,8 @@ pub enum Section {
     History,
     /// Checkpoints and fixed clusters.
     Cluster,
+    /// How a coordinator lists the job, and shares its workers with others.
+    Queue,
     /// The windows of a replay.
     Windows,
     /// Girvan and Newman's communities.

@@ -41,6 +41,40 @@ impl Parse for Metres {
     }
 }
 
+/// A job's weight: jobs that run side by side get threads in the ratio of theirs.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Priority(f64);
+
+impl Priority {
+    const ALLOWED: &str = "a weight from 0.01 to 1000, where 1 is the usual and 2 gets twice the threads";
+
+    /// It is above 0.
+    pub fn weight(self) -> f64 {
+        self.0
+    }
+}
+
+impl Default for Priority {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+impl TryFrom<f64> for Priority {
+    type Error = Error;
+
+    fn try_from(weight: f64) -> Result<Self> {
+        if (0.01..=1000.0).contains(&weight) { Ok(Self(weight)) } else { Err(must_be(Self::ALLOWED)) }
+    }
+}
+
+impl Parse for Priority {
+    fn parse(value: &Value) -> Result<Self> {
+        number::<f64>(value, Self::ALLOWED, |_| true)?.try_into()
+    }
+}
+
 /// A wait of up to a day, which may be none.
 #[derive(Clone, Copy, Debug)]
 pub struct Wait(pub Duration);

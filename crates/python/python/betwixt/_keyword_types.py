@@ -89,6 +89,10 @@ class RunKeywords(ScoringKeywords, total=False):
     wait: float | None
     timeout: float | None
     token_file: Path | None
+    name: str | None
+    owner: str | None
+    priority: float | None
+    time_limit: Span | None
 
 
 class ReplayKeywords(ScoringKeywords, total=False):
@@ -99,6 +103,7 @@ class ReplayKeywords(ScoringKeywords, total=False):
 
 
 class CommunitiesKeywords(ReadingKeywords, MachineKeywords, total=False):
+    communities: bool | None
     count: int | None
     dendrogram: Path | None
     output: Path | None

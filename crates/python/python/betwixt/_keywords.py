@@ -16,8 +16,8 @@ SECTION_OF = dict(_native.job_keys())
 _SCORING = {"Reading", "Computing", "Output", "timezone"}
 # Each function takes the keys of some sections, and some single keys. They are the flags of its command.
 _TAKES = {
-    "run": _SCORING | {"History", "Cluster"},
-    "submit": _SCORING | {"History", "Cluster"},
+    "run": _SCORING | {"History", "Cluster", "Queue"},
+    "submit": _SCORING | {"History", "Cluster", "Queue"},
     "replay": _SCORING | {"Windows"},
     "info": {"Reading", "Computing", "quiet"},
     "communities": {"Reading", "Communities", "threads", "simd", "output", "raw_names", "quiet"},
