@@ -63,7 +63,7 @@ impl DiffFlags {
 pub(super) fn diff(flags: &DiffFlags) -> Result<()> {
     interrupt::clean_up_on_signal();
     let output = flags.output.as_deref().map(|path| Output::new(&undated_output("output", path)?)).transpose()?;
-    if let Some(output) = output.as_ref().filter(|output| output.is_graph()) {
+    if let Some(output) = output.as_ref().filter(|output| !output.is_table()) {
         let error = Error::invalid("changes are a table, not a graph").in_file(&output.destination);
         return Err(error.hint("end the name with .csv, .tsv, .json, .jsonl or .parquet"));
     }

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use betwixt_engine::Graph;
 use serde::{Deserialize, Serialize};
 
 use crate::read::NodeAttribute;
@@ -41,7 +42,7 @@ pub struct Piece {
     pub millimetres: u64,
     /// The edges of the graph whose scores are this piece's: along it, and in a directed graph against it. A piece
     /// that no shortest path can use has none. Several pieces have the same edge only if parallel edges are summed, or
-    /// are separate paths: [`Graph::copies`](betwixt_engine::Graph::copies) then says how many share its score.
+    /// are separate paths: [`Graph::copies`] then says how many share its score.
     pub edges: [Option<u32>; 2],
 }
 
@@ -54,6 +55,14 @@ pub struct Crs {
     pub wkt: Option<String>,
     /// Its definition as PROJJSON, if the file gives one.
     pub projjson: Option<String>,
+}
+
+impl Piece {
+    /// Its scores along it and against it, from those of the graph's edges. The street's score is their sum.
+    pub fn scores(&self, graph: &Graph, edge_scores: &[f64]) -> [f64; 2] {
+        let share = |edge: usize| edge_scores[edge] / f64::from(graph.copies.get(edge).copied().unwrap_or(1));
+        self.edges.map(|edge| edge.map_or(0.0, |edge| share(edge as usize)))
+    }
 }
 
 impl Crs {

@@ -123,17 +123,20 @@ keys! {
         [Output]
         /// Write every score to this file [default: CSV on standard output; on a terminal, the top 20]
         ///
-        /// The extension picks the format: .csv, .tsv, .json, .jsonl, .parquet, .graphml or .gexf; all but Parquet
-        /// also with .gz or .zst. {date} and {time} in the name stand for the start of the run, as 2026-03-01 and
-        /// 023000. The folder is made if need be, and an earlier file is replaced only when the new one is whole.
+        /// The extension picks the format: .csv, .tsv, .json, .jsonl, .parquet, .graphml or .gexf, or for a layer
+        /// .gpkg or .geojson; all but Parquet also with .gz or .zst. {date} and {time} in the name stand for the start
+        /// of the run, as 2026-03-01 and 023000. The folder is made if need be, and an earlier file is replaced only
+        /// when the new one is whole.
         "output" output: Option<PathBuf> as "FILE",
+        /// Write a .parquet output as GeoParquet: each street or junction with its shape and attributes
+        "geometry" geometry: bool,
         /// Write only the K rows of the highest scores
         "top" top: Option<NonZeroUsize> as "K",
         /// Write counts and the time of each stage, as JSON
         "stats" stats: Option<PathBuf> as "FILE",
         /// Write a self-contained web page: the top scores, their distribution, and a picture of the network
         "report" report: Option<PathBuf> as "FILE.html",
-        /// Rows of node,x,y or node,lon,lat: places for the report's map, and for GraphML and GEXF output
+        /// Rows of node,x,y or node,lon,lat: places for the report's map, for layers, and for GraphML and GEXF output
         "coordinates" coordinates: Option<PathBuf> as "FILE",
         /// In CSV and TSV, do not put a ' before names that a spreadsheet would run as formulas
         "raw-names" raw_names: bool,

@@ -134,7 +134,7 @@ impl Job {
 
     fn validate_outputs(&self) -> Result<()> {
         if let Some(path) = &self.output
-            && Output::new(path)?.is_graph()
+            && Output::new(path)?.with_geometry(self.geometry)?.is_graph()
             && self.top.is_some()
         {
             let error = Error::invalid("`top` cuts a table short, and this format holds the whole graph");
@@ -198,10 +198,11 @@ impl Job {
                 "name the column of times and the length of a window, as in: `time=sent` `window=7d` `step=1d`",
             ));
         }
-        refuse_graph_format(&self.output, "a graph has no place for the scores of many windows")?;
+        refuse_all_but_tables(&self.output, "only a table has a place for the scores of many windows")?;
         let for_one_graph = [
             (self.report.is_some(), "`report`"),
             (self.coordinates.is_some(), "`coordinates`"),
+            (self.geometry, "`geometry`"),
             (self.has_history(), "a history (schedule, keep or latest)"),
             (self.checkpoint.is_some(), "`checkpoint`"),
             (self.hosts.is_some() || self.process.is_some(), "`hosts`"),
@@ -219,7 +220,7 @@ impl Job {
             Some((key, _)) => {
                 Err(Error::invalid(format!("`{}` is for scores, not for communities", key.name)).hint("leave it out"))
             }
-            None => refuse_graph_format(&self.dendrogram, "the dendrogram is a table, not a graph"),
+            None => refuse_all_but_tables(&self.dendrogram, "the dendrogram is a table, not a graph or a layer"),
         }
     }
 
@@ -251,6 +252,7 @@ impl Job {
             ("wait", is_alone, "it is how long to wait for the other `hosts`"),
             ("token-file", is_alone && !is_submitted, "a run on one machine calls no other"),
             ("checkpoint", is_submitted, "the coordinator keeps the checkpoints of every job"),
+            ("geometry", self.output.is_none(), "it is for an `output` that ends with .parquet"),
             ("cache-size", !has_cache, "there is no `cache`"),
             ("keep", lacks_history, "a history needs a file as its `output`"),
             ("latest", lacks_history, "a history needs a file as its `output`"),
@@ -283,10 +285,10 @@ fn extension(path: &Path) -> Option<String> {
     path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
 }
 
-/// Refuses GraphML and GEXF for what can only be a table.
-fn refuse_graph_format(path: &Option<PathBuf>, cause: &str) -> Result<()> {
+/// Refuses the formats of graphs and of layers for what can only be a table.
+fn refuse_all_but_tables(path: &Option<PathBuf>, cause: &str) -> Result<()> {
     match path {
-        Some(path) if Output::new(path)?.is_graph() => {
+        Some(path) if !Output::new(path)?.is_table() => {
             Err(Error::invalid(cause).in_file(path.display()).hint(TABLE_FORMATS))
         }
         _ => Ok(()),

@@ -18,6 +18,7 @@ mod projection;
 #[cfg(feature = "maps")]
 mod projjson;
 mod shapes;
+mod to_projjson;
 mod wkb;
 mod wkt;
 
@@ -25,3 +26,4 @@ mod wkt;
 pub use ellipsoid::metres_between;
 pub use projection::Projection;
 pub use shapes::Shapes;
+pub(crate) use to_projjson::to_projjson;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::rows::Rows;
 use super::table::Results;
 use super::xml::{Escaped, Property};
 
@@ -10,8 +11,9 @@ const NAMESPACE: &str = "http://www.gexf.net/1.2draft";
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let input = results.input;
     let graph = &results.input.graph;
+    let streets = results.input.streets.as_ref().map(|streets| Rows::of_edges(results, streets));
     let of_nodes = Property::of_nodes(results);
-    let of_edges = Property::of_edges(results);
+    let of_edges = Property::of_edges(results, streets.as_ref());
     let direction = if graph.is_directed() { "directed" } else { "undirected" };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<gexf xmlns="{NAMESPACE}" xmlns:viz="{NAMESPACE}/viz" version="1.2">"#)?;

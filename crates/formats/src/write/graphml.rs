@@ -2,14 +2,16 @@
 
 use std::io::{self, Write};
 
+use super::rows::Rows;
 use super::table::Results;
 use super::xml::{Escaped, Property};
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let graph = &results.input.graph;
     let labels = &results.input.labels;
+    let streets = results.input.streets.as_ref().map(|streets| Rows::of_edges(results, streets));
     let of_nodes = Property::of_nodes(results);
-    let of_edges = Property::of_edges(results);
+    let of_edges = Property::of_edges(results, streets.as_ref());
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
     if labels.is_some() {

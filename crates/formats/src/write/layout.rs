@@ -12,6 +12,9 @@ pub(super) enum Layout {
     Parquet,
     GraphMl,
     Gexf,
+    GeoPackage,
+    GeoJson,
+    GeoParquet,
 }
 
 /// Extensions that promise a format that is not written.
@@ -20,13 +23,17 @@ const NOT_WRITTEN: [&str; 22] = [
     "tgz", "toml", "xls", "xlsx", "xml", "xz", "zip",
 ];
 
+/// Likewise, of maps.
+const MAPS_NOT_WRITTEN: [&str; 10] = ["dbf", "fgb", "gdb", "geojsonl", "geojsons", "kml", "kmz", "osm", "pbf", "shp"];
+
 /// The extensions that a slip of the fingers is compared with. `pq` and `tab` are left out: too many words are one
 /// letter away from them.
-const OFTEN_MEANT: [&str; 9] = ["csv", "tsv", "json", "jsonl", "ndjson", "parquet", "graphml", "gexf", "zst"];
+const OFTEN_MEANT: [&str; 12] =
+    ["csv", "tsv", "json", "jsonl", "ndjson", "parquet", "graphml", "gexf", "gpkg", "geojson", "geoparquet", "zst"];
 /// An extension of so many letters is still recognised with two of them wrong.
 const LONG_EXTENSION: usize = 7;
 
-pub(super) const WRITTEN: &str = ".csv, .tsv, .json, .jsonl, .parquet, .graphml or .gexf";
+pub(super) const WRITTEN: &str = ".csv, .tsv, .json, .jsonl, .parquet, .graphml, .gexf, .gpkg or .geojson";
 
 impl Layout {
     /// None for an extension that says nothing of a format. It must be in lower case.
@@ -39,6 +46,17 @@ impl Layout {
             "parquet" | "pq" => Self::Parquet,
             "graphml" => Self::GraphMl,
             "gexf" => Self::Gexf,
+            "gpkg" if cfg!(feature = "maps") => Self::GeoPackage,
+            "gpkg" => {
+                return Err(Error::invalid("a GeoPackage needs the feature \"maps\", which this build lacks")
+                    .hint("write .geojson or .geoparquet, or build with that feature"));
+            }
+            "geojson" => Self::GeoJson,
+            "geoparquet" => Self::GeoParquet,
+            other if MAPS_NOT_WRITTEN.contains(&other) => {
+                return Err(Error::invalid(format!("scores cannot be written as .{other}"))
+                    .hint("for a layer, end the name with .gpkg or .geojson, or with .parquet and pass `geometry`"));
+            }
             other if NOT_WRITTEN.contains(&other) => return Err(not_written(other)),
             _ => return Ok(None),
         }))
@@ -56,6 +74,7 @@ fn not_written(extension: &str) -> Error {
 pub(super) fn probably_meant(extension: &str) -> Option<&'static str> {
     match extension {
         "gzip" | "gzz" | "zg" => return Some("gz"),
+        "geopackage" => return Some("gpkg"),
         "parq" | "pqt" => return Some("parquet"),
         // `scores.csv2` and `scores.csv~` are names for another copy, not slips.
         _ if extension.ends_with(|last: char| !last.is_alphabetic()) => return None,

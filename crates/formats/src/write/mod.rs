@@ -1,10 +1,11 @@
 //! Results out: a file a format, and the safe replacement of files.
 //!
 //! ```text
-//! Results ─► Table (rows in ranked order) ─► a format's writer ─► compression ─► Destination ─► Staged ─► commit
+//! Results ─► Rows ─► Table (in ranked order) ─► a format's writer ─► compression ─► Destination ─► Staged ─► commit
 //! ```
 //!
 //! To read it, start with `output`, which ties these together, and `table`, which is what the writers of tables take.
+//! `rows` says what a row of a map is, and `layer` gives rows their shapes and attributes.
 //! `destination` says how a file is replaced, with `temporary` and `durable` below it. `score` and `ranking` make the
 //! same scores give the same bytes. Every writer of tables writes the rows of [`Table::order`], and no others.
 
@@ -16,11 +17,13 @@ mod edge_list;
 mod gexf;
 mod graphml;
 mod json;
+mod layer;
 mod layout;
 mod output;
 mod parquet;
 mod preflight;
 mod ranking;
+mod rows;
 mod score;
 mod table;
 mod temporary;
@@ -31,8 +34,10 @@ pub use delimited::unguarded;
 pub use destination::{Destination, Staged};
 pub use durable::{create_folder, sync_and_close, sync_folder};
 pub use edge_list::ListFile;
+pub use layer::{Geometries, Layer};
 pub use output::Output;
 pub use preflight::check_destinations;
+pub use rows::{DIRECTIONS, FEATURE, LENGTH, NAME, Rows};
 pub use score::Score;
 pub use table::{Results, Sink, Table, Tables, TextColumn};
 pub use temporary::{discard_abandoned, discard_unfinished};

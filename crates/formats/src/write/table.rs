@@ -4,7 +4,7 @@ use std::io;
 
 use super::destination::BUFFER_BYTES;
 use super::ranking::ranking;
-use crate::read::Input;
+use crate::read::{AttributeKind, Input};
 
 /// Takes one table after another.
 pub type Sink<'a> = &'a mut dyn FnMut(&Table) -> io::Result<()>;
@@ -22,40 +22,79 @@ pub struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    /// A row a node or edge, from the highest score down.
+    /// A row for each node or edge of the graph, from the highest score down. What is written of a map has the
+    /// [`Rows`](super::Rows) of its streets instead.
     pub fn table(&self) -> Table<'a> {
-        let graph = &self.input.graph;
-        let labels = self.input.labels.as_ref();
-        let mut text = Vec::new();
-        if self.edges {
-            for (end, name) in ["source", "target"].into_iter().enumerate() {
-                text.push(TextColumn::new(name, move |edge| graph.name(graph.edges[edge][end] as usize)));
-            }
-            for (end, name) in ["source_label", "target_label"].into_iter().enumerate() {
-                text.extend(
-                    labels.map(|labels| TextColumn::new(name, move |edge| &labels[graph.edges[edge][end] as usize])),
-                );
-            }
-        } else {
-            text.push(TextColumn::new("node", |node| graph.name(node)));
-            text.extend(labels.map(|labels| TextColumn::new("label", |node| &labels[node])));
-        }
+        let input = self.input;
+        let text = if self.edges { end_columns(input, |edge| input.graph.edges[edge]) } else { node_columns(input) };
         Table { text, scores: self.columns.clone(), order: ranking(self.columns[0].1) }
     }
 }
 
-/// A column of names or labels, which are looked up as they are written.
+pub(super) fn node_columns(input: &Input) -> Vec<TextColumn<'_>> {
+    let mut text = vec![TextColumn::new("node", |node| input.graph.name(node))];
+    text.extend(input.labels.as_ref().map(|labels| TextColumn::new("label", |node| &labels[node])));
+    text
+}
+
+/// For rows that each have two `ends`.
+pub(super) fn end_columns<'a>(
+    input: &'a Input,
+    ends: impl Fn(usize) -> [u32; 2] + Copy + Sync + 'a,
+) -> Vec<TextColumn<'a>> {
+    let mut text = Vec::new();
+    for (end, name) in ["source", "target"].into_iter().enumerate() {
+        text.push(TextColumn::new(name, move |row| input.graph.name(ends(row)[end] as usize)));
+    }
+    if let Some(labels) = &input.labels {
+        for (end, name) in ["source_label", "target_label"].into_iter().enumerate() {
+            text.push(TextColumn::new(name, move |row| &labels[ends(row)[end] as usize]));
+        }
+    }
+    text
+}
+
+/// A column of names, labels or attributes, which are looked up as they are written.
 pub struct TextColumn<'a> {
     /// Its name in the header.
     pub name: &'a str,
     /// The cell of a node or an edge, by its index.
     pub cell: Box<dyn Fn(usize) -> &'a str + Sync + 'a>,
+    /// The type that its cells get in a format that has types.
+    pub kind: AttributeKind,
+    /// Whether an empty cell is a missing value.
+    pub(super) is_optional: bool,
+}
+
+/// A cell in its column's type.
+pub(super) enum Cell<'a> {
+    Null,
+    Boolean(bool),
+    Integer(i64),
+    Real(f64),
+    Text(&'a str),
 }
 
 impl<'a> TextColumn<'a> {
     /// A column of this name, whose cells come from `cell`.
     pub fn new(name: &'a str, cell: impl Fn(usize) -> &'a str + Sync + 'a) -> Self {
-        Self { name, cell: Box::new(cell) }
+        Self { name, cell: Box::new(cell), kind: AttributeKind::Text, is_optional: false }
+    }
+
+    /// A column whose cells spell values of this kind, or are empty where there is none.
+    pub fn optional(name: &'a str, kind: AttributeKind, cell: impl Fn(usize) -> &'a str + Sync + 'a) -> Self {
+        Self { name, cell: Box::new(cell), kind, is_optional: true }
+    }
+
+    /// What one of its cells spells.
+    pub(super) fn value<'t>(&self, cell: &'t str) -> Cell<'t> {
+        match self.kind {
+            _ if self.is_optional && cell.is_empty() => Cell::Null,
+            AttributeKind::Boolean => cell.parse().map_or(Cell::Null, Cell::Boolean),
+            AttributeKind::Integer => cell.parse().map_or(Cell::Null, Cell::Integer),
+            AttributeKind::Real => cell.parse().map_or(Cell::Null, Cell::Real),
+            AttributeKind::Text => Cell::Text(cell),
+        }
     }
 }
 

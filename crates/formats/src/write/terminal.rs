@@ -6,6 +6,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::score::Score;
 use super::table::Table;
+use crate::read::AttributeKind;
 
 /// They fit a terminal of 24 lines.
 const DEFAULT_ROWS: usize = 20;
@@ -18,7 +19,8 @@ pub fn top_rows(table: &Table, count: Option<usize>, out: &mut dyn Write) -> io:
     let rows = || table.order.iter().take(count).map(|&index| index as usize);
     let mut columns = vec![padded("rank", (1..=rows().len()).map(|rank| rank.to_string()), true)];
     for column in &table.text {
-        columns.push(padded(column.name, rows().map(|row| shortened(&printable((column.cell)(row)), WIDEST)), false));
+        let cells = rows().map(|row| shortened(&printable((column.cell)(row)), WIDEST));
+        columns.push(padded(column.name, cells, column.kind != AttributeKind::Text));
     }
     for (name, values) in &table.scores {
         let scores: Vec<String> = rows().map(|row| Score::new(values[row]).to_string()).collect();

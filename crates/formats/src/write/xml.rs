@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::rows::{FEATURE, LENGTH, NAME, Rows};
 use super::score::Score;
-use super::table::Results;
+use super::table::{Results, TextColumn};
 use crate::read::{AttributeKind, NodeAttribute};
 
 /// Text for an element or a quoted attribute.
@@ -47,6 +48,7 @@ pub(super) fn note_on_text(results: &Results) -> Option<String> {
 /// A value of each node, or of each edge.
 pub(super) enum Property<'a> {
     Kept(&'a NodeAttribute),
+    OfStreet(TextColumn<'a>),
     Scores(&'a str, &'a [f64]),
 }
 
@@ -61,33 +63,43 @@ impl<'a> Property<'a> {
         kept.chain(scores.iter().map(|&(name, values)| Self::Scores(name, values))).collect()
     }
 
-    pub fn of_edges(results: &Results<'a>) -> Vec<Self> {
-        results.columns.iter().filter(|_| results.edges).map(|&(name, values)| Self::Scores(name, values)).collect()
+    /// What a table says of the street that each edge runs along, if there are `streets`, and then the scores.
+    pub fn of_edges(results: &Results<'a>, streets: Option<&'a Rows<'a>>) -> Vec<Self> {
+        let columns = streets.into_iter().flat_map(|rows| rows.text(rows.street_name()));
+        let of_streets = columns.filter(|column| [FEATURE, NAME, LENGTH].contains(&column.name)).map(Self::OfStreet);
+        let scores = results.columns.iter().filter(|_| results.edges);
+        of_streets.chain(scores.map(|&(name, values)| Self::Scores(name, values))).collect()
     }
 
     pub fn name(&self) -> Escaped<'a> {
         match self {
             Self::Kept(attribute) => Escaped(&attribute.name),
+            Self::OfStreet(column) => Escaped(column.name),
             Self::Scores(name, _) => Escaped(name),
         }
     }
 
     /// The name of its type, which is the same in both formats.
     pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Scores(..) => "double",
-            Self::Kept(attribute) => match attribute.kind {
-                AttributeKind::Boolean => "boolean",
-                AttributeKind::Integer => "long",
-                AttributeKind::Real => "double",
-                AttributeKind::Text => "string",
-            },
+        let kind = match self {
+            Self::Kept(attribute) => attribute.kind,
+            Self::OfStreet(column) => column.kind,
+            Self::Scores(..) => AttributeKind::Real,
+        };
+        match kind {
+            AttributeKind::Boolean => "boolean",
+            AttributeKind::Integer => "long",
+            AttributeKind::Real => "double",
+            AttributeKind::Text => "string",
         }
     }
 
     pub fn value(&self, index: usize) -> Option<Value<'a>> {
         match self {
             Self::Kept(attribute) => attribute.values[index].as_deref().map(|text| Value::Text(Escaped(text))),
+            Self::OfStreet(column) => {
+                Some((column.cell)(index)).filter(|text| !text.is_empty()).map(|text| Value::Text(Escaped(text)))
+            }
             Self::Scores(_, values) => Some(Value::Score(Score::new(values[index]))),
         }
     }

@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 
 use betwixt_engine::communities::{Communities, Split, communities_and_all_splits, communities_with_progress};
-use betwixt_engine::{Graph, Progress, Result};
+use betwixt_engine::{Error, Graph, Progress, Result};
 use betwixt_formats::Input;
-use betwixt_formats::write::{Results, Table, TextColumn, grouped};
+use betwixt_formats::write::{Output, Results, Table, TextColumn, grouped};
 
 use super::outputs::commit;
 use super::prepared::PreparedJob;
@@ -62,12 +62,16 @@ impl PreparedJob<'_> {
         let membership = communities.membership();
         let numbers: Vec<f64> = membership.iter().map(|&community| (community + 1) as f64).collect();
         let results = Results { input, edges: false, columns: vec![("community", &numbers)] };
-        let mut table = results.table();
-        table.order.sort_unstable_by_key(|&node| (membership[node as usize], node));
+        let by_community = |order: &mut Vec<u32>| order.sort_unstable_by_key(|&node| (membership[node as usize], node));
 
-        let stage_splits = |output| with_table(&input.graph, all_splits, |splits| self.stage(output, &results, splits));
+        let stage_splits = |output: &Output| {
+            let (staged, notes) =
+                with_table(&input.graph, all_splits, |table| output.stage_table(table, self.job.raw_names))?;
+            self.notes(&notes);
+            Ok::<_, Error>(staged)
+        };
         let splits_file = self.dendrogram.as_ref().map(stage_splits).transpose()?;
-        let members_file = self.main_output().map(|output| self.stage(output, &results, &table)).transpose()?;
+        let members_file = self.main_output().map(|output| self.stage(output, &results, by_community)).transpose()?;
         commit([splits_file, members_file])
     }
 }

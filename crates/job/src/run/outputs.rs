@@ -7,14 +7,15 @@ use std::time::Instant;
 
 use betwixt_engine::{Options, Result, Scores, Stats};
 use betwixt_formats::Input;
-use betwixt_formats::write::{self, Destination, Output, Results, Staged, Table, check_destinations, grouped};
+use betwixt_formats::write::{self, Destination, Output, Results, Rows, Staged, Table, check_destinations, grouped};
 
 use super::prepared::{PreparedJob, Stdout};
 use crate::observer::{Log, Observer};
 use crate::report::Report;
 
 /// Writes the scores that `options` gave for a graph to a file, in the format of its extension: `.csv`, `.tsv`,
-/// `.json`, `.jsonl`, `.parquet`, `.graphml` or `.gexf`. Notes go to [`Log`].
+/// `.json`, `.jsonl`, `.parquet`, `.graphml` or `.gexf`, or for a graph with places `.gpkg`, `.geojson` or
+/// `.geoparquet`. Notes go to [`Log`].
 ///
 /// ```
 /// # mod betwixt { pub use {betwixt_engine::*, betwixt_job::write_scores}; }
@@ -42,7 +43,7 @@ pub fn write_scores(path: impl AsRef<Path>, input: &Input, options: &Options, sc
     }
     let output = Output::new(path.as_ref())?;
     check_destinations([&output.destination], [])?;
-    let (staged, notes) = output.stage(&results, &results.table(), false)?;
+    let (staged, notes) = output.stage(&results, |_| {}, false)?;
     for note in notes {
         Log.note(&note);
     }
@@ -55,28 +56,23 @@ impl PreparedJob<'_> {
         self.say_how_scores_came_about(scores);
         let started = Instant::now();
         let results = Results { input, edges: self.options.edges, columns: scores.columns() };
-        let mut table = results.table();
-
-        // The report is of the whole result, whatever `top` leaves for the table.
-        let below_top = self.cut_to_top(&mut table);
-        let scores_file = self.stage_scores(&results, &table)?;
-        table.order.extend(below_top);
+        let scores_file = self.stage_scores(&results)?;
 
         let mut stats = scores.stats().clone();
         stats.seconds.push(("write".into(), started.elapsed().as_secs_f64()));
         let stats_file = self.stage_stats(&stats)?;
-        let title = self.title();
-        let report = Report {
-            title: &title,
-            results: &results,
-            table: &table,
-            normalized: self.options.normalize,
-            stats: &stats,
-        };
-        let report_file = self.report.as_ref().map(|file| file.stage(|out| report.write(out))).transpose()?;
+        let report_file = self.report.as_ref().map(|file| self.stage_report(file, &results, &stats)).transpose()?;
 
         // The scores come last, since their file is what others wait for.
         commit([stats_file, report_file, scores_file])
+    }
+
+    /// The report is of the whole result, whatever `top` leaves for the table.
+    fn stage_report(&self, file: &Destination, results: &Results, stats: &Stats) -> Result<Staged> {
+        let title = self.title();
+        let table = results.table();
+        let report = Report { title: &title, results, table: &table, normalized: self.options.normalize, stats };
+        file.stage(|out| report.write(out))
     }
 
     fn say_how_scores_came_about(&self, scores: &Scores) {
@@ -101,19 +97,21 @@ impl PreparedJob<'_> {
         }
     }
 
-    /// Leaves the rows that `top` asks for, and returns the others.
-    pub(super) fn cut_to_top(&self, table: &mut Table) -> Vec<u32> {
-        match self.job.top {
-            Some(top) if top.get() < table.order.len() => table.order.split_off(top.get()),
-            _ => Vec::new(),
+    /// Leaves the rows that `top` asks for.
+    pub(super) fn cut_to_top(&self, order: &mut Vec<u32>) {
+        if let Some(top) = self.job.top {
+            order.truncate(top.get());
         }
     }
 
-    fn stage_scores(&self, results: &Results, table: &Table) -> Result<Option<Staged>> {
+    fn stage_scores(&self, results: &Results) -> Result<Option<Staged>> {
         if self.shows_table() {
-            return Destination::Stdout.stage(|out| self.show_table(table, out)).map(Some);
+            let rows = Rows::of_table(results);
+            let mut table = rows.table();
+            self.cut_to_top(&mut table.order);
+            return Destination::Stdout.stage(|out| self.show_table(&table, out)).map(Some);
         }
-        self.main_output().map(|output| self.stage(output, results, table)).transpose()
+        self.main_output().map(|output| self.stage(output, results, |order| self.cut_to_top(order))).transpose()
     }
 
     /// Whether the scores go to a person at a terminal.
@@ -133,8 +131,13 @@ impl PreparedJob<'_> {
         }
     }
 
-    pub(super) fn stage(&self, output: &Output, results: &Results, table: &Table) -> Result<Staged> {
-        let (staged, notes) = output.stage(results, table, self.job.raw_names)?;
+    pub(super) fn stage(
+        &self,
+        output: &Output,
+        results: &Results,
+        arrange: impl FnOnce(&mut Vec<u32>),
+    ) -> Result<Staged> {
+        let (staged, notes) = output.stage(results, arrange, self.job.raw_names)?;
         self.notes(&notes);
         Ok(staged)
     }

@@ -86,10 +86,10 @@ impl Job {
             Some(if pattern.is_dated() { pattern.at(*time) } else { pattern.0 })
         };
         let history = if self.has_history() { self.history_at(*time) } else { None };
-        let output = dated(&self.output).map(|path| Output::new(&path)).transpose()?;
+        let output = dated(&self.output).map(|path| Output::new(&path)?.with_geometry(self.geometry)).transpose()?;
 
         let mut read = self.read_options();
-        read.keep_attributes = self.report.is_some() || output.as_ref().is_some_and(Output::is_graph);
+        read.keep_attributes = self.report.is_some() || output.as_ref().is_some_and(|output| !output.is_table());
         let mut options = self.options();
         let node_files = NodeFiles::read(self, &mut options)?;
         let cache = match &self.cache {

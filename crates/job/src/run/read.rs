@@ -33,6 +33,7 @@ impl PreparedJob<'_> {
         self.notes(&self.node_files.notes);
         self.node_files.check(&input.graph)?;
         self.place(&mut input)?;
+        self.output.iter().try_for_each(|output| output.check_fits(&input))?;
         Ok(input)
     }
 
@@ -40,7 +41,9 @@ impl PreparedJob<'_> {
     pub fn place(&self, input: &mut Input) -> Result<()> {
         match &self.job.coordinates {
             Some(path) if self.read.keep_attributes => self.notes(&coordinates::place(input, path)?),
-            Some(_) => self.note("`coordinates` is unused: it is for `report`, and for GraphML and GEXF output"),
+            Some(_) => {
+                self.note("`coordinates` is unused: it is for `report`, for layers, and for GraphML and GEXF output")
+            }
             None => {}
         }
         Ok(())

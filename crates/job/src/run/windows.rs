@@ -132,7 +132,7 @@ impl PreparedJob<'_> {
             let input = Input::from(graph);
             let mut table = Results { input: &input, edges: self.options.edges, columns: scores.columns() }.table();
             table.text.insert(0, TextColumn::new("window_start", |_| &start));
-            self.cut_to_top(&mut table);
+            self.cut_to_top(&mut table.order);
             written = sink(&table);
             // Most windows have the same to say, and once is enough.
             for note in scores.notes() {

@@ -66,6 +66,7 @@ class InfoKeywords(ReadingKeywords, MachineKeywords, total=False):
 
 
 class WriteKeywords(TypedDict, total=False):
+    geometry: bool | None
     top: int | None
     stats: Path | None
     report: Path | None

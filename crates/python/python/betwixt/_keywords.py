@@ -21,7 +21,7 @@ _TAKES = {
     "replay": _SCORING | {"Windows"},
     "info": {"Reading", "Computing", "quiet"},
     "communities": {"Reading", "Communities", "threads", "simd", "output", "raw_names", "quiet"},
-    "write": {"top", "stats", "report", "coordinates", "raw_names"},
+    "write": {"geometry", "top", "stats", "report", "coordinates", "raw_names"},
 }
 
 # What NetworkX and igraph call the same thing, where the spelling is too far off to be guessed.

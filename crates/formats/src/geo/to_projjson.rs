@@ -1,0 +1,159 @@
+//! A projected system in PROJJSON, from the well-known text (version 1) that a GeoPackage has it in.
+//!
+//! It knows the projections of most national grids. It is only for systems that have a code with the EPSG: that code
+//! is what lets a reader find the shift from their datum, which PROJJSON of this kind does not hold.
+
+use serde_json::{Value, json};
+
+use super::wkt::Element;
+use crate::streets::Crs;
+
+/// A parameter of a projection: its name in well-known text, and its name and code with the EPSG.
+struct Parameter(&'static str, &'static str, u32);
+
+/// A projection: its name in well-known text, its name and code with the EPSG, and its parameters.
+struct Method(&'static str, &'static str, u32, &'static [Parameter]);
+
+const LATITUDE: Parameter = Parameter("latitude_of_origin", "Latitude of natural origin", 8801);
+const LONGITUDE: Parameter = Parameter("central_meridian", "Longitude of natural origin", 8802);
+const SCALE: Parameter = Parameter("scale_factor", "Scale factor at natural origin", 8805);
+const EASTING: Parameter = Parameter("false_easting", "False easting", 8806);
+const NORTHING: Parameter = Parameter("false_northing", "False northing", 8807);
+const NATURAL_ORIGIN: &[Parameter] = &[LATITUDE, LONGITUDE, SCALE, EASTING, NORTHING];
+
+const FIRST_PARALLEL: Parameter = Parameter("standard_parallel_1", "Latitude of 1st standard parallel", 8823);
+const SECOND_PARALLEL: Parameter = Parameter("standard_parallel_2", "Latitude of 2nd standard parallel", 8824);
+const ORIGIN_EASTING: Parameter = Parameter("false_easting", "Easting at false origin", 8826);
+const ORIGIN_NORTHING: Parameter = Parameter("false_northing", "Northing at false origin", 8827);
+
+const METHODS: [Method; 6] = [
+    Method("Transverse_Mercator", "Transverse Mercator", 9807, NATURAL_ORIGIN),
+    Method("Oblique_Stereographic", "Oblique Stereographic", 9809, NATURAL_ORIGIN),
+    Method("Lambert_Conformal_Conic_1SP", "Lambert Conic Conformal (1SP)", 9801, NATURAL_ORIGIN),
+    Method(
+        "Lambert_Conformal_Conic_2SP",
+        "Lambert Conic Conformal (2SP)",
+        9802,
+        &[
+            Parameter("latitude_of_origin", "Latitude of false origin", 8821),
+            Parameter("central_meridian", "Longitude of false origin", 8822),
+            FIRST_PARALLEL,
+            SECOND_PARALLEL,
+            ORIGIN_EASTING,
+            ORIGIN_NORTHING,
+        ],
+    ),
+    Method(
+        "Albers_Conic_Equal_Area",
+        "Albers Equal Area",
+        9822,
+        &[
+            Parameter("latitude_of_center", "Latitude of false origin", 8821),
+            Parameter("longitude_of_center", "Longitude of false origin", 8822),
+            FIRST_PARALLEL,
+            SECOND_PARALLEL,
+            ORIGIN_EASTING,
+            ORIGIN_NORTHING,
+        ],
+    ),
+    Method(
+        "Lambert_Azimuthal_Equal_Area",
+        "Lambert Azimuthal Equal Area",
+        9820,
+        &[
+            Parameter("latitude_of_center", "Latitude of natural origin", 8801),
+            Parameter("longitude_of_center", "Longitude of natural origin", 8802),
+            EASTING,
+            NORTHING,
+        ],
+    ),
+];
+
+/// Well-known text has no name for this projection, and calls it the Mercator that it is not.
+const WEB_MERCATOR: Method =
+    Method("Mercator_1SP", "Popular Visualisation Pseudo Mercator", 1024, &[LATITUDE, LONGITUDE, EASTING, NORTHING]);
+const WEB_MERCATOR_CODE: u32 = 3857;
+
+/// None for a system of any other kind.
+pub(crate) fn to_projjson(crs: &Crs) -> Option<Value> {
+    let projected = Element::first(crs.wkt.as_ref()?).filter(|root| root.is(&["PROJCS"]))?;
+    // Other dialects than the EPSG's own name their datums and parameters in other ways.
+    let code = projected.epsg()?;
+    let unit = projected.child(&["UNIT"])?;
+    let unit = json!({ "type": "LinearUnit", "name": unit.item(0)?, "conversion_factor": value(&unit)? });
+    let axis = |axis: Element| {
+        let direction = axis.item(1)?.to_lowercase();
+        Some(json!({ "name": axis.item(0)?, "abbreviation": "", "direction": direction, "unit": unit }))
+    };
+    let axes = children(&projected, "AXIS").map(axis).collect::<Option<Vec<_>>>().filter(|axes| axes.len() == 2)?;
+    Some(json!({
+        "type": "ProjectedCRS",
+        "name": projected.item(0)?,
+        "base_crs": geographic(&projected.child(&["GEOGCS"])?)?,
+        "conversion": conversion(&projected, code, &unit)?,
+        "coordinate_system": { "subtype": "Cartesian", "axis": axes },
+        "id": id(code),
+    }))
+}
+
+/// Only for degrees from Greenwich.
+fn geographic(system: &Element) -> Option<Value> {
+    let is_in_degrees = system.child(&["UNIT"])?.item(0)?.eq_ignore_ascii_case("degree");
+    if !is_in_degrees || value(&system.child(&["PRIMEM"])?)? != 0.0 {
+        return None;
+    }
+    let datum = system.child(&["DATUM"])?;
+    let ellipsoid = datum.child(&["SPHEROID"])?;
+    let axis = |name, direction| json!({ "name": name, "abbreviation": "", "direction": direction, "unit": "degree" });
+    Some(json!({
+        "type": "GeographicCRS",
+        "name": system.item(0)?,
+        "datum": {
+            "type": "GeodeticReferenceFrame",
+            "name": datum.item(0)?.replace('_', " "),
+            "ellipsoid": {
+                "name": ellipsoid.item(0)?,
+                "semi_major_axis": value(&ellipsoid)?,
+                "inverse_flattening": ellipsoid.item(2)?.parse::<f64>().ok()?,
+            },
+            "id": id(datum.epsg()?),
+        },
+        "coordinate_system": {
+            "subtype": "ellipsoidal",
+            "axis": [axis("Geodetic latitude", "north"), axis("Geodetic longitude", "east")],
+        },
+        "id": id(system.epsg()?),
+    }))
+}
+
+fn conversion(projected: &Element, code: u32, linear_unit: &Value) -> Option<Value> {
+    let projection = projected.child(&["PROJECTION"])?.item(0)?;
+    let known = if code == WEB_MERCATOR_CODE { &[WEB_MERCATOR][..] } else { &METHODS };
+    let Method(_, name, method_code, parameters) = known.iter().find(|method| method.0 == projection)?;
+    let parameter = |Parameter(in_text, name, code): &Parameter| {
+        // The text leaves out a parameter that is 0.
+        let given = children(projected, "PARAMETER").find(|parameter| parameter.item(0) == Some(*in_text));
+        let value = given.as_ref().map_or(Some(0.0), value)?;
+        let unit = match *in_text {
+            "scale_factor" => "unity".into(),
+            "false_easting" | "false_northing" => linear_unit.clone(),
+            _ => "degree".into(),
+        };
+        Some(json!({ "name": name, "value": value, "unit": unit, "id": id(*code) }))
+    };
+    let parameters = parameters.iter().map(parameter).collect::<Option<Vec<_>>>()?;
+    Some(json!({ "name": name, "method": { "name": name, "id": id(*method_code) }, "parameters": parameters }))
+}
+
+fn id(code: u32) -> Value {
+    json!({ "authority": "EPSG", "code": code })
+}
+
+fn children<'a>(element: &Element<'a>, keyword: &'static str) -> impl Iterator<Item = Element<'a>> + use<'a> {
+    element.children().filter(move |child| child.is(&[keyword]))
+}
+
+/// The number that follows an element's name.
+fn value(element: &Element) -> Option<f64> {
+    element.item(1)?.parse().ok()
+}

@@ -1,0 +1,43 @@
+//! GeoJSON, by RFC 7946: a collection with one feature a line, in longitude and latitude.
+
+use std::io::{self, Write};
+
+use super::geometries::Geometries;
+use crate::write::json::Objects;
+use crate::write::table::Table;
+
+/// The shapes must be in WGS 84, since the format has no other system.
+pub fn write(table: &Table, shapes: &Geometries, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(br#"{"type":"FeatureCollection","#)?;
+    if let Some(attribution) = &shapes.attribution {
+        write!(out, r#""attribution":{},"#, serde_json::Value::from(attribution.as_str()))?;
+    }
+    out.write_all(br#""features":["#)?;
+    let properties = Objects::of(table);
+    let mut rows = table.order.iter();
+    let mut separator: &[u8] = b"\n";
+    table.write_rows(out, |text, scores, line| {
+        let row = *rows.next().expect("the rows come in their order");
+        line.extend_from_slice(std::mem::replace(&mut separator, b",\n"));
+        line.extend_from_slice(br#"{"type":"Feature","properties":"#);
+        properties.write(text, scores, line);
+        line.extend_from_slice(br#","geometry":"#);
+        geometry(shapes, row as usize, line).expect("a vector takes any bytes");
+        line.push(b'}');
+    })?;
+    out.write_all(b"\n]}\n")
+}
+
+fn geometry(shapes: &Geometries, row: usize, line: &mut Vec<u8>) -> io::Result<()> {
+    let vertices = &shapes.vertices[row];
+    if vertices.is_empty() {
+        return line.write_all(b"null");
+    }
+    write!(line, r#"{{"type":"{}","coordinates":"#, shapes.kind())?;
+    if shapes.are_lines {
+        serde_json::to_writer(&mut *line, vertices)?;
+    } else {
+        serde_json::to_writer(&mut *line, &vertices[0])?;
+    }
+    line.write_all(b"}")
+}
