@@ -233,6 +233,7 @@ impl Job {
         read.weight_as = self.weight_as;
         read.parallel_edges = self.parallel_edges;
         read.unweighted = self.unweighted;
+        read.threads = self.threads;
         read.network = self.network;
         read.speeds = self.speeds.clone();
         read.layer = self.layer.clone();

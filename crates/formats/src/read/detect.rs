@@ -43,7 +43,7 @@ fn refuse_foreign_xml(head: &Head) -> Result<()> {
     match xml::root_name(head.text).as_deref() {
         Some("html") => Err(Error::invalid("the file is a web page, not a graph").hint("download the raw file")),
         Some(root) if head.text.starts_with("<?xml") => {
-            Err(Error::invalid(format!("the file is XML with the root {}, not GraphML or GEXF", shown(root)))
+            Err(Error::invalid(format!("the file is XML with the root {}, not GraphML, GEXF or OSM", shown(root)))
                 .hint("export the graph as GraphML, GEXF or an edge list"))
         }
         _ => Ok(()),

@@ -27,6 +27,12 @@ pub(super) const IMPLIED_EDGES: u64 = 10_000_000;
 pub(super) const IMPLIED_EDGES_A_MENTION: u64 = 16;
 /// Node attributes that are kept for the output.
 pub(super) const ATTRIBUTES: usize = 256;
+/// Nodes of OpenStreetMap's ways that count, each as often as a way names it. Their arcs are numbered in 32 bits.
+pub(super) const WAY_NODES: usize = 1 << 29;
+/// Bytes in the value of one of OpenStreetMap's tags that is read.
+pub(super) const TAG: usize = 4096;
+/// Strings in one block of a PBF file.
+pub(super) const BLOCK_STRINGS: usize = 1 << 22;
 /// Bytes in a job file.
 pub(super) const SMALL_TEXT: usize = 1 << 20;
 

@@ -31,6 +31,7 @@ mod metis;
 mod mirror;
 mod mtx;
 mod options;
+mod osm;
 mod pajek;
 mod pending;
 mod remarks;
@@ -90,6 +91,9 @@ use betwixt_engine::Result;
 pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input> {
     let path = path.as_ref();
     let mut collector = Collector::new(options);
+    if let Some(speeds) = &options.speeds {
+        collector.speeds = osm::speed_file::read(speeds, &mut collector.remarks)?;
+    }
     let input = collect(path, &mut collector).and_then(|()| collector.finish());
     input.map_err(|error| error.in_file(display_name(path)))
 }

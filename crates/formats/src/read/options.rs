@@ -1,5 +1,6 @@
 //! How to read a file, where its content does not say.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use betwixt_engine::graph::{ParallelEdges, WeightAs};
@@ -150,6 +151,10 @@ pub struct ReadOptions {
     /// Keep node attributes and coordinates, for outputs that show them.
     #[doc(hidden)]
     pub keep_attributes: bool,
+    /// The most threads to decode OpenStreetMap on. By default, one a core.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub threads: Option<NonZeroUsize>,
 }
 
 impl ReadOptions {

@@ -38,6 +38,8 @@ pub(super) enum Content {
     Parquet,
     Arrow,
     Workbook,
+    /// OpenStreetMap's binary format.
+    Pbf,
 }
 
 /// What the first bytes say that a layer is.
@@ -203,11 +205,21 @@ impl Layer {
             [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, _, _, _, 0, ..] => {
                 Self::Innermost(Content::Arrow)
             }
+            _ if is_pbf(head) => Self::Innermost(Content::Pbf),
             _ => {
                 refuse_foreign(head)?;
                 Self::Innermost(Content::Text)
             }
         })
+    }
+}
+
+/// The size of the first block's header, in four bytes, and then its type. A file that is cut inside these passes too.
+fn is_pbf(head: &[u8]) -> bool {
+    const TYPE: &[u8] = b"\x0a\x09OSMHeader";
+    match head {
+        [0, 0, _, _, rest @ ..] => rest.starts_with(TYPE) || TYPE.starts_with(rest),
+        _ => matches!(head, [0] | [0, 0] | [0, 0, 0]),
     }
 }
 
@@ -265,6 +277,7 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
             ("encrypted Parquet", "write it again with no encryption")
         }
         [b'O', b'R', b'C', ..] if head.contains(&0) => ("in the ORC format", export),
+        [0xff, 0xe0, 0x04, b'o', b'5', ..] => ("in OpenStreetMap's o5m format", "convert it to PBF with osmium cat"),
         [b'O', b'b', b'j', 1, ..] => ("in the Avro format", export),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7-Zip archive", unpack),
         [b'R', b'a', b'r', b'!', 0x1a, ..] => ("a RAR archive", unpack),

@@ -23,9 +23,8 @@ pub(super) fn read_any_text(text: &mut Text, name: &str, collector: &mut Collect
     collector.refuse_untimed(format)?;
     match format {
         Some(format) => {
-            let reader = reader_of(format)?;
-            check_options(reader, collector)?;
-            (reader.read)(text, collector)?;
+            check_table_options(format, collector)?;
+            (reader_of(format)?.read)(text, collector)?;
         }
         None => table::read_text(text, None, collector)?,
     }
@@ -39,7 +38,8 @@ fn reader_of(format: Format) -> Result<&'static TextFormat> {
 }
 
 /// No option may do nothing in silence.
-fn check_options(reader: &TextFormat, collector: &mut Collector) -> Result<()> {
+pub(super) fn check_table_options(format: Format, collector: &mut Collector) -> Result<()> {
+    let reader = reader_of(format)?;
     let options = collector.options;
     let name = reader.format.name();
     if options.columns.is_some() && !reader.heeds.contains(&TableOption::Columns) {

@@ -187,7 +187,7 @@ fn entity(reference: &str) -> Error {
         .hint("write its text in its place, or &amp; for an ampersand")
 }
 
-fn malformed(cause: quick_xml::Error) -> Error {
+pub(super) fn malformed(cause: quick_xml::Error) -> Error {
     match cause {
         quick_xml::Error::Escape(quick_xml::escape::EscapeError::UnrecognizedEntity(_, name)) => {
             entity(&format!("&{name};"))

@@ -10,6 +10,7 @@ mod numbering;
 mod pieces;
 mod report;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use betwixt_engine::graph::{Graph, GraphBuilder, Interner, ParallelEdges, Weight, WeightAs, zero_strength};
@@ -33,6 +34,8 @@ pub(super) struct Collector<'a> {
     pub log: Option<Log>,
     /// Where the edges are the streets of a map.
     pub pieces: Option<Pieces>,
+    /// The rows of the file of speeds. It is read first, since the reader of side files stands above those of graphs.
+    pub speeds: BTreeMap<String, f64>,
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
@@ -53,6 +56,7 @@ impl<'a> Collector<'a> {
             attributes: Attributes::new(options.keep_attributes),
             log: None,
             pieces: None,
+            speeds: BTreeMap::new(),
             builder: GraphBuilder::undirected(),
             self_loops: 0,
             any_arc: false,

@@ -12,11 +12,12 @@ use super::workbook;
 use crate::read::collector::Collector;
 use crate::read::detect;
 use crate::read::options::Format;
+use crate::read::osm;
 use crate::read::remarks::{Remarks, listed};
 use crate::read::source::{Content, Source};
 use crate::read::table::{self, Table};
 use crate::read::text::Text;
-use crate::read::textual::read_any_text;
+use crate::read::textual::{check_table_options, read_any_text};
 
 /// Reads the graph at a path into the collector.
 pub(in crate::read) fn collect(path: &Path, collector: &mut Collector) -> Result<()> {
@@ -32,6 +33,7 @@ pub(in crate::read) fn collect(path: &Path, collector: &mut Collector) -> Result
 pub(in crate::read) fn open_table(source: Source, remarks: &mut Remarks) -> Result<Box<dyn Table>> {
     Ok(match source.content {
         Content::Workbook => Box::new(workbook::open_side_table(source, remarks)?),
+        Content::Pbf => return Err(Error::invalid("the file is OpenStreetMap, not a table").hint("name a table")),
         _ => Box::new(columnar::open(source)?),
     })
 }
@@ -51,6 +53,11 @@ fn read_file(source: Source, collector: &mut Collector) -> Result<()> {
             table::read_named(&mut edges, collector)
         }
         Content::Workbook => workbook::read(source, collector),
+        Content::Pbf => {
+            collector.refuse_untimed(Some(Format::Osm))?;
+            check_table_options(Format::Osm, collector)?;
+            osm::read_pbf(source.into_file()?, collector)
+        }
     }
 }
 
@@ -63,6 +70,7 @@ fn check_options(content: Content, collector: &mut Collector) -> Result<()> {
     let (found, also_allowed): (Format, &[Format]) = match content {
         Content::Text => return Ok(()),
         Content::Parquet => (Format::Parquet, &[Format::Edges, Format::Matrix]),
+        Content::Pbf => (Format::Osm, &[]),
         Content::Arrow => (Format::Arrow, &[Format::Edges, Format::Matrix]),
         Content::Workbook => (Format::Xlsx, &[Format::Edges, Format::Adjacency, Format::Matrix]),
     };
@@ -70,7 +78,7 @@ fn check_options(content: Content, collector: &mut Collector) -> Result<()> {
         let error = Error::invalid(format!("the file is {}, not {}", found.name(), asked.name()));
         return Err(error.hint("leave out `format`"));
     }
-    if options.separator.is_some() {
+    if options.separator.is_some() && content != Content::Pbf {
         collector.remarks.note("`separator` does not apply to a table that is not text");
     }
     collector.remarks.decide("format", format!("{}, by its content", found.name()));
@@ -83,14 +91,14 @@ fn read_parts(listing: &Listing, collector: &mut Collector) -> Result<()> {
     let first = listing.parts.iter().find(|part| !part.is_empty()).unwrap_or(&listing.parts[0]);
     let source = first.open()?;
     let is_alone = listing.parts.len() == 1 && first.keys.is_empty();
-    if is_alone && source.content == Content::Workbook {
+    if is_alone && matches!(source.content, Content::Workbook | Content::Pbf) {
         return read_file(source, collector).map_err(|error| first.blame(error));
     }
     check_options(source.content, collector)?;
     let is_whole_graph = matches!(
         detect::by_extension(&source.name),
         Some(Format::Metis | Format::Mtx | Format::Dimacs | Format::Tntp)
-            | Some(Format::Graphml | Format::Gexf | Format::Gml | Format::Pajek | Format::Dot)
+            | Some(Format::Graphml | Format::Gexf | Format::Gml | Format::Pajek | Format::Dot | Format::Osm)
     );
     match source.content {
         Content::Parquet | Content::Arrow => read_columnar_parts(listing, collector),
