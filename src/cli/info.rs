@@ -24,6 +24,7 @@ pub(super) struct InfoKeys;
 
 impl Keys for InfoKeys {
     const SECTIONS: &[Section] = &[Section::Reading, Section::Computing];
+    const EXTRA: &[&str] = &["date"];
 }
 
 pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
@@ -31,7 +32,7 @@ pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
     let terminal = Terminal::new(&job);
     let mut run = job.prepare(job.purpose(), &terminal)?;
     run.read.keep_attributes = true;
-    let input = read_graph(run.graph_path()?, &run.read)?;
+    let input = read_graph(run.graph_location()?, &run.read)?;
     let mut lines = vec![("file", run.graph_path()?.display().to_string())];
     lines.extend(input.decisions.iter().map(|(topic, decision)| (*topic, respell(decision, as_flag))));
     lines.extend(contents(&input));

@@ -51,9 +51,9 @@ fn nothing_is_written_under_a_name_that_was_meant_to_be_filled_in_or_fetched() {
     sandbox.refuses("run g.txt --stats $HOME/stats.json", &["$HOME", "--stats"]);
     sandbox.refuses("run g.txt --checkpoint saved/{date}", &["{date}", "--checkpoint"]);
     for key in ["output", "stats", "report", "cache", "checkpoint", "latest", "sources", "coordinates", "hosts"] {
-        sandbox.refuses(&format!("run g.txt --{key} s3://bucket/x"), &["s3"]);
-        sandbox.write("jobs/job.toml", format!("graph = '../g.txt'\n{key} = 's3://bucket/x'\n"));
-        sandbox.refuses("run jobs/job.toml", &["s3"]);
+        sandbox.refuses(&format!("run g.txt --{key} gs://bucket/x"), &["gs://"]);
+        sandbox.write("jobs/job.toml", format!("graph = '../g.txt'\n{key} = 'gs://bucket/x'\n"));
+        sandbox.refuses("run jobs/job.toml", &["gs://"]);
     }
     assert_eq!(sandbox.list("."), ["g.txt", "jobs"]);
     assert_eq!(sandbox.list("jobs"), ["job.toml"]);

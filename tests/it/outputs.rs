@@ -92,16 +92,18 @@ fn the_report_holds_the_ranking_and_no_markup_from_the_graph() {
 
 #[test]
 fn a_url_is_refused_by_its_scheme_and_makes_no_folder() {
-    let job = "graph = '../g.txt'\noutput = 's3://127.0.0.1/{date}.csv'\nkeep = 1\nsettle = 0";
+    let job = "graph = '../g.txt'\noutput = 'gs://127.0.0.1/{date}.csv'\nkeep = 1\nsettle = 0";
     let sandbox = Sandbox::with(&[("g.txt", PATH), ("jobs/job.toml", job)]);
     for (line, scheme) in [
-        ("run g.txt -o s3://127.0.0.1/scores.csv", "s3://"),
+        ("run g.txt -o https://127.0.0.1/scores.csv", "https://"),
         ("run g.txt -o gopher://127.0.0.1/{date}.csv", "gopher://"),
         ("run g.txt --stats gs://127.0.0.1/stats.json", "gs://"),
         ("run g.txt --report file:///report.html", "file://"),
-        ("run jobs/job.toml", "s3://"),
-        ("generate grid --nodes 4 --seed 1 -o s3://127.0.0.1/grid.txt", "s3://"),
-        ("run https://127.0.0.1/g.csv?v=1", "https://"),
+        ("run jobs/job.toml", "gs://"),
+        ("generate grid --nodes 4 --seed 1 -o az://127.0.0.1/grid.txt", "az://"),
+        ("run http://127.0.0.1/g.csv?v=1", "http://"),
+        ("run g.txt --cache s3://bucket/cache", "s3://"),
+        ("run s3://bucket/job.toml", "s3://"),
         ("run g.txt --sources ftp://127.0.0.1/nodes.txt", "ftp://"),
     ] {
         sandbox.refuses(line, &[&format!("{scheme} URLs are not supported")]);
@@ -128,7 +130,7 @@ fn commands_that_run_no_job_write_by_the_same_rules() {
     let sandbox = Sandbox::with(&[("old.csv", "node,betweenness\na,1\n"), ("home/.profile", "")]);
     let commands = ["generate grid --nodes 4 -o", "generate grid --nodes 4 --coordinates", "diff old.csv old.csv -o"];
     for command in commands.into_iter().chain(["coordinator --listen 127.0.0.1:0 --state"]) {
-        sandbox.refuses(&format!("{command} s3://bucket/x.csv"), &["s3://"]);
+        sandbox.refuses(&format!("{command} gs://bucket/x.csv"), &["gs://"]);
         sandbox.refuses(&format!("{command} out/{{date}}.csv"), &["{date}"]);
     }
     for (number, command) in commands.iter().enumerate() {

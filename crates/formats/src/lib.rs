@@ -5,6 +5,7 @@
 
 pub mod geo;
 pub mod read;
+pub mod remote;
 pub mod stored;
 pub mod streets;
 pub mod write;

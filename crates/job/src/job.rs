@@ -12,10 +12,12 @@ use betwixt_formats::read::TimeFormat;
 use betwixt_formats::{Format, Network, ReadOptions};
 use jiff::tz::TimeZone;
 
+use crate::dates::Dates;
 use crate::keys::{
     Bounded, ByteSize, CacheSetting, Metres, Opposite, Patience, Priority, Secret, Separator, Share, Span, Value, Wait,
     keys,
 };
+use crate::notice::Notice;
 use crate::timetable::Timetable;
 
 keys! {
@@ -49,7 +51,7 @@ keys! {
         pub(crate) given: Vec<(&'static str, Value)>,
 
         [Graph]
-        /// A graph file, a folder of parts, or - for standard input
+        /// A graph file, a folder of parts, an s3:// or https:// URL, or - for standard input
         "graph" graph: Option<PathBuf> as "GRAPH",
 
         [Reading]
@@ -130,6 +132,11 @@ keys! {
         "output" output: Option<PathBuf> as "FILE",
         /// Write a .parquet output as GeoParquet: each street or junction with its shape and attributes
         "geometry" geometry: bool,
+        /// What {date} stands for, to run a past day; FIRST..LAST runs each day of a range [default: today]
+        ///
+        /// A result for an older day never replaces `latest`. {time} is that of the day's last scheduled run, or
+        /// 000000; 2026-03-01T02:30 gives both.
+        "date" date: Option<Dates> as "DATE",
         /// Write only the K rows of the highest scores
         "top" top: Option<NonZeroUsize> as "K",
         /// Write counts and the time of each stage, as JSON
@@ -204,10 +211,12 @@ keys! {
         "retries" retries: Bounded<10> as "N" = "3",
         /// The seconds before the first retry
         "retry-delay" retry_delay: Bounded<86_400> as "SECONDS" = "60",
-        /// The URL to post to when a run has failed for good
+        /// The URL to post the news of a run to
         "webhook" webhook: Option<Secret> as "URL",
         /// A file that holds that URL
         "webhook-file" webhook_file: Option<PathBuf> as "FILE",
+        /// What the webhook is told of
+        "webhook-on" webhook_on: Vec<Notice> as "LIST" = "failure,recovery",
     }
 }
 

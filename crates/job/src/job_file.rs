@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use betwixt_engine::{Error, Result, Setting};
+use betwixt_formats::read::container::refuse_url;
 use betwixt_formats::read_text;
+use betwixt_formats::remote::without_secrets;
 use toml::de::{DeTable, DeValue};
 
 use crate::job::Job;
@@ -37,6 +39,8 @@ impl Job {
     /// The error names the line.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = paths::with_home(path.as_ref());
+        // Whoever writes a job file can have it read and write this machine's files.
+        refuse_url(&path, "a job file is on this machine, though its graph and outputs need not be")?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let parsed = parse(&read_text(&path)?, folder);
         let mut job = parsed.map_err(|error| error.respelled(Self::as_line).in_file(path.display()))?;
@@ -117,6 +121,7 @@ impl Reader<'_> {
         let text = text_of(named, written)?;
         // A tab is the only control character that anybody means, and `"out\new.csv"` is a common slip.
         if text.contains(char::is_control) && named.name != "separator" && !matches!(named.key.kind, Kind::Secret) {
+            let text = without_secrets(text.as_ref());
             let shown = if named.is_secret() { String::new() } else { format!(", {text:?},") };
             let cause = format!("the value of `{}`{shown} holds a control character", named.name);
             return Err(Error::invalid(cause).hint(BACKSLASHES));
@@ -134,6 +139,7 @@ fn text_of(named: &Named, written: &DeValue) -> Result<String> {
         DeValue::String(text) => Ok(text.to_string()),
         DeValue::Integer(whole) if whole.radix() == 10 => Ok(whole.as_str().into()),
         DeValue::Float(decimal) => Ok(decimal.as_str().into()),
+        DeValue::Datetime(day) if named.name == "date" => Ok(day.to_string()),
         DeValue::Array(items) => {
             let items: Result<Vec<String>> = items.iter().map(|item| text_of(named, item.get_ref())).collect();
             Ok(items?.join(","))

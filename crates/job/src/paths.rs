@@ -5,9 +5,13 @@ use std::path::{Component, Path, PathBuf};
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read::container::refuse_url;
+use betwixt_formats::remote::{check_input, check_output, is_url, without_secrets};
 
 /// What a run fills in, in the keys that may be dated.
 const DATE_FIELDS: [&str; 2] = ["{date}", "{time}"];
+
+/// The keys that take no URL: what they name is locked, or is written again and again, or is a secret of this machine.
+const LOCAL_KEYS: [&str; 6] = ["cache", "checkpoint", "hosts", "state", "token-file", "webhook-file"];
 
 /// Puts the user's home folder in the place of a leading `~`.
 pub(crate) fn with_home(path: &Path) -> PathBuf {
@@ -19,8 +23,8 @@ pub(crate) fn with_home(path: &Path) -> PathBuf {
 
 /// Where a path in a job file leads, given that file's folder.
 pub(crate) fn relative_to(folder: &Path, path: &str) -> PathBuf {
-    // An empty path and a URL stay as they are, to be refused as what they are.
-    let stands_alone = path.is_empty() || path == "-" || path.contains("://") || Path::new(path).starts_with("~");
+    // A URL stays as it is, and so does an empty path, to be refused as what it is.
+    let stands_alone = path.is_empty() || path == "-" || is_url(path.as_ref()) || Path::new(path).starts_with("~");
     if stands_alone { path.into() } else { folder.join(path) }
 }
 
@@ -37,20 +41,30 @@ pub(crate) struct PathUse {
 /// the path in an error.
 pub fn undated_output(key: &str, path: &Path) -> Result<PathBuf> {
     let path = with_home(path);
-    refuse_remote(key, &path)?;
-    refuse_placeholders(key, &path, PathUse { is_dated: false, is_written: true })?;
+    let path_use = PathUse { is_dated: false, is_written: true };
+    check_url(key, &path, path_use)?;
+    refuse_placeholders(key, &path, path_use)?;
     Ok(path)
 }
 
-/// Refuses a URL, which would otherwise name a folder such as `s3:`.
-pub(crate) fn refuse_remote(key: &str, path: &Path) -> Result<()> {
-    refuse_url(path, &format!("`{key}` takes a path on this machine"))
+/// Refuses a URL that the key cannot take, which would otherwise name a folder such as `gs:`.
+pub(crate) fn check_url(key: &str, path: &Path, path_use: PathUse) -> Result<()> {
+    if LOCAL_KEYS.contains(&key) {
+        refuse_url(path, &format!("`{key}` takes a path on this machine"))
+    } else if path_use.is_written {
+        check_output(path)
+    } else {
+        check_input(path)
+    }
 }
 
 /// Refuses a part of a path that looks as if somebody expected it to be filled in, as `{yesterday}`, `$HOME` or `~ada`.
 /// A file or folder that really has such a name is taken at its word, unless it is the very file to be written: an
 /// earlier slip may have made that.
 pub(crate) fn refuse_placeholders(key: &str, path: &Path, path_use: PathUse) -> Result<()> {
+    // A password or a signature may hold anything, and is not to be quoted.
+    let shown = PathBuf::from(without_secrets(path));
+    let path = if is_url(path) { &shown } else { path };
     let mut so_far = PathBuf::new();
     let mut parts = path.components().peekable();
     while let Some(part) = parts.next() {
@@ -59,7 +73,9 @@ pub(crate) fn refuse_placeholders(key: &str, path: &Path, path_use: PathUse) -> 
         let is_last = parts.peek().is_none();
         let name = name.to_string_lossy();
         let Some(placeholder) = placeholder_in(&name, path_use.is_dated, is_last) else { continue };
-        if so_far.exists() && !(is_last && path_use.is_written) {
+        // On a web server, `~ada` is a usual name of a folder.
+        let is_real = if is_url(path) { placeholder.starts_with('~') } else { so_far.exists() };
+        if is_real && !(is_last && path_use.is_written) {
             continue;
         }
         let way_out = if path_use.is_dated {

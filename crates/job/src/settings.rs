@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use betwixt_engine::{Error, Result};
+use betwixt_formats::remote::without_secrets;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -49,7 +50,7 @@ impl Named {
         let shown = match (value.as_switch(), value.as_text()) {
             _ if self.is_secret() => "this value".into(),
             (Some(is_on), _) => is_on.to_string(),
-            (_, text) => format!("{:?}", text.unwrap_or_default().to_string_lossy()),
+            (_, text) => format!("{:?}", without_secrets(text.unwrap_or_default().as_ref())),
         };
         error.preceded_by(&format!("`{}` cannot take {shown}: ", self.name))
     }
@@ -118,7 +119,7 @@ impl Job {
         // A run that writes somewhere else is no part of the job's history, and its failure is no news to the team.
         let sets = |wanted: &str| settings.iter().any(|(key, _)| *key == wanted);
         if sets("output") {
-            for key in ["keep", "latest", "schedule", "webhook", "webhook-file"] {
+            for key in ["keep", "latest", "schedule", "webhook", "webhook-file", "webhook-on"] {
                 self.unset(key)?;
             }
             if !sets("keep") && !sets("latest") {
@@ -153,7 +154,7 @@ impl Job {
         for key in Self::KEYS.iter().filter(|key| matches!(key.section, Section::Reading | Section::Computing)) {
             let Some(value) = self.value_given(key.name).cloned().or(key.default.map(Value::from)) else { continue };
             if let Some(text) = value.as_text() {
-                record.insert(key.name.into(), text.to_string_lossy().into());
+                record.insert(key.name.into(), without_secrets(text.as_ref()).into());
             } else if value.as_switch() == Some(true) {
                 record.insert(key.name.into(), true.into());
             } else if let Some(opposite) = Self::OPPOSITES.iter().find(|opposite| opposite.of == key.name) {
@@ -177,7 +178,7 @@ impl fmt::Debug for Job {
         for (key, value) in self.settings() {
             match (key.kind, value.as_text()) {
                 (Kind::Secret, _) => fields.field(key.name, &format_args!("..")),
-                (_, Some(text)) => fields.field(key.name, &text),
+                (_, Some(text)) => fields.field(key.name, &without_secrets(text.as_ref())),
                 (_, None) => fields.field(key.name, &(value.as_switch() == Some(true))),
             };
         }

@@ -33,10 +33,21 @@ impl Timetable {
             [nickname] if nickname.starts_with('@') => nickname.eq_ignore_ascii_case("@hourly"),
             _ => return Err(refuse("does not have 5 or 6 fields".into())),
         };
+        let (day, weekday) = match fields[..] {
+            [.., day, _, weekday] => (day, weekday),
+            _ => ("*", "*"),
+        };
+        if is_of_quartz(day) || is_of_quartz(weekday) {
+            return Err(refuse("has ?, L, W, # or +, which belong to Quartz and not to cron".into())
+                .hint("write * for ?, and mind that cron counts Sunday as 0 where Quartz has 1"));
+        }
+        // In Vixie's cron a day and a weekday that are both given are alternatives. A field that starts with `*`, even
+        // `*/2`, does not count as given, and then both must hold.
+        let needs_both = day.starts_with('*') || weekday.starts_with('*');
         // A job of every hour keeps its pace when the clocks change. Any other runs once for each time that it names.
         // By itself, croner would skip or double all but those that name a single time.
         let rule = if is_hourly { FixedTimeRule::SingleValue } else { FixedTimeRule::All };
-        let parser = CronParser::builder().sloppy_ranges(true).fixed_time_rule(rule).build();
+        let parser = CronParser::builder().sloppy_ranges(true).dom_and_dow(needs_both).fixed_time_rule(rule).build();
         let cron = parser.parse(expression).map_err(|cause| {
             refuse(format!("cannot be read: {}", cause.to_string().trim_end_matches('.').to_lowercase()))
         })?;
@@ -58,6 +69,11 @@ impl Timetable {
     pub fn last_until(&self, time: u64) -> Option<u64> {
         seconds(self.cron.find_previous_occurrence(&local_time(time, &self.zone), true).ok()?)
     }
+}
+
+/// Quartz counts weekdays from 1, so an expression that is recognisably its own would run on other days than meant.
+fn is_of_quartz(field: &str) -> bool {
+    field.to_uppercase().replace("WED", "").contains(['?', 'L', 'W', '#', '+'])
 }
 
 /// The seconds since 1970.

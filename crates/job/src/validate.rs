@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use betwixt_engine::{Error, Result, WeightAs};
 use betwixt_formats::write::{Destination, Output};
 
+use crate::history::Pattern;
 use crate::job::Job;
 use crate::keys::{CacheSetting, Key, Kind, Section};
 use crate::paths::{self, PathUse};
@@ -40,7 +41,7 @@ pub enum Purpose {
 impl Job {
     /// The keys of computing and output that communities take too.
     #[doc(hidden)]
-    pub const SHARED_WITH_COMMUNITIES: &[&str] = &["threads", "simd", "output", "raw-names", "quiet"];
+    pub const SHARED_WITH_COMMUNITIES: &[&str] = &["threads", "simd", "output", "date", "raw-names", "quiet"];
 
     /// Refuses a job whose keys do not go together, as running it would. It reads and writes no file.
     ///
@@ -115,10 +116,7 @@ impl Job {
             let (Kind::Path, Some(path)) = (key.kind, value.as_text()) else { continue };
             let path_use =
                 PathUse { is_dated: DATED_KEYS.contains(&key.name), is_written: WRITTEN_KEYS.contains(&key.name) };
-            // The graph's reader has a way out of its own to suggest.
-            if key.section != Section::Graph {
-                paths::refuse_remote(key.name, path.as_ref())?;
-            }
+            paths::check_url(key.name, path.as_ref(), path_use)?;
             paths::refuse_placeholders(key.name, &paths::with_home(path.as_ref()), path_use)?;
         }
         Ok(())
@@ -187,6 +185,9 @@ impl Job {
             Err(Error::invalid("a scheduled job needs a file for its output").hint("add `output=results/{date}.csv`"))
         } else if !is_file(&self.graph) {
             Err(Error::invalid("a scheduled job cannot read a pipe").hint("name a file as its graph"))
+        } else if self.date.is_some() {
+            Err(Error::invalid("a scheduled job with a `date` would run the same day every time")
+                .hint("leave it out; `betwixt schedule backfill` runs past days"))
         } else {
             Ok(())
         }
@@ -243,7 +244,10 @@ impl Job {
         let lacks_history = !self.has_history();
         let for_history = "it is for a job with a history, which takes `keep`, `latest` or a schedule";
         let for_queue = "it is for a job that is submitted to a cluster";
+        let paths = [&self.graph, &self.output, &self.stats, &self.report, &self.dendrogram];
+        let is_dated = paths.into_iter().flatten().any(|path| Pattern(path.clone()).is_dated());
         let unused = [
+            ("date", !is_dated && lacks_history, "no path of the job holds {date}"),
             ("name", !is_submitted, for_queue),
             ("owner", !is_submitted, for_queue),
             ("priority", !is_submitted, for_queue),

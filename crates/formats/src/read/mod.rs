@@ -18,6 +18,7 @@ mod decode;
 mod detect;
 mod dimacs;
 mod dot;
+mod fetched;
 mod gexf;
 mod gml;
 mod graphml;
@@ -53,6 +54,8 @@ use std::path::Path;
 pub use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
 use container::collect;
+use fetched::read_anywhere;
+pub use fetched::{Remarked, fetch, read_copy};
 pub use input::Input;
 use log::Log;
 pub use log::TimedInput;
@@ -68,7 +71,8 @@ use betwixt_engine::Result;
 
 /// Reads a graph in any [`Format`], plain or compressed.
 ///
-/// The path `-` is standard input, and a folder is read as the parts that a data engine has left in it.
+/// The path `-` is standard input, and a folder is read as the parts that a data engine has left in it. With the
+/// feature `remote`, it may be an `s3://` or `https://` URL.
 ///
 /// ```
 /// # use betwixt_formats as betwixt;
@@ -94,7 +98,7 @@ pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input
     if let Some(speeds) = &options.speeds {
         collector.speeds = osm::speed_file::read(speeds, &mut collector.remarks)?;
     }
-    let input = collect(path, &mut collector).and_then(|()| collector.finish());
+    let input = read_anywhere(path, |local| collect(local, &mut collector).and_then(|()| collector.finish()));
     input.map_err(|error| error.in_file(display_name(path)))
 }
 
@@ -102,6 +106,10 @@ pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input
 pub fn read_events(path: &Path, options: &ReadOptions, column: &str, format: Option<TimeFormat>) -> Result<TimedInput> {
     let mut collector = Collector::new(options);
     collector.log = Some(Log::new(column, format));
-    let read = collector.refuse_untimed(options.format).and_then(|()| collect(path, &mut collector));
-    read.and_then(|()| collector.finish_events()).map_err(|error| error.in_file(display_name(path)))
+    let input = read_anywhere(path, |local| {
+        collector.refuse_untimed(options.format)?;
+        collect(local, &mut collector)?;
+        collector.finish_events()
+    });
+    input.map_err(|error| error.in_file(display_name(path)))
 }

@@ -17,10 +17,11 @@ use std::rc::Rc;
 
 use betwixt_engine::{Error, Result};
 
-use super::container::url::refuse_url;
 use super::options::Format;
 use super::remarks::listed;
 use super::{detect, limits};
+use crate::remote::copy::absent;
+use crate::remote::{check_input, is_url, objects, without_secrets};
 
 /// Enough for every signature; tar's is the last, at 257.
 const HEAD_BYTES: u64 = 512;
@@ -73,16 +74,17 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// `-` is standard input. A URL is refused.
+    /// `-` is standard input. A URL is fetched.
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             return Self::unwrap(String::new(), Box::new(io::stdin()), None);
         }
-        refuse_url(path, "fetch the file first, or pipe it in and name - as the input")?;
-        let file = File::open(path).map_err(unopened)?;
+        check_input(path)?;
+        let file =
+            if is_url(path) { objects::open(path)?.ok_or_else(absent)? } else { File::open(path).map_err(unopened)? };
         let is_seekable = file.metadata().is_ok_and(|about| about.is_file());
         let seekable = if is_seekable { file.try_clone().ok() } else { None };
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let name = Path::new(&without_secrets(path)).file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         Self::unwrap(name, Box::new(file), seekable)
     }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use betwixt_engine::{Error, Result};
 
+use super::container::url::without_secrets;
 use super::decode::Decoder;
 use super::limits;
 use super::source::{Content, Source, unreadable};
@@ -50,5 +51,5 @@ fn read_small(path: &Path) -> Result<String> {
 
 /// What messages call the file.
 pub(super) fn display_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    if path == Path::new("-") { "standard input".into() } else { without_secrets(path) }
 }

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! A job stages all its outputs before it commits any. An error in the first line leaves every earlier file as it was,
-//! and once `commit` has returned, the new file would outlast a power cut.
+//! and once `commit` has returned, the new file would outlast a power cut. An object in a bucket takes the same
+//! two steps, in [`Upload`].
 
 use std::fmt;
 use std::fs::{self, File};
@@ -17,7 +18,8 @@ use betwixt_engine::{Error, Result};
 
 use super::durable::{close, create_folder, sync_and_close, sync_folder};
 use super::temporary::Temporary;
-use crate::read::container::url::refuse_url;
+use crate::remote::upload::Upload;
+use crate::remote::{check_output, is_url, without_secrets};
 
 /// Bytes that are gathered for one call to the system. A round choice.
 pub(super) const BUFFER_BYTES: usize = 1 << 16;
@@ -31,7 +33,7 @@ pub enum Destination {
     Stdout,
     /// A device or a pipe, which cannot be replaced.
     Stream(PathBuf),
-    /// A file, which need not exist yet. A symbolic link is followed.
+    /// A file or the URL of an object, which need not exist yet. A symbolic link is followed.
     File(PathBuf),
 }
 
@@ -50,27 +52,28 @@ impl Destination {
 
     /// Writes all that `content` gives. A file is not in its place before [`Staged::commit`].
     pub fn stage(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> Result<Staged> {
-        self.check_is_local()?;
+        self.check_url()?;
         let streamed = match self {
             Self::Stdout => fill(&mut io::stdout(), content).and_then(|()| finish_stdout()),
             Self::Stream(path) => File::options().append(true).open(path).and_then(|mut stream| {
                 fill(&mut stream, content)?;
                 finish_stream(stream)
             }),
+            Self::File(url) if is_url(url) => return Staged::object(url, content),
             Self::File(path) => return Staged::file(path, resolved(path), content),
         };
         match streamed {
             // A reader that closes its pipe has had all that it wants.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(write_failed(self, &error)),
-            _ => Ok(Staged(None)),
+            _ => Ok(Staged(Pending::Nothing)),
         }
     }
 
-    /// Refuses a URL.
-    pub(super) fn check_is_local(&self) -> Result<()> {
+    /// Refuses a URL that cannot be written to.
+    pub(super) fn check_url(&self) -> Result<()> {
         match self {
             Self::Stdout => Ok(()),
-            Self::Stream(path) | Self::File(path) => refuse_url(path, "write a local file, and copy it there"),
+            Self::Stream(path) | Self::File(path) => check_output(path),
         }
     }
 }
@@ -79,21 +82,33 @@ impl fmt::Display for Destination {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Stdout => out.write_str("standard output"),
-            Self::Stream(path) | Self::File(path) => path.display().fmt(out),
+            Self::Stream(path) | Self::File(path) => without_secrets(path).fmt(out),
         }
     }
 }
 
 /// Output that is written in full. Dropping it leaves the earlier file as it was.
 #[must_use]
-pub struct Staged(Option<Replacement>);
+pub struct Staged(Pending);
+
+/// What is left for a commit to do.
+enum Pending {
+    Nothing,
+    File(Replacement),
+    Object(Upload),
+}
 
 impl Staged {
     /// A copy of `original` that will take the very name `path`: a symbolic link there is replaced, not followed.
-    pub fn copy(original: &Path, path: &Path) -> Result<Self> {
-        Destination::File(path.into()).check_is_local()?;
-        let place = Path::new(".").join(path);
-        Self::file(path, place, |out| io::copy(&mut File::open(original)?, out).map(drop))
+    pub fn copy(mut original: File, path: &Path) -> Result<Self> {
+        check_output(path)?;
+        let content = |out: &mut (dyn Write + Send)| io::copy(&mut original, out).map(drop);
+        if is_url(path) { Self::object(path, content) } else { Self::file(path, Path::new(".").join(path), content) }
+    }
+
+    fn object(url: &Path, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> Result<Self> {
+        let upload = Upload::stage(url, content).map_err(|error| error.in_file(url.display()))?;
+        Ok(Self(Pending::Object(upload)))
     }
 
     /// `name` is what the user calls the `place`.
@@ -107,16 +122,21 @@ impl Staged {
             replacement.finish(file)
         });
         match written {
-            Ok(replacement) => Ok(Self(Some(replacement))),
+            Ok(replacement) => Ok(Self(Pending::File(replacement))),
             Err(error) => Err(write_failed(name.display(), &error)),
         }
     }
 
     /// Puts the file in its place, in one step, and waits until that is stored.
     pub fn commit(self) -> Result<()> {
-        let Some(Replacement { temporary, place }) = &self.0 else { return Ok(()) };
-        let stored = fs::rename(temporary.path(), place).and_then(|()| sync_folder(folder_of(place)));
-        stored.map_err(|error| write_failed(place.display(), &error))
+        match self.0 {
+            Pending::Nothing => Ok(()),
+            Pending::Object(upload) => upload.commit(),
+            Pending::File(Replacement { temporary, place }) => {
+                let stored = fs::rename(temporary.path(), &place).and_then(|()| sync_folder(folder_of(&place)));
+                stored.map_err(|error| write_failed(place.display(), &error))
+            }
+        }
     }
 }
 
@@ -181,6 +201,9 @@ fn write_failed(place: impl fmt::Display, error: &io::Error) -> Error {
 /// The absolute path with every link followed, even to a file that is not there yet: it is the file that is to
 /// be replaced, not a link to it.
 pub(super) fn resolved(path: &Path) -> PathBuf {
+    if is_url(path) {
+        return path.into();
+    }
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.into());
     for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else { break };

@@ -26,7 +26,7 @@ mod ranking;
 mod rows;
 mod score;
 mod table;
-mod temporary;
+pub(crate) mod temporary;
 mod terminal;
 mod xml;
 

@@ -34,10 +34,10 @@ impl Output {
         is_csv_by_default: false,
     };
 
-    /// Takes the format from the extension. Refuses a URL, a format that is not written, and a misspelt extension.
+    /// Takes the format from the extension. Refuses a URL that cannot be written to, a format that is not written, and a misspelt extension.
     pub fn new(path: &Path) -> Result<Self> {
         let destination = Destination::new(path);
-        destination.check_is_local()?;
+        destination.check_url()?;
         let (compression, extension) = Compression::of(path);
         let layout = Layout::of(&extension).map_err(|error| error.in_file(path.display()))?;
         let refuse = |cause: &str| Error::invalid(cause).in_file(path.display());

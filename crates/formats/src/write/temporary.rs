@@ -1,5 +1,5 @@
-//! The temporary files that outputs are written to, and three ways in which they are deleted: when a write fails, when
-//! a signal ends the process, and a day after a process was killed outright.
+//! The temporary files that outputs are written to and the folders that remote inputs are copied to, and three ways in
+//! which they are deleted: when they have served, when a signal ends the process, and a day after one was killed outright.
 
 use std::fs::{self, DirEntry, File};
 use std::io;
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
 
 const PREFIX: &str = ".betwixt-";
 const SUFFIX: &str = ".tmp";
@@ -26,7 +26,7 @@ impl Temporary {
             tempfile::Builder::new().prefix(PREFIX).suffix(SUFFIX).make_in(folder, |path| File::create_new(path));
         let (file, path) = made?.into_parts();
         let temporary = Self(path.to_path_buf());
-        unfinished.push(path);
+        unfinished.files.push(path);
         Ok((file, temporary))
     }
 
@@ -37,20 +37,58 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        unfinished().retain(|path| **path != *self.0);
+        unfinished().files.retain(|path| **path != *self.0);
     }
 }
 
-/// The temporary files of this process. Taking one off the list deletes it.
-fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
-    static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
+/// A folder among the system's temporary files, which no other user can read. Dropping it deletes all that it holds.
+pub(crate) struct TemporaryFolder(PathBuf);
+
+impl TemporaryFolder {
+    pub fn create() -> io::Result<Self> {
+        let parent = std::path::absolute(std::env::temp_dir())?;
+        let entries = fs::read_dir(&parent)?.flatten();
+        for abandoned in entries.filter(is_abandoned).filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
+        {
+            let _ = fs::remove_dir_all(abandoned.path());
+        }
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        let mut unfinished = unfinished();
+        let folder = builder.prefix(PREFIX).suffix(SUFFIX).tempdir_in(parent)?;
+        let temporary = Self(folder.path().into());
+        unfinished.folders.push(folder);
+        Ok(temporary)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl Drop for TemporaryFolder {
+    fn drop(&mut self) {
+        unfinished().folders.retain(|folder| folder.path() != self.0);
+    }
+}
+
+/// The temporary files and folders of this process. Taking one off its list deletes it.
+struct Unfinished {
+    files: Vec<TempPath>,
+    folders: Vec<TempDir>,
+}
+
+fn unfinished() -> MutexGuard<'static, Unfinished> {
+    static UNFINISHED: Mutex<Unfinished> = Mutex::new(Unfinished { files: Vec::new(), folders: Vec::new() });
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Deletes every temporary file, for a process about to die. No new one is made while the guard is held.
 pub fn discard_unfinished() -> impl Sized {
     let mut unfinished = unfinished();
-    unfinished.clear();
+    unfinished.files.clear();
+    unfinished.folders.clear();
     unfinished
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A run waits until they have [settled](Stamps::settled), checks after reading that they are [the
 //! same](Stamps::check_same), and checks before publishing that they have [not grown](Stamps::check_not_grown). A folder
-//! or a glob stands for the very files that the reader would read.
+//! or a glob stands for the very files that the reader would read. In a bucket each object is whole from the start,
+//! but a folder may still be gaining parts.
 
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read::container::input_files;
+use betwixt_formats::remote::{is_url, objects};
 
 /// How long files may go on changing, beyond the time for which they must then be still. A round choice.
 const MAX_WAIT: Duration = Duration::from_secs(60);
@@ -26,18 +28,43 @@ pub struct Stamps {
 struct Stamp {
     file: PathBuf,
     inode: Option<(u64, u64)>,
+    /// Of an object, which is replaced and never grows.
+    version: Option<String>,
     bytes: u64,
     modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    fn of_files(path: &Path) -> Vec<Self> {
+        let stamp = |file: PathBuf| {
+            let about = file.metadata().ok()?;
+            Some(Self {
+                file,
+                inode: inode(&about),
+                version: None,
+                bytes: about.len(),
+                modified: about.modified().ok(),
+            })
+        };
+        input_files(path).into_iter().filter_map(stamp).collect()
+    }
+
+    /// What cannot be listed has none, and the reader says why.
+    fn of_objects(url: &Path) -> Vec<Self> {
+        let parts = objects::parts(url).unwrap_or_default().into_iter();
+        let stamps = parts.map(|(file, object)| {
+            let bytes = object.bytes.unwrap_or(0);
+            Self { file, inode: None, version: object.version, bytes, modified: object.modified }
+        });
+        stamps.collect()
+    }
 }
 
 impl Stamps {
     /// Looks at the files of these paths now.
     pub fn of(paths: Vec<PathBuf>) -> Self {
-        let stamp = |file: PathBuf| {
-            let about = file.metadata().ok()?;
-            Some(Stamp { file, inode: inode(&about), bytes: about.len(), modified: about.modified().ok() })
-        };
-        Self { files: paths.iter().flat_map(|path| input_files(path)).filter_map(stamp).collect(), paths }
+        let stamps = |path: &PathBuf| if is_url(path) { Stamp::of_objects(path) } else { Stamp::of_files(path) };
+        Self { files: paths.iter().flat_map(stamps).collect(), paths }
     }
 
     /// The paths as they were given.
@@ -88,7 +115,7 @@ impl Stamps {
     pub fn check_not_grown(&self) -> Result<()> {
         let now = Self::of(self.paths.clone());
         let has_grown = |new: &&Stamp| match self.files.iter().find(|old| old.file == new.file) {
-            Some(old) => old.inode == new.inode && old.bytes < new.bytes,
+            Some(old) => old.inode == new.inode && old.version == new.version && old.bytes < new.bytes,
             None => self.files.iter().all(|old| now.files.contains(old)),
         };
         now.files.iter().find(has_grown).map_or(Ok(()), |stamp| Err(being_written(&stamp.file)))

@@ -4,7 +4,7 @@
 //! results/2026-03-01.csv
 //! results/latest.csv
 //! results/.betwixt/latest.csv.owner
-//! results/.betwixt/JOB-HASH/00000001-HASH.json
+//! results/.betwixt/JOB-HASH/00000001-TIME-HASH.json
 //! ```
 //!
 //! A run goes through these steps, and an error in one stops those after it:
@@ -14,8 +14,11 @@
 //! 3. The run commits its outputs, which stores them.
 //! 4. [`Ledger::add`] stores a [`Record`] and the copy `latest`, and then prunes.
 //!
-//! So an older result goes only once the new one would outlast a power cut.
+//! So an older result goes only once the new one would outlast a power cut. The folder may be one of a bucket: `store`
+//! hides the difference.
 
+mod alert;
+mod entry;
 mod inputs;
 mod latest;
 mod ledger;
@@ -23,9 +26,10 @@ mod pattern;
 mod prune;
 mod record;
 mod settings;
+mod store;
 
 pub use inputs::Stamps;
-pub use ledger::Ledger;
+pub use ledger::{Added, Ledger};
 pub use pattern::Pattern;
 pub use record::{Digest, Record, short_hash};
 pub use settings::History;

@@ -19,6 +19,16 @@ impl Pattern {
         is_dated(&self.0)
     }
 
+    /// Whether it differs from day to day.
+    pub fn has_date(&self) -> bool {
+        self.0.to_string_lossy().contains("{date}")
+    }
+
+    /// Whether it differs between the runs of one day, and tells which is the later.
+    pub(super) fn has_time(&self) -> bool {
+        self.0.to_string_lossy().contains("{time}")
+    }
+
     /// The path of the run at that time.
     pub fn at(&self, time: DateTime) -> PathBuf {
         let part = |part: &OsStr| -> OsString {

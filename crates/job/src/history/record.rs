@@ -1,8 +1,8 @@
 //! What is recorded of each result, as JSON that any tool can read.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
@@ -12,6 +12,9 @@ use sha2::{Digest as _, Sha256};
 
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read::container::input_files;
+use betwixt_formats::remote::{is_url, without_secrets};
+
+use super::store;
 
 /// One result: what it was made from, and the files that hold it. The names of the fields are a stored format.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -47,15 +50,16 @@ impl Record {
     pub(super) const FORMAT: u32 = 1;
 
     /// None if it is damaged or of a later format. Such a record justifies nothing, least of all a deletion.
-    pub(super) fn read(file: &Path) -> Option<Self> {
-        serde_json::from_slice(&fs::read(file).ok()?).ok().filter(|record: &Self| record.format == Self::FORMAT)
+    pub(super) fn read(file: &Path) -> Result<Option<Self>> {
+        let record = store::read(file)?.and_then(|json| serde_json::from_slice::<Self>(&json).ok());
+        Ok(record.filter(|record| record.format == Self::FORMAT))
     }
 }
 
 /// What identifies the bytes of a file, or of the parts of a folder or a glob end to end.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Digest {
-    /// The path as the job gives it.
+    /// The path as the job gives it, but for any secret in a URL.
     pub file: String,
     /// The size of all its files.
     pub bytes: u64,
@@ -69,34 +73,34 @@ pub struct Digest {
 impl Digest {
     /// Of an input. None for what is absent or cannot be read twice.
     pub fn of(path: &Path) -> Result<Option<Self>> {
-        Self::of_files(path, &input_files(path))
+        if is_url(path) { Self::of_output(path) } else { Self::of_copy(path, path) }
     }
 
-    /// Of an output, whose name is never a glob. None if it is absent.
-    pub(super) fn of_output(file: &Path) -> Result<Option<Self>> {
-        if file.is_file() { Self::of_files(file, &[file.into()]) } else { Ok(None) }
-    }
-
-    fn of_files(path: &Path, files: &[PathBuf]) -> Result<Option<Self>> {
-        if files.is_empty() {
-            return Ok(None);
-        }
+    /// Of an input that goes by `name` and lies at `path`.
+    pub(crate) fn of_copy(name: &Path, path: &Path) -> Result<Option<Self>> {
+        let files = input_files(path);
         let mut hasher = Hasher::default();
-        for file in files {
-            hasher.add(file).map_err(|cause| {
-                Error::invalid(format!("the file cannot be read: {cause}"))
-                    .in_file(file.display())
-                    .hint("check its permissions")
-            })?;
+        for file in &files {
+            File::open(file).and_then(|open| hasher.add(&open)).map_err(|cause| unreadable(file, &cause))?;
         }
-        let is_text = hasher.tail.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace());
-        Ok(Some(Self {
-            file: path.display().to_string(),
-            bytes: hasher.bytes,
-            sha256: hex(&hasher.hash.finalize()),
-            ends_with_newline: is_text.then(|| hasher.tail.ends_with(b"\n")),
-        }))
+        Ok((!files.is_empty()).then(|| hasher.finish(name)))
     }
+
+    /// Of one file, whose name is never a glob. None if it is absent.
+    pub(super) fn of_output(file: &Path) -> Result<Option<Self>> {
+        store::open(file)?.map(|open| Self::of_open(file, &open)).transpose()
+    }
+
+    pub(super) fn of_open(name: &Path, file: &File) -> Result<Self> {
+        let mut hasher = Hasher::default();
+        hasher.add(file).map_err(|cause| unreadable(name, &cause))?;
+        Ok(hasher.finish(name))
+    }
+}
+
+fn unreadable(file: &Path, cause: &io::Error) -> Error {
+    let error = Error::invalid(format!("the file cannot be read: {cause}"));
+    error.in_file(without_secrets(file)).hint("check its permissions")
 }
 
 #[derive(Default)]
@@ -111,8 +115,17 @@ impl Hasher {
     /// Enough to tell text from compressed or binary data. A round choice.
     const TAIL_BYTES: usize = 256;
 
-    fn add(&mut self, file: &Path) -> io::Result<()> {
-        let mut file = File::open(file)?;
+    fn finish(self, name: &Path) -> Digest {
+        let is_text = self.tail.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace());
+        Digest {
+            file: without_secrets(name),
+            bytes: self.bytes,
+            sha256: hex(&self.hash.finalize()),
+            ends_with_newline: is_text.then(|| self.tail.ends_with(b"\n")),
+        }
+    }
+
+    fn add(&mut self, mut file: &File) -> io::Result<()> {
         let mut buffer = vec![0; 1 << 16];
         while let count @ 1.. = file.read(&mut buffer)? {
             self.hash.update(&buffer[..count]);

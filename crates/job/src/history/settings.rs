@@ -3,10 +3,13 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use betwixt_engine::Error;
 use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
 use serde_json::{Map, Value};
 
 use super::pattern::Pattern;
+use super::record::short_hash;
 
 /// Beside the results, and hidden from whatever reads all the files there.
 const RECORDS: &str = ".betwixt";
@@ -24,6 +27,10 @@ pub struct History {
     pub extras: Vec<Pattern>,
     /// What dates this run's files.
     pub time: DateTime,
+    /// Whether that is the job's `date`, and not from the clock.
+    pub is_date_given: bool,
+    /// Whose clocks that is read on.
+    pub zone: TimeZone,
     /// How many results stay. By default, all.
     pub keep: Option<NonZeroUsize>,
     /// Where each result is copied to. By default, a name is claimed beside the results.
@@ -47,5 +54,17 @@ impl History {
     /// Shared by all the jobs that write to one folder.
     pub(super) fn records_folder(&self) -> PathBuf {
         self.output.folder().join(RECORDS)
+    }
+
+    /// Holds this job's records. Jobs of one name from different folders may share a folder of results.
+    pub(super) fn job_folder(&self) -> PathBuf {
+        let hash = short_hash(self.output.below_folder().as_os_str().as_encoded_bytes());
+        self.records_folder().join(format!("{}-{hash}", self.job))
+    }
+
+    pub(super) fn cannot_be_kept(&self, cause: &std::io::Error) -> Error {
+        Error::failed(format!("the job's history cannot be kept here: {cause}"))
+            .in_file(self.job_folder().display())
+            .hint("make room there, or write somewhere else")
     }
 }

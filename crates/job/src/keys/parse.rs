@@ -10,6 +10,8 @@ use betwixt_formats::{Format, Network};
 use jiff::tz::TimeZone;
 
 use super::value::Value;
+use crate::dates::Dates;
+use crate::notice::Notice;
 use crate::timetable::Timetable;
 
 /// The name and the help of each value that a key may have.
@@ -141,6 +143,20 @@ impl Parse for Timetable {
     /// The zone is another key, which may come later. [`Job::timetable`](crate::Job::timetable) joins the two.
     fn parse(value: &Value) -> Result<Self> {
         Self::new(text(value)?, TimeZone::UTC)
+    }
+}
+
+impl Parse for Dates {
+    fn parse(value: &Value) -> Result<Self> {
+        text(value)?.parse()
+    }
+}
+
+impl Parse for Vec<Notice> {
+    const KIND: Kind = Kind::ListOf(choices::<Notice>);
+
+    fn parse(value: &Value) -> Result<Self> {
+        text(value)?.split(',').map(|name| choice(name.trim())).collect()
     }
 }
 

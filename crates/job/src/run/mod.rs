@@ -11,6 +11,7 @@
 mod communities;
 mod compute;
 mod coordinates;
+mod dating;
 mod entry;
 mod node_files;
 mod outputs;

@@ -4,9 +4,9 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use betwixt_engine::{Error, Options, Result, respell};
+use betwixt_formats::remote::{is_url, without_secrets};
 use betwixt_formats::write::{Destination, Output, check_destinations};
 use betwixt_formats::{Input, ReadOptions};
-use jiff::civil::DateTime;
 
 use super::node_files::NodeFiles;
 use crate::history::{History, Pattern, Stamps};
@@ -36,8 +36,10 @@ pub struct PreparedJob<'a> {
     pub job: &'a Job,
     /// Who hears of the run.
     pub observer: &'a dyn Observer,
-    /// The graph's file, with its date filled in. None if the caller brings the graph.
+    /// The graph's file, with its date filled in and with no secret. None if the caller brings the graph.
     pub graph: Option<PathBuf>,
+    /// The same with its password and query, if it is a URL.
+    graph_url: Option<PathBuf>,
     /// How that is read.
     pub read: ReadOptions,
     /// What is computed, with the nodes that the job's files list.
@@ -79,19 +81,24 @@ impl Job {
         observer: &'a dyn Observer,
     ) -> Result<PreparedJob<'a>> {
         self.validate_for(purpose)?;
+        let history = self.history(time)?;
+        let given_time = self.given_time()?;
         // Most runs need no time zone, and finding the machine's takes a moment.
-        let time = LazyCell::new(|| local_time(time, &self.zone()).datetime());
+        let time = LazyCell::new(|| given_time.unwrap_or_else(|| local_time(time, &self.zone()).datetime()));
         let dated = |path: &Option<PathBuf>| {
             let pattern = Pattern(path.clone()?);
             Some(if pattern.is_dated() { pattern.at(*time) } else { pattern.0 })
         };
-        let history = if self.has_history() { self.history_at(*time) } else { None };
+        let side_files = || Stamps::of(self.side_files().cloned().collect());
+        let history = history.map(|history| JobHistory { history, side_files: side_files() });
+        let graph = dated(&self.graph);
+        let graph_url = graph.clone().filter(|graph| is_url(graph));
         let output = dated(&self.output).map(|path| Output::new(&path)?.with_geometry(self.geometry)).transpose()?;
 
         let mut read = self.read_options();
         read.keep_attributes = self.report.is_some() || output.as_ref().is_some_and(|output| !output.is_table());
         let mut options = self.options();
-        let node_files = NodeFiles::read(self, &mut options)?;
+        let node_files = NodeFiles::read(self, &mut options).map_err(|error| self.discreet_error(error))?;
         let cache = match &self.cache {
             CacheSetting::Folder(folder) => Some(folder.clone()),
             CacheSetting::Unset | CacheSetting::Off => None,
@@ -99,7 +106,8 @@ impl Job {
         let prepared = PreparedJob {
             job: self,
             observer,
-            graph: dated(&self.graph),
+            graph: graph_url.as_ref().map(|url| without_secrets(url).into()).or(graph),
+            graph_url,
             read,
             options,
             cache,
@@ -116,23 +124,6 @@ impl Job {
         Ok(prepared)
     }
 
-    fn history_at(&self, time: DateTime) -> Option<JobHistory> {
-        let extras = [&self.stats, &self.report].into_iter().flatten();
-        let extra_files = extras.filter(|path| matches!(Destination::new(path), Destination::File(_)));
-        let history = History {
-            job: self.name(),
-            job_file: self.file.clone(),
-            output: Pattern(self.output.clone()?),
-            extras: extra_files.cloned().map(Pattern).collect(),
-            time,
-            keep: self.keep,
-            latest: self.latest.clone(),
-            max_shrink: self.max_shrink.0,
-            options: self.recorded_options(),
-        };
-        Some(JobHistory { history, side_files: Stamps::of(self.side_files().cloned().collect()) })
-    }
-
     /// The files that it reads beside the graph.
     fn side_files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
         [&self.sources, &self.targets, &self.node_weights, &self.coordinates, &self.speeds].into_iter().flatten()
@@ -140,7 +131,12 @@ impl Job {
 }
 
 impl PreparedJob<'_> {
-    /// The graph's file, for a run that must read one.
+    /// What to read the graph from. It may hold a secret, so messages show [`Self::graph_path`].
+    pub fn graph_location(&self) -> Result<&Path> {
+        self.graph_url.as_deref().map_or_else(|| self.graph_path(), Ok)
+    }
+
+    /// The name of the graph's file, for a run that must have one.
     pub fn graph_path(&self) -> Result<&Path> {
         self.graph.as_deref().ok_or_else(|| Error::invalid("the job names no graph").hint("set `graph=FILE`"))
     }
@@ -166,9 +162,9 @@ impl PreparedJob<'_> {
         check_destinations(self.destinations(), self.inputs())
     }
 
-    /// A message with its keys as the observer spells them.
+    /// A message with its keys as the observer spells them, and with no secret.
     pub(super) fn spelled(&self, message: &str) -> String {
-        respell(message, |setting| self.observer.spell(setting))
+        respell(&self.job.discreet(message), |setting| self.observer.spell(setting))
     }
 
     /// Tells the observer, unless the job is `quiet`.

@@ -6,12 +6,14 @@ use std::time::Instant;
 
 use betwixt_engine::{Error, Result, Scores};
 use betwixt_formats::Input;
+use betwixt_formats::read::fetch;
+use betwixt_formats::remote::{Limits, is_url};
 use betwixt_formats::write::{Destination, check_destinations};
 use serde::{Deserialize, Serialize};
 
 use super::prepared::{JobHistory, PreparedJob};
 use super::scores::Outcome;
-use crate::history::{Digest, Stamps};
+use crate::history::{Added, Digest, Stamps};
 
 /// What a run that joined a history has read and written. A coordinator stores it, and shows it in its status.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,7 +21,7 @@ use crate::history::{Digest, Stamps};
 pub struct Published {
     /// The dated result.
     pub output: String,
-    /// Its copy.
+    /// Its copy. It is empty for a past day, which does not replace that.
     pub latest: String,
     /// The hash of the graph's file.
     pub input_sha256: String,
@@ -47,13 +49,15 @@ impl PreparedJob<'_> {
     ) -> Result<(Outcome, Published)> {
         // A scheduled job may have lost its schedule just now.
         let JobHistory { history, side_files } = self.history.as_ref().ok_or_else(Error::cancelled)?;
-        let graph = self.graph_path()?;
+        let graph = self.graph_location()?;
         self.check_destinations()?;
         let stamps = self.await_settled_inputs(graph, side_files.paths(), waiting)?;
 
         let started = Instant::now();
-        let graph_digest = Digest::of(graph)?;
-        let input = self.read();
+        // A remote graph is fetched once, so that the hash is of the very bytes that are read.
+        let copy = is_url(graph).then(|| fetch(graph, &Limits::of_process())).transpose()?;
+        let graph_digest = Digest::of_copy(graph, copy.as_ref().map_or(graph, |copy| copy.path()))?;
+        let input = copy.map_or_else(|| self.read(), |copy| self.read_fetched(&copy));
         let side_digests = digests(side_files.paths())?;
         // A change comes before the reader's error, since it may be why the graph could not be read.
         stamps.check_same()?;
@@ -61,7 +65,7 @@ impl PreparedJob<'_> {
         let input = input?;
 
         let mut ledger = history.open()?;
-        if let Some(warning) = ledger.lock.warning() {
+        if let Some(warning) = ledger.lock_warning() {
             self.warnings(&[warning.into()]);
         }
         self.check_latest(&ledger.latest)?;
@@ -69,18 +73,27 @@ impl PreparedJob<'_> {
             let name = &history.job;
             self.warnings(&[format!("{rival} has the same output as {name}, so each may replace the other's results")]);
         }
-        ledger.check(&input, graph_digest.as_ref()).map_err(|error| error.in_file(graph.display()))?;
+        let shown = self.graph_path()?.display();
+        ledger.check(&input, graph_digest.as_ref()).map_err(|error| error.in_file(shown))?;
 
         let scores = self.compute_timed(&input, started, compute)?;
         if !self.job.settle.0.is_zero() {
             stamps.check_not_grown()?;
         }
+        self.warnings(ledger.begin_publishing()?.as_slice());
         self.write_outputs(&input, &scores)?;
-        let (record, troubles) = ledger.add(&input, graph_digest, side_digests)?;
-        self.warnings(&troubles);
+        let Added { record, is_latest, warnings } = ledger.add(&input, graph_digest, side_digests)?;
+        self.warnings(&warnings);
+        let latest = ledger.latest.display().to_string();
+        if !is_latest {
+            self.note(&format!(
+                "{latest} stays as it is: it holds a newer result than this of {}",
+                history.time.date()
+            ));
+        }
         let published = Published {
             output: history.output.at(history.time).display().to_string(),
-            latest: ledger.latest.display().to_string(),
+            latest: if is_latest { latest } else { String::new() },
             input_sha256: record.graph.map(|graph| graph.sha256).unwrap_or_default(),
             nodes: record.nodes,
             edges: record.edges,

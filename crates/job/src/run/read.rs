@@ -1,6 +1,8 @@
 //! Reading a job's graph, and joining its side files to it.
 
 use betwixt_engine::Result;
+use betwixt_formats::read::read_copy;
+use betwixt_formats::remote::LocalCopy;
 use betwixt_formats::{Input, ReadOptions, read_graph};
 
 use super::coordinates;
@@ -17,9 +19,15 @@ impl PreparedJob<'_> {
     pub fn read(&self) -> Result<Input> {
         let input = match &self.make_graph {
             Some(make) => make(&self.read)?,
-            None => read_graph(self.graph_path()?, &self.read)?,
+            None => read_graph(self.graph_location()?, &self.read)?,
         };
-        self.accept(input)
+        self.accept(input).map_err(|error| self.job.discreet_error(error))
+    }
+
+    /// The same, for a remote graph that has been fetched already.
+    pub(super) fn read_fetched(&self, copy: &LocalCopy) -> Result<Input> {
+        let input = read_copy(copy, |local| read_graph(local, &self.read))?;
+        self.accept(input).map_err(|error| self.job.discreet_error(error))
     }
 
     /// Takes a graph that has been read or built as the job's.

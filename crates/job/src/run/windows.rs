@@ -48,7 +48,7 @@ impl PreparedJob<'_> {
         };
         let windows = Windows { length: length.0, step: self.job.step.unwrap_or(length).0 };
         self.check_destinations()?;
-        let input = read_events(self.graph_path()?, &self.read, time_column, self.job.time_format)?;
+        let input = read_events(self.graph_location()?, &self.read, time_column, self.job.time_format)?;
         self.notes(&input.notes);
         self.warnings(&input.warnings);
         self.notes(&self.node_files.notes);

@@ -76,6 +76,7 @@ class WriteKeywords(TypedDict, total=False):
 
 class ScoringKeywords(InfoKeywords, WriteKeywords, total=False):
     output: Path | None
+    date: datetime.date | str | None
     timezone: str | None
 
 

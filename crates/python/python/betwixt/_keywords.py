@@ -63,6 +63,9 @@ def _encode(keyword: str, value: object) -> bool | str:
         return os.fsdecode(value)
     if isinstance(value, datetime.timedelta | np.timedelta64):
         return _span(keyword, value)
+    if isinstance(value, datetime.date):
+        # A datetime is a date too, and only its day counts.
+        return f"{value:%Y-%m-%d}"
     if isinstance(value, numbers.Number):
         return digits(value)
     if isinstance(value, list | tuple | np.ndarray):
