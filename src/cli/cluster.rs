@@ -6,11 +6,14 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 
 use super::cluster_flags::{ContactFlags, DEFAULT_ADDRESS, seconds};
 use super::{console, interrupt};
-use betwixt_cluster::{ATTEMPT_COMMAND, Client, Coordinator, Scheduler, Settings, Tls, Token, Worker, host_name};
+use betwixt_cluster::{
+    ATTEMPT_COMMAND, AllowedUrl, CONVERT_COMMAND, Client, Coordinator, HttpSettings, Scheduler, Settings, Tls, Token,
+    Worker, host_name,
+};
 use betwixt_engine::{Error, Result, Simd};
 use betwixt_formats::write::Destination;
 use betwixt_job::undated_output;
@@ -21,7 +24,7 @@ Examples:
   betwixt coordinator --state state --listen 0.0.0.0:7700 --token-file token
   betwixt coordinator --state state --threads 4 --jobs jobs      also run each job file on its schedule
 
-The same port serves the status page (/), /metrics and /health.";
+The same port serves the status page (/), the API (/api/v1), /metrics and /health.";
 
 pub(super) const WORKER_EXAMPLES: &str = "\
 Examples:
@@ -31,7 +34,8 @@ Examples:
 pub(super) const TOKEN_EXAMPLES: &str = "\
 Examples:
   (umask 077; betwixt token > token)
-  betwixt token --page --token-file token";
+  betwixt token --page --token-file token
+  betwixt token --api --token-file token";
 
 pub(super) const HEALTH_EXAMPLES: &str = "\
 Examples:
@@ -55,7 +59,7 @@ pub(super) struct CoordinatorFlags {
     /// The file that holds the cluster's token [default: the variable BETWIXT_TOKEN]
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
-    /// Serve the page and the metrics over TLS, with this chain of certificates (PEM)
+    /// Serve the page, the API and the metrics over TLS, with this chain of certificates (PEM)
     #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
     /// The certificate's private key (PEM)
@@ -79,6 +83,48 @@ pub(super) struct CoordinatorFlags {
     /// Of the jobs that have ended, keep no more than the last so many
     #[arg(long, value_name = "N", default_value = "1000", help_heading = "Limits")]
     keep_jobs: NonZeroUsize,
+    /// The most that the state folder may hold; past it, the oldest results are cleared early
+    #[arg(long, value_name = "MB", default_value = "100000", help_heading = "Limits")]
+    max_state: NonZeroU32,
+    #[command(flatten)]
+    http: HttpFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "HTTP")]
+struct HttpFlags {
+    /// Let requests name files at or below this s3:// or https:// URL; give it once for each place [default: none]
+    #[arg(long, value_name = "URL")]
+    allow_url: Vec<AllowedUrl>,
+    /// Take every request for one that a proxy has passed on, so that loopback needs the password too
+    #[arg(long)]
+    behind_proxy: bool,
+    /// Refuse an upload that is slower than this many kB a second
+    #[arg(long, value_name = "KB", default_value = "20")]
+    min_upload_rate: NonZeroU32,
+    /// The memory for reading one upload, or writing one result [default: a quarter of the machine's]
+    #[arg(long, value_name = "MB")]
+    parse_memory: Option<NonZeroU32>,
+    /// The time for the same
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
+    parse_time: Duration,
+}
+
+impl HttpFlags {
+    fn settings(self, launcher: Launcher) -> HttpSettings {
+        HttpSettings {
+            behind_proxy: self.behind_proxy,
+            allowed_urls: self.allow_url,
+            min_upload_bytes_per_second: u64::from(self.min_upload_rate.get()) * 1000,
+            parse_memory_bytes: self.parse_memory.map_or_else(HttpSettings::default_parse_memory, megabytes),
+            parse_time: self.parse_time,
+            convert_command: Box::new(move || launcher.command(CONVERT_COMMAND)),
+        }
+    }
+}
+
+fn megabytes(count: NonZeroU32) -> u64 {
+    u64::from(count.get()) * 1_000_000
 }
 
 #[derive(Args)]
@@ -100,12 +146,16 @@ pub(super) struct WorkerFlags {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("derived").args(["page", "api"]))]
 pub(super) struct TokenFlags {
     /// Print the password of the status page and the metrics, which comes from the cluster's token
     #[arg(long)]
     page: bool,
+    /// Print the key that submits, cancels and deletes jobs over HTTP, which comes from the same
+    #[arg(long)]
+    api: bool,
     /// The file that holds that token [default: the variable BETWIXT_TOKEN]
-    #[arg(long, value_name = "FILE", requires = "page")]
+    #[arg(long, value_name = "FILE", requires = "derived")]
     token_file: Option<PathBuf>,
 }
 
@@ -119,11 +169,16 @@ pub(super) struct HealthFlags {
 }
 
 /// The program and the first arguments that start this command line again, unless that is this process's own program.
+#[derive(Clone)]
 pub(super) struct Launcher(pub Option<Vec<OsString>>);
 
 impl Launcher {
     /// How a worker starts its process for one attempt.
     fn attempt_command(&self) -> Command {
+        self.command(ATTEMPT_COMMAND)
+    }
+
+    fn command(&self, subcommand: &str) -> Command {
         let mut command = match self.0.as_deref() {
             Some([program, arguments @ ..]) => {
                 let mut command = Command::new(program);
@@ -132,7 +187,7 @@ impl Launcher {
             }
             _ => Command::new(own_program()),
         };
-        command.arg(ATTEMPT_COMMAND);
+        command.arg(subcommand);
         command
     }
 }
@@ -162,11 +217,13 @@ pub(super) fn coordinator(flags: CoordinatorFlags, launcher: Launcher) -> Result
         token,
         tls,
         timeout: flags.timeout,
-        max_upload_bytes: u64::from(flags.max_upload.get()) * 1_000_000,
+        max_upload_bytes: megabytes(flags.max_upload),
         max_queue: flags.max_queue.get(),
         max_connections: flags.max_connections.get(),
         keep_for: Duration::from_hours(24) * flags.keep_days.get(),
         keep_jobs: flags.keep_jobs.get(),
+        max_state_bytes: megabytes(flags.max_state),
+        http: flags.http.settings(launcher.clone()),
         log,
     })?;
     if flags.threads.is_some() {
@@ -204,17 +261,23 @@ pub(super) fn worker(flags: WorkerFlags, launcher: Launcher) -> Result<()> {
     Err(refusal)
 }
 
+/// A coordinator's child, which reads an upload or writes a result.
+pub(super) fn convert() -> Result<()> {
+    interrupt::clean_up_on_signal();
+    betwixt_cluster::convert()
+}
+
 pub(super) fn token(flags: &TokenFlags) -> Result<()> {
-    let secret = if flags.page { page_password(flags)? } else { Token::generate() };
+    let secret = if flags.page || flags.api { derived_secret(flags)? } else { Token::generate() };
     Destination::Stdout.stage(|out| writeln!(out, "{secret}"))?.commit()
 }
 
-fn page_password(flags: &TokenFlags) -> Result<String> {
+fn derived_secret(flags: &TokenFlags) -> Result<String> {
     let token = Token::find(flags.token_file.as_deref())?;
     if !token.is_set() {
         return Err(Error::invalid("there is no token").hint("pass --token-file FILE, or set BETWIXT_TOKEN"));
     }
-    Ok(token.page_password())
+    Ok(if flags.api { token.api_key() } else { token.page_password() })
 }
 
 pub(super) fn health(flags: HealthFlags) -> Result<()> {
@@ -222,7 +285,10 @@ pub(super) fn health(flags: HealthFlags) -> Result<()> {
     let unhealthy = |error: Error| Error::failed(error.to_string());
     let contact = flags.contact.contact().map_err(unhealthy)?;
     let mut client = Client::connect(contact, |_| {}).map_err(unhealthy)?;
-    let Some(name) = flags.worker else { return Ok(()) };
+    let Some(name) = flags.worker else {
+        // A full disk is the coordinator's trouble, and no reason to restart a worker.
+        return client.status()?.disk.problem.map_or(Ok(()), |problem| Err(Error::failed(problem)));
+    };
     let name = name.unwrap_or_else(host_name);
     if !client.status()?.workers.iter().any(|worker| worker.machine.name == name) {
         return Err(Error::failed(format!("no worker named {name:?} has joined")));

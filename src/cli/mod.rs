@@ -83,14 +83,16 @@ enum Command {
     /// Stop a submitted job
     #[command(after_help = status::CANCEL_EXAMPLES)]
     Cancel(status::CancelFlags),
-    /// Print a new token for a cluster
+    /// Print a new token for a cluster, or the API key or page password of one
     #[command(after_help = cluster::TOKEN_EXAMPLES)]
     Token(cluster::TokenFlags),
-    /// Exit with 0 if the coordinator answers, else with 1
+    /// Exit with 0 if the coordinator answers and has room for jobs, else with 1
     #[command(after_help = cluster::HEALTH_EXAMPLES)]
     Health(cluster::HealthFlags),
     #[command(name = betwixt_cluster::ATTEMPT_COMMAND, hide = true)]
     Attempt,
+    #[command(name = betwixt_cluster::CONVERT_COMMAND, hide = true)]
+    Convert,
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
     Completions {
@@ -120,6 +122,7 @@ impl Command {
             Self::Token(flags) => cluster::token(&flags),
             Self::Health(flags) => cluster::health(flags),
             Self::Attempt => betwixt_cluster::attempt(),
+            Self::Convert => cluster::convert(),
             Self::Completions { shell } => manual::completions(shell, Cli::command()),
             Self::Man => manual::man(Cli::command()),
         }

@@ -72,6 +72,9 @@ fn print<T: Serialize>(value: &T, as_json: bool, write_text: fn(&T, &mut dyn Wri
 }
 
 fn write_cluster(status: &Status, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(problem) = &status.disk.problem {
+        writeln!(out, "warning: {}\n", respell(problem, console::as_flag))?;
+    }
     let header = ["worker", "name", "address", "threads", "simd", "job"];
     table(header, status.workers.iter().map(worker_row), "no worker is connected", out)?;
     writeln!(out)?;

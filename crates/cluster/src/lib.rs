@@ -15,11 +15,14 @@
 //! | `protocol`, `contact` | the messages between a coordinator and its callers, and how they call it |
 //! | `client`, `submit` | a client's requests, and running a job through them |
 //! | `worker` | a worker, and the child process that computes |
+//! | `allowed_urls`, `convert` | where a request over HTTP may fetch from, and the child process that reads its files |
 //! | `coordinator` | the queue, the attempts at a job, the state folder and HTTP |
 //! | `scheduler` | the thread of a coordinator that runs a folder of job files |
 
+mod allowed_urls;
 mod client;
 mod contact;
+mod convert;
 mod coordinator;
 mod hex;
 mod hosts;
@@ -32,16 +35,20 @@ mod submit;
 mod sync;
 mod worker;
 
+pub use allowed_urls::AllowedUrl;
 pub use client::Client;
 pub use contact::Contact;
-pub use coordinator::settings::Settings;
+pub use convert::process::{CONVERT_COMMAND, convert};
+pub use coordinator::settings::{HttpSettings, Settings};
 pub use coordinator::start::Coordinator;
 pub use coordinator::tls::Tls;
 pub use hosts::run_among_hosts;
 pub use net::token::Token;
 pub use scheduler::ticker::Scheduler;
 pub use status::cluster::{Machine, Status, WorkerId, WorkerStatus};
+pub use status::disk::DiskStatus;
 pub use status::job::{JobId, JobKind, JobState, JobStatus, Submission, Summary};
 pub use status::schedule::{Mover, Movers, ScheduleState, ScheduleStatus};
+pub use status::upload::Upload;
 pub use worker::process::{ATTEMPT_COMMAND, attempt};
 pub use worker::serve::{Worker, host_name};

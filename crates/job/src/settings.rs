@@ -100,6 +100,12 @@ impl Job {
         Ok(self)
     }
 
+    /// The key that a name stands for, and whether the name is its opposite, as `undirected` is of `directed`.
+    #[doc(hidden)]
+    pub fn key_named(name: &str) -> Result<(&'static Key, bool)> {
+        Named::find(name).map(|named| (named.key, named.name != named.key.name))
+    }
+
     pub(crate) fn set_named(&mut self, named: &Named, value: Value) -> Result<()> {
         let of_key = named.value_of_key(value.clone());
         self.assign(named.key, Some(&of_key)).map_err(|error| named.blame(&value, error))?;

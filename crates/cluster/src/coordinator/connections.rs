@@ -12,8 +12,7 @@ use super::attempt::event::{Event, RegisteredProcess};
 use super::requests::{self, truncated_name};
 use super::shared::Shared;
 use super::state::ConnectedWorker;
-use super::web::http;
-use super::web::routes;
+use super::web::server::Server;
 use crate::net::handshake;
 use crate::net::link::Link;
 use crate::net::listener::PendingConnection;
@@ -26,12 +25,10 @@ use betwixt_engine::Error;
 use betwixt_job::timetable::now;
 
 /// However a connection ends, the other side knows more of it than we could tell it, so no error is passed on.
-pub(super) fn serve(shared: &Shared, socket: TcpStream, pending: PendingConnection) {
+pub(super) fn serve(shared: &Shared, web: &Server, socket: TcpStream, pending: PendingConnection) {
     let Ok(first_byte) = handshake::peek_first_byte(&socket) else { return };
     if !handshake::starts_greeting(first_byte) {
-        // A request of HTTP is short, and stays pending to its end.
-        let _ =
-            http::serve(socket, first_byte, shared.settings.tls.as_ref(), |request| routes::respond(shared, request));
+        let _ = web.serve(socket, first_byte, pending);
         return;
     }
     let Ok((link, hello)) = authenticate(shared, socket) else {

@@ -18,7 +18,7 @@ use crate::net::link::Link;
 use crate::protocol::client::JobFile;
 use crate::status::job::{JobId, JobState, JobStatus};
 use betwixt_engine::{Error, Result};
-use betwixt_formats::write::create_folder;
+use betwixt_formats::write::{create_folder, sync_folder};
 use betwixt_job::sealed::{self, FolderLock};
 use betwixt_job::timetable::now;
 
@@ -68,7 +68,7 @@ impl JobStore {
         self.jobs_folder.join(id.to_string())
     }
 
-    fn path(&self, id: &JobId, file: JobFile) -> PathBuf {
+    pub fn path(&self, id: &JobId, file: JobFile) -> PathBuf {
         self.folder(id).join(file_name(file))
     }
 
@@ -101,6 +101,16 @@ impl JobStore {
         // If the disk failed, this skips the rest. If the link did, this fails too, and so tells the two apart.
         link.receive_bytes(incoming.limit(), &mut io::sink())?;
         Ok(saved.map_err(|cause| cannot_save(file_name(file), &cause)))
+    }
+
+    /// Takes over a task that is sealed already, elsewhere in the state folder.
+    pub fn adopt_task(&self, id: &JobId, sealed_task: &Path) -> Result<()> {
+        let folder = self.folder(id);
+        create_folder(&folder)
+            .and_then(|()| fs::rename(sealed_task, self.path(id, JobFile::Task)))
+            .and_then(|()| sync_folder(&folder))
+            .map_err(|cause| cannot_save("task", &cause))
+            .inspect_err(|_| self.remove(id))
     }
 
     /// The content of a file, checked. Only a checkpoint may be absent.

@@ -31,19 +31,23 @@
 //! | [`attempt`] | one attempt: its messages, its phases, and what follows each kind of failure |
 //! | [`connections`], [`requests`], [`web`] | what it answers to workers, to clients, and over HTTP |
 //! | [`job_store`], [`schedule_store`] | its state folder |
+//! | [`retention`], [`state_disk`], [`disk_use`] | when jobs are cleared, and how full that folder is |
 //! | [`handle`] | what the scheduler may do with it |
 
 mod attempt;
 mod connections;
+mod disk_use;
 pub(crate) mod handle;
 mod job_store;
 mod queue;
 mod requests;
+mod retention;
 mod retry;
 mod schedule_store;
 pub(crate) mod settings;
 mod shared;
 pub(crate) mod start;
 mod state;
+mod state_disk;
 pub(crate) mod tls;
 mod web;

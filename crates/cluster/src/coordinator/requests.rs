@@ -6,6 +6,8 @@ use std::io::{self, BufReader};
 use std::time::Duration;
 
 use super::shared::{JobEnd, Shared};
+use super::state::ClusterState;
+use super::state_disk;
 use crate::net::link::Link;
 use crate::protocol::client::{JobFile, Request};
 use crate::protocol::hello::ACCEPTED;
@@ -85,34 +87,40 @@ fn submit(shared: &Shared, link: &Link, submission: Submission, bytes: u64) -> i
     if let Err(refusal) = reserve_place(shared, bytes) {
         return Ok(Err(refusal));
     }
+    let _room = match state_disk::reserve(shared, bytes) {
+        Ok(room) => room,
+        Err(refusal) => {
+            shared.state().uploads -= 1;
+            return Ok(Err(refusal));
+        }
+    };
     let id = JobId::random();
     let uploaded = link.send(&ACCEPTED).and_then(|()| shared.job_store.receive(&id, JobFile::Task, link, bytes));
 
     // The reservation turns into the job under one lock, so the queue never passes its limit.
     let mut state = shared.state();
     state.uploads -= 1;
-    let job = JobStatus {
-        id: id.clone(),
-        number: state.next_job_number(),
-        submission: Submission {
-            name: truncated_name(&submission.name),
-            graph: submission.graph.as_deref().map(truncated_name),
-            owner: submission.owner.as_deref().map(truncated_name),
-            ..submission
-        },
-        upload_bytes: bytes,
-        submitted: now(),
-        ..JobStatus::default()
-    };
     let stored = uploaded.inspect_err(|_| shared.job_store.remove(&id))?;
-    if let Err(error) = stored.and_then(|()| shared.job_store.write_record(&job)) {
+    if let Err(error) = stored {
         shared.job_store.remove(&id);
         return Ok(Err(error));
     }
+    Ok(queue_job(shared, &mut state, JobStatus { id, submission, upload_bytes: bytes, ..JobStatus::default() }))
+}
+
+/// Records and queues a job whose task is stored, whichever way it came. If that fails, the task is removed.
+pub(super) fn queue_job(shared: &Shared, state: &mut ClusterState, mut job: JobStatus) -> Result<JobId> {
+    let id = job.id.clone();
+    job.number = state.next_job_number();
+    job.submitted = now();
+    job.submission.name = truncated_name(&job.submission.name);
+    job.submission.graph = job.submission.graph.as_deref().map(truncated_name);
+    job.submission.owner = job.submission.owner.as_deref().map(truncated_name);
+    shared.job_store.write_record(&job).inspect_err(|_| shared.job_store.remove(&id))?;
     shared.log(&format!("job {id} queued: {:?}", job.submission.name));
     state.jobs.push(job);
     shared.notify_change();
-    Ok(Ok(id))
+    Ok(id)
 }
 
 /// The job that this run of a schedule had before a restart, unless nothing can come of it.
@@ -126,7 +134,7 @@ fn job_of_same_run(shared: &Shared, submission: &Submission) -> Option<JobId> {
 }
 
 /// Holds a place in the queue for an upload, if that is within the limits.
-fn reserve_place(shared: &Shared, bytes: u64) -> Result<()> {
+pub(super) fn reserve_place(shared: &Shared, bytes: u64) -> Result<()> {
     let settings = &shared.settings;
     if bytes > settings.max_upload_bytes {
         let size = bytes as f64 / 1e6;

@@ -5,6 +5,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::job_store::JobStore;
+use super::retention;
 use super::schedule_store::ScheduleStore;
 use super::settings::Settings;
 use super::state::ClusterState;
@@ -18,6 +19,8 @@ pub(super) struct Shared {
     /// Where the coordinator listens.
     pub address: SocketAddr,
     pub job_store: JobStore,
+    /// Is held while the state folder is measured. It is taken before the state's lock, never under it.
+    pub disk_check: Mutex<()>,
     state: Mutex<ClusterState>,
     changed: Condvar,
 }
@@ -35,7 +38,7 @@ impl Shared {
     pub fn open(settings: Settings, address: SocketAddr) -> Result<Self> {
         let (job_store, jobs) = JobStore::open(&settings.state, settings.log)?;
         let state = Mutex::new(ClusterState::new(jobs));
-        let shared = Self { settings, address, job_store, state, changed: Condvar::new() };
+        let shared = Self { settings, address, job_store, disk_check: Mutex::new(()), state, changed: Condvar::new() };
         shared.clear_old_jobs(&mut shared.state());
         Ok(shared)
     }
@@ -122,9 +125,15 @@ impl Shared {
     /// Forgets the jobs that are kept no longer, and deletes their files.
     pub fn clear_old_jobs(&self, state: &mut ClusterState) {
         let ended_before = now().saturating_sub(self.settings.keep_for.as_secs());
-        for id in state.take_old_jobs(ended_before, self.settings.keep_jobs) {
-            self.job_store.remove(&id);
+        for id in retention::outdated(&state.jobs, ended_before, self.settings.keep_jobs) {
+            self.delete_job(state, &id);
         }
+    }
+
+    /// Forgets a job that has ended, and deletes its files.
+    pub fn delete_job(&self, state: &mut ClusterState, id: &JobId) {
+        state.jobs.retain(|job| job.id != *id);
+        self.job_store.remove(id);
     }
 }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::handle::CoordinatorHandle;
 use super::settings::Settings;
 use super::shared::Shared;
-use super::{connections, queue};
+use super::web::server::Server;
+use super::{connections, queue, state_disk};
 use crate::contact::Contact;
 use crate::net::listener::{Listener, ListenerGuard};
 use betwixt_engine::Result;
@@ -27,10 +28,14 @@ impl Coordinator {
         let listener = Listener::bind(&settings.listen, &settings.token)?;
         let contact = Contact { address: listener.local_address().to_string(), token: settings.token.clone() };
         let shared = Arc::new(Shared::open(settings, listener.address)?);
+        state_disk::open(&shared);
+        let web = Server::new(&shared)?;
 
         let for_connections = Arc::clone(&shared);
-        let listening =
-            listener.accept_in_background(move |socket, pending| connections::serve(&for_connections, socket, pending));
+        let listening = listener
+            .accept_in_background(move |socket, pending| connections::serve(&for_connections, &web, socket, pending));
+        let for_disk = Arc::clone(&shared);
+        std::thread::spawn(move || state_disk::watch(&for_disk));
         let for_clearing = Arc::clone(&shared);
         std::thread::spawn(move || {
             loop {

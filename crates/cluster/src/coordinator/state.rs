@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::mpsc::Sender;
 
 use super::attempt::event::Event;
+use super::disk_use::DiskUse;
 use crate::net::link::Link;
 use crate::protocol::worker::AttemptId;
 use crate::status::cluster::{Status, WorkerId, WorkerStatus};
@@ -27,6 +28,7 @@ pub(super) struct ClusterState {
     /// Clients and workers that are connected.
     pub connections: usize,
     pub counters: Counters,
+    pub disk: DiskUse,
     /// As the scheduler last gave them.
     pub schedules: Vec<ScheduleStatus>,
 }
@@ -106,7 +108,8 @@ impl ClusterState {
         let mut jobs = Vec::new();
         let mut jobs_ahead = 0;
         for job in &self.jobs {
-            jobs.push(JobStatus { waiting: self.reason_to_wait(job, jobs_ahead), summary: None, ..job.clone() });
+            let waiting = self.reason_to_wait(job, jobs_ahead);
+            jobs.push(JobStatus { waiting, summary: None, upload: None, ..job.clone() });
             if !job.state.has_ended() {
                 jobs_ahead += 1;
             }
@@ -116,7 +119,7 @@ impl ClusterState {
             schedule.runs.truncate(LISTED_RUNS);
         }
         let workers = self.workers.values().map(|worker| worker.status.clone()).collect();
-        Status { version: RELEASE.into(), workers, jobs, schedules }
+        Status { version: RELEASE.into(), workers, jobs, schedules, disk: self.disk.status() }
     }
 
     fn reason_to_wait(&self, job: &JobStatus, jobs_ahead: usize) -> Option<String> {
@@ -152,39 +155,5 @@ impl ClusterState {
         if let Some(attempt) = &self.attempt {
             let _ = attempt.events.send(event);
         }
-    }
-
-    /// Forgets the jobs that ended before this time, and all but the `max_kept` that ended last. Returns their ids.
-    pub fn take_old_jobs(&mut self, ended_before: u64, max_kept: usize) -> Vec<JobId> {
-        // Jobs that ended in the same second are ordered by their numbers.
-        let end_order = |job: &JobStatus| Some((job.ended?, job.number));
-        let mut ends: Vec<_> = self.jobs.iter().filter_map(end_order).collect();
-        ends.sort_unstable();
-        let first_kept = ends.get(ends.len().saturating_sub(max_kept));
-        let is_old = |job: &mut JobStatus| {
-            let Some(end @ (ended, _)) = end_order(job) else { return false };
-            ended < ended_before || first_kept.is_some_and(|&first_kept| end < first_kept)
-        };
-        self.jobs.extract_if(.., is_old).map(|job| job.id).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_jobs_that_have_ended_are_cleared_by_age_and_by_count() {
-        let kept = |ended_before, max_kept| {
-            let ends = [None, Some(30), Some(10), Some(20), Some(30)];
-            let jobs = (0..).zip(ends).map(|(number, ended)| JobStatus { number, ended, ..JobStatus::default() });
-            let mut state = ClusterState::new(jobs.collect());
-            state.take_old_jobs(ended_before, max_kept);
-            state.jobs.iter().map(|job| job.number).collect::<Vec<_>>()
-        };
-        assert_eq!(kept(10, 4), [0, 1, 2, 3, 4]);
-        assert_eq!(kept(11, 9), [0, 1, 3, 4]);
-        assert_eq!(kept(0, 1), [0, 4]);
-        assert_eq!(kept(99, 9), [0]);
     }
 }

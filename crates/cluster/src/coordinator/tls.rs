@@ -1,12 +1,12 @@
 //! The certificate with which a coordinator serves HTTPS.
 
-use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use rustls::{ServerConfig, ServerConnection};
+use tokio_rustls::TlsAcceptor;
 
 use betwixt_engine::{Error, Result};
 
@@ -29,8 +29,8 @@ impl Tls {
         Ok(Self(Arc::new(config)))
     }
 
-    pub(super) fn new_session(&self) -> io::Result<ServerConnection> {
-        ServerConnection::new(Arc::clone(&self.0)).map_err(io::Error::other)
+    pub(super) fn acceptor(&self) -> TlsAcceptor {
+        Arc::clone(&self.0).into()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::hex::{hex, random_hex};
 use betwixt_engine::{Error, Result};
 use betwixt_formats::read_text;
 
-const VARIABLE: &str = "BETWIXT_TOKEN";
+pub(crate) const VARIABLE: &str = "BETWIXT_TOKEN";
 /// Whoever records a handshake can try guesses against it at leisure.
 const MIN_CHARACTERS: usize = 16;
 const KEY_BYTES: usize = 32;
@@ -66,10 +66,23 @@ impl Token {
         hex(&self.derive("page")[..PASSWORD_BYTES])
     }
 
-    /// Compares in constant time, which `ring` offers for the HMACs of two texts.
+    /// The key that can write over HTTP. It is sent as it is too, so it cannot join as a worker.
+    pub fn api_key(&self) -> String {
+        hex(&self.derive("api"))
+    }
+
     pub(crate) fn is_page_password(&self, given: &[u8]) -> bool {
+        self.is_same_secret(given, &self.page_password())
+    }
+
+    pub(crate) fn is_api_key(&self, given: &[u8]) -> bool {
+        self.is_same_secret(given, &self.api_key())
+    }
+
+    /// Compares in constant time, which `ring` offers for the HMACs of two texts.
+    fn is_same_secret(&self, given: &[u8], secret: &str) -> bool {
         let key = hmac::Key::new(hmac::HMAC_SHA256, &self.derive("comparison"));
-        let expected = hmac::sign(&key, self.page_password().as_bytes());
+        let expected = hmac::sign(&key, secret.as_bytes());
         self.is_set() && hmac::verify(&key, given, expected.as_ref()).is_ok()
     }
 

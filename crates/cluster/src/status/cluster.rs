@@ -5,6 +5,7 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
+use super::disk::DiskStatus;
 use super::job::{JobId, JobStatus};
 use super::schedule::ScheduleStatus;
 use betwixt_engine::Simd;
@@ -20,6 +21,9 @@ pub struct Status {
     pub jobs: Vec<JobStatus>,
     /// The scheduled jobs, each with only its last few runs.
     pub schedules: Vec<ScheduleStatus>,
+    /// Its state folder.
+    #[serde(default)]
+    pub disk: DiskStatus,
 }
 
 /// Counts a coordinator's workers from 1. It names a connection: a worker that joins again gets another.

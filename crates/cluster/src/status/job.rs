@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::upload::Upload;
 use crate::hex::random_hex;
 use betwixt_engine::graph::SECOND;
 use betwixt_engine::{Error, Simd};
@@ -207,6 +208,9 @@ pub struct JobStatus {
     /// Of a job that is done; left out of lists.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summary: Option<Summary>,
+    /// Of a job that came over HTTP; left out of lists.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upload: Option<Upload>,
 }
 
 /// A glance at a result. The leader writes it, so that the coordinator need not open the scores.

@@ -4,5 +4,7 @@
 //! renamed or removed. `docs/api.md` lists them. Times are seconds since 1970.
 
 pub(crate) mod cluster;
+pub(crate) mod disk;
 pub(crate) mod job;
 pub(crate) mod schedule;
+pub(crate) mod upload;

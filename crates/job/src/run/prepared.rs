@@ -124,6 +124,12 @@ impl Job {
         Ok(prepared)
     }
 
+    /// Whether this value of a key would name a side file, and not be a word such as `zones`.
+    #[doc(hidden)]
+    pub fn names_side_file(key: &str, value: &str) -> bool {
+        Self::default().set(key, value).is_ok_and(|job| job.side_files().next().is_some())
+    }
+
     /// The files that it reads beside the graph.
     fn side_files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
         [&self.sources, &self.targets, &self.node_weights, &self.coordinates, &self.speeds].into_iter().flatten()

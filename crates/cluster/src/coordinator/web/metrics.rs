@@ -10,6 +10,7 @@ pub(super) fn text(state: &ClusterState) -> String {
     add_workers(&mut metrics, state);
     add_jobs(&mut metrics, state);
     add_connections(&mut metrics, state);
+    add_disk(&mut metrics, state);
     add_schedules(&mut metrics, state);
     metrics.text
 }
@@ -46,6 +47,14 @@ fn add_connections(metrics: &mut Metrics, state: &ClusterState) {
     let refused = state.counters.refused_connections as f64;
     metrics.plain("connections", "Clients and workers that are connected.", state.connections as f64);
     metrics.plain("refused_connections_total", "Connections refused for their token, version or number.", refused);
+}
+
+fn add_disk(metrics: &mut Metrics, state: &ClusterState) {
+    let disk = state.disk.status();
+    metrics.plain("state_used_bytes", "What the state folder holds.", disk.used as f64);
+    metrics.plain("state_limit_bytes", "The most that it may hold.", disk.limit as f64);
+    metrics.plain("state_disk_free_bytes", "What its disk has left.", disk.free.map(|bytes| bytes as f64));
+    metrics.plain("state_disk_full", "1 if the folder or its disk is full.", f64::from(disk.full));
 }
 
 fn add_schedules(metrics: &mut Metrics, state: &ClusterState) {
