@@ -4,7 +4,7 @@ use betwixt_engine::{Graph, graph};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::read::{Input, NodeAttribute};
-use crate::streets::Streets;
+use crate::streets::{Crs, Streets};
 
 /// All that writing the result takes. What was said of the file has been said to the submitter.
 #[derive(Serialize, Deserialize)]
@@ -15,6 +15,8 @@ struct Fields {
     labels: Option<Vec<String>>,
     attributes: Vec<NodeAttribute>,
     coordinates: Option<Vec<Option<[f64; 2]>>>,
+    #[serde(default)]
+    crs: Option<Crs>,
     #[serde(default)]
     streets: Option<Streets>,
     #[serde(skip)]

@@ -1,7 +1,7 @@
 //! Who rose and who fell between two results.
 //!
 //! Make an [`Index`] of each result, then [`compare`] them. Rows are matched by their *key*: the name of a node, or the
-//! names of an edge's ends.
+//! names of an edge's ends. Streets may share their ends, so [`compare_streets`] also looks at their lengths.
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -116,33 +116,72 @@ impl<'a> Index<'a> {
         let has_mirror = |&[source, target]: &[&str; 2]| self.rows.contains_key(&[target, source]);
         self.sheet.directed.or_else(|| self.rows.keys().any(has_mirror).then_some(true))
     }
+}
 
-    fn standings(&self) -> Vec<Standing> {
-        let mut falling = self.sheet.scores.clone();
-        falling.sort_unstable_by(|a, b| b.total_cmp(a));
-        let standing = |(row, &score)| Standing { row, score, rank: 1 + falling.partition_point(|&top| top > score) };
-        self.sheet.scores.iter().enumerate().map(standing).collect()
-    }
+fn standings(sheet: &Sheet) -> Vec<Standing> {
+    let mut falling = sheet.scores.clone();
+    falling.sort_unstable_by(|a, b| b.total_cmp(a));
+    let standing = |(row, &score)| Standing { row, score, rank: 1 + falling.partition_point(|&top| top > score) };
+    sheet.scores.iter().enumerate().map(standing).collect()
 }
 
 /// Everything in either result, from the greatest change of score down; ties go by new rank, then by old rank. Unless
 /// `directed`, an edge is the same either way round.
 pub fn compare<'a>(old: &Index<'a>, new: &Index<'a>, directed: bool) -> Vec<Change<'a>> {
     let either_way = new.sheet.has_edges() && !directed;
-    let mut unmatched: Vec<_> = old.standings().into_iter().map(Some).collect();
-    let mut changes = Vec::with_capacity(new.rows.len());
-    for standing in new.standings() {
-        let key @ [source, target] = new.sheet.key(standing.row);
-        let mut old_row = old.rows.get(&key);
+    changes(old.sheet, new.sheet, |row| {
+        let key @ [source, target] = new.sheet.key(row);
         // If the new result has the edge both ways round, the old row belongs to the one that is spelt as it is.
-        if old_row.is_none() && either_way && !new.rows.contains_key(&[target, source]) {
-            old_row = old.rows.get(&[target, source]);
+        let may_be_turned = || either_way && !new.rows.contains_key(&[target, source]);
+        old.rows.get(&key).or_else(|| old.rows.get(&[target, source]).filter(|_| may_be_turned())).copied()
+    })
+}
+
+/// Like [`compare`], for the old and the new result of streets with their `lengths`.
+///
+/// Of the streets between the same two junctions, those of equal length are matched first, and then the others from
+/// the shortest up. So a street is still itself when it is redrawn, and when another is built beside it.
+pub fn compare_streets<'a>(sheets: [&'a Sheet; 2], lengths: [&[f64]; 2], directed: bool) -> Vec<Change<'a>> {
+    let mut parallels: HashMap<[&str; 2], [Vec<usize>; 2]> = HashMap::default();
+    for (side, sheet) in sheets.into_iter().enumerate() {
+        let mut shortest_first: Vec<usize> = (0..sheet.scores.len()).collect();
+        shortest_first.sort_by(|&a, &b| lengths[side][a].total_cmp(&lengths[side][b]));
+        for row in shortest_first {
+            let [source, target] = sheet.key(row);
+            let ends = if directed { [source, target] } else { [source.min(target), source.max(target)] };
+            parallels.entry(ends).or_default()[side].push(row);
         }
-        let old_standing = old_row.and_then(|&row| unmatched[row].take());
-        changes.push(Change::new(key, old_standing, Some(standing)));
+    }
+    let mut old_rows = vec![None; sheets[1].scores.len()];
+    for [old, new] in parallels.into_values() {
+        let mut old = old.into_iter().peekable();
+        let mut old_left = Vec::new();
+        let mut new_left = Vec::new();
+        for row in new {
+            let length = lengths[1][row];
+            old_left.extend(std::iter::from_fn(|| old.next_if(|&old_row| lengths[0][old_row] < length)));
+            match old.next_if(|&old_row| lengths[0][old_row] == length) {
+                Some(old_row) => old_rows[row] = Some(old_row),
+                None => new_left.push(row),
+            }
+        }
+        for (row, old_row) in new_left.into_iter().zip(old_left.into_iter().chain(old)) {
+            old_rows[row] = Some(old_row);
+        }
+    }
+    changes(sheets[0], sheets[1], |row| old_rows[row])
+}
+
+/// `old_row` gives, for a row of the new result, the row that it was.
+fn changes<'a>(old: &'a Sheet, new: &'a Sheet, old_row: impl Fn(usize) -> Option<usize>) -> Vec<Change<'a>> {
+    let mut unmatched: Vec<_> = standings(old).into_iter().map(Some).collect();
+    let mut changes = Vec::with_capacity(new.scores.len());
+    for standing in standings(new) {
+        let old_standing = old_row(standing.row).and_then(|row| unmatched[row].take());
+        changes.push(Change::new(new.key(standing.row), old_standing, Some(standing)));
     }
     for gone in unmatched.into_iter().flatten() {
-        changes.push(Change::new(old.sheet.key(gone.row), Some(gone), None));
+        changes.push(Change::new(old.key(gone.row), Some(gone), None));
     }
     changes.sort_by(|a, b| b.change.abs().total_cmp(&a.change.abs()).then_with(|| a.ranks().cmp(&b.ranks())));
     changes

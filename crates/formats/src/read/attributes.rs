@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::limits;
 use super::remarks::Remarks;
+use crate::streets::Crs;
 
-/// The names that the two coordinates of a node go by.
+/// The names that the two coordinates of a node go by. All but the first are those of degrees.
 const COORDINATE_NAMES: [[&str; 2]; 5] =
     [["x", "y"], ["lon", "lat"], ["lng", "lat"], ["long", "lat"], ["longitude", "latitude"]];
 
@@ -75,6 +76,8 @@ pub(super) struct Attributes {
     labels: Vec<(u32, String)>,
     columns: Vec<Column>,
     too_many: bool,
+    /// What the coordinates are in, if the file says.
+    pub crs: Option<Crs>,
 }
 
 /// The labels, attributes and coordinates of an [`Input`](crate::Input).
@@ -82,7 +85,7 @@ type Finished = (Option<Vec<String>>, Vec<NodeAttribute>, Option<Vec<Option<[f64
 
 impl Attributes {
     pub fn new(keep: bool) -> Self {
-        Self { keep, labels: Vec::new(), columns: Vec::new(), too_many: false }
+        Self { keep, labels: Vec::new(), columns: Vec::new(), too_many: false, crs: None }
     }
 
     pub fn label(&mut self, node: u32, label: &str) {
@@ -144,7 +147,7 @@ impl Attributes {
         });
         let used = self.columns.into_iter().filter(|column| column.default.is_some() || !column.values.is_empty());
         let attributes: Vec<NodeAttribute> = used.map(|column| column.finish(nodes)).collect();
-        let coordinates = coordinates(&attributes);
+        let coordinates = coordinates(&attributes, &COORDINATE_NAMES);
         (labels, attributes, coordinates)
     }
 }
@@ -168,13 +171,18 @@ impl Column {
     }
 }
 
+/// The places that attributes give in degrees by their very names, beside any `x` and `y`.
+pub(crate) fn longitudes_and_latitudes(attributes: &[NodeAttribute]) -> Option<Vec<Option<[f64; 2]>>> {
+    coordinates(attributes, &COORDINATE_NAMES[1..])
+}
+
 /// From the pair of attributes that places the most nodes, and the first of those that tie.
-fn coordinates(attributes: &[NodeAttribute]) -> Option<Vec<Option<[f64; 2]>>> {
+fn coordinates(attributes: &[NodeAttribute], names: &[[&str; 2]]) -> Option<Vec<Option<[f64; 2]>>> {
     let find = |name: &str| attributes.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name));
     let number = |value: &Option<String>| value.as_ref()?.trim().parse().ok().filter(|value: &f64| value.is_finite());
     let mut best = None;
     let mut most_placed = 0;
-    for [x, y] in COORDINATE_NAMES {
+    for [x, y] in names {
         let (Some(x), Some(y)) = (find(x), find(y)) else { continue };
         let places: Vec<_> = x.values.iter().zip(&y.values).map(|(x, y)| Some([number(x)?, number(y)?])).collect();
         let placed = places.iter().flatten().count();

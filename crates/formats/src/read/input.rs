@@ -3,7 +3,7 @@
 use betwixt_engine::graph::Graph;
 
 use super::attributes::NodeAttribute;
-use crate::streets::Streets;
+use crate::streets::{Crs, Streets};
 
 /// A graph, and what there is to say about how it was read.
 ///
@@ -40,6 +40,9 @@ pub struct Input {
     /// One a node, as x and y or longitude and latitude; none unless the options keep attributes or it is a map.
     #[doc(hidden)]
     pub coordinates: Option<Vec<Option<[f64; 2]>>>,
+    /// What the coordinates of a graph that is no map are in, if its file says.
+    #[doc(hidden)]
+    pub crs: Option<Crs>,
     /// Where the graph was read from a map.
     #[doc(hidden)]
     pub streets: Option<Streets>,
@@ -76,6 +79,7 @@ impl From<Graph> for Input {
             labels: None,
             attributes: Vec::new(),
             coordinates: None,
+            crs: None,
             streets: None,
         }
     }

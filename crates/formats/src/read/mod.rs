@@ -51,6 +51,7 @@ mod xml;
 
 use std::path::Path;
 
+pub(crate) use attributes::longitudes_and_latitudes;
 pub use attributes::{AttributeKind, NodeAttribute};
 use collector::Collector;
 use container::collect;

@@ -151,6 +151,9 @@ pub struct ReadOptions {
     /// Keep node attributes and coordinates, for outputs that show them.
     #[doc(hidden)]
     pub keep_attributes: bool,
+    /// Keep those of streets in any case, since every table of their scores shows their names.
+    #[doc(hidden)]
+    pub keep_street_attributes: bool,
     /// The most threads to decode OpenStreetMap on. By default, one a core.
     #[doc(hidden)]
     #[serde(skip)]

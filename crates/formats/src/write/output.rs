@@ -110,7 +110,7 @@ impl Output {
         }
         let rows = Rows::of_layer(results);
         let shapes = Geometries::of(&rows).map_err(|error| error.in_file(&self.destination))?;
-        let guess = results.input.streets.is_none().then(|| shapes.note_on_system());
+        let guess = (results.input.streets.is_none() && results.input.crs.is_none()).then(|| shapes.note_on_system());
         let layer = Layer::of(&rows);
         let mut table = layer.table();
         arrange(&mut table.order);

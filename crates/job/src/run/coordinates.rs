@@ -54,6 +54,7 @@ pub(super) fn place(input: &mut Input, path: &Path) -> Result<Vec<String>> {
         input.attributes.push(NodeAttribute { name: name.into(), kind: AttributeKind::Real, values });
     }
     input.coordinates = Some(places);
+    input.crs = None;
     Ok(notes)
 }
 

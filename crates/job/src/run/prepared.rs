@@ -97,6 +97,7 @@ impl Job {
 
         let mut read = self.read_options();
         read.keep_attributes = self.report.is_some() || output.as_ref().is_some_and(|output| !output.is_table());
+        read.keep_street_attributes = self.edges;
         let mut options = self.options();
         let node_files = NodeFiles::read(self, &mut options).map_err(|error| self.discreet_error(error))?;
         let cache = match &self.cache {

@@ -221,6 +221,7 @@ impl<'a> Collector<'a> {
             remarks.decide("weights", if counts_repeats { "none, so each repeat of an edge counts 1" } else { "none" });
         }
         report::changes(&graph, options, first_zero, &mut remarks);
+        let crs = attributes.crs.clone();
         let (labels, attributes, mut coordinates) = attributes.finish(&graph, &mut remarks);
         let streets = pieces.map(|pieces| pieces.link(&graph, options.parallel_edges));
         if let Some(streets) = &streets {
@@ -228,7 +229,7 @@ impl<'a> Collector<'a> {
         }
         report::unused_map_options(streets.as_ref(), options, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
-        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, streets })
+        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, crs, streets })
     }
 
     pub fn finish_events(mut self) -> Result<TimedInput> {

@@ -99,6 +99,10 @@ impl Keys {
         Ok(())
     }
 
+    pub fn is_named(&self, id: &str, name: &str) -> bool {
+        self.declared.iter().any(|key| key.id == id && key.name == name)
+    }
+
     pub fn len(&self) -> usize {
         self.declared.len()
     }

@@ -16,6 +16,7 @@ use super::head::Head;
 use super::remarks::shown;
 use super::text::Text;
 use super::xml::{self, Element, Xml};
+use crate::streets::Crs;
 use keys::{Keys, NodeKeys, WeightKeys};
 
 /// How the edges get their weights. The first edge settles it.
@@ -82,6 +83,10 @@ impl Reader {
             "node" => self.node(xml, &child, way, collector),
             "edge" => self.edge(xml, &child, way, collector),
             "key" => self.keys.declare(xml, &child),
+            "data" if child.get("key").is_some_and(|id| self.keys.is_named(id, "crs")) => {
+                collector.attributes.crs = xml.text(&child, None)?.and_then(|text| Crs::parse(&text));
+                Ok(())
+            }
             "hyperedge" => Err(Error::invalid("a hyperedge has no length or direction for a path to follow")
                 .hint("replace it with edges, or with a node that is joined to each of its ends")),
             "locator" => Err(Error::invalid("the graph is kept in another file").hint("name that file")),

@@ -67,7 +67,7 @@ fn read(
     let cost = cost_of(options)?;
     let network = options.network.unwrap_or(Network::Drive);
     let speeds = Speeds::new(network, std::mem::take(&mut collector.speeds));
-    let rules = Rules { network, speeds, keeps_tags: options.keep_attributes };
+    let rules = Rules { network, speeds, keeps_tags: options.keep_attributes || options.keep_street_attributes };
 
     let remarks = &mut collector.remarks;
     remarks.decide("encoding", format!("OpenStreetMap {encoding}"));

@@ -1,11 +1,11 @@
 //! A file of results as columns of text, whatever its format was.
 
-use betwixt_engine::{Error, Result};
+use betwixt_engine::{Choice, Error, Measure, Result};
 
 use super::sheet::{ENDS, NODE, Sheet};
 use crate::read::cells::Cells;
 use crate::read::remarks::{listed, shown};
-use crate::write::Score;
+use crate::write::{DIRECTIONS, Geometries, LENGTH, NAME, Score};
 
 pub(super) const LABELS: [&str; 3] = ["label", "source_label", "target_label"];
 
@@ -14,6 +14,8 @@ pub(super) const LABELS: [&str; 3] = ["label", "source_label", "target_label"];
 pub struct ResultFile {
     /// What messages call the file.
     pub name: String,
+    /// One for each row, if the file is a layer.
+    pub shapes: Option<Geometries>,
     /// In lower case.
     pub(super) header: Vec<String>,
     columns: Vec<Cells>,
@@ -37,7 +39,7 @@ impl ResultFile {
         self.lines.push(line);
     }
 
-    fn position(&self, name: &str) -> Option<usize> {
+    pub(super) fn position(&self, name: &str) -> Option<usize> {
         self.header.iter().position(|other| other == name)
     }
 
@@ -55,15 +57,31 @@ impl ResultFile {
         })
     }
 
-    /// The names of the columns that hold scores.
-    pub fn measures(&self) -> impl Iterator<Item = &str> {
-        let is_text = |name: &str| NODE.iter().chain(&ENDS).chain(&LABELS).any(|&text| text == name);
-        self.header.iter().map(String::as_str).filter(move |name| !name.is_empty() && !is_text(name))
+    /// Whether its rows are streets or run along them. Their length is then the last column before the scores.
+    pub(super) fn is_along_streets(&self) -> bool {
+        let has_scores_after = |length| self.header[length..].iter().any(|name| is_score(name));
+        self.position(NODE[0]).is_none() && self.position(LENGTH).is_some_and(has_scores_after)
     }
 
-    /// The columns of labels, with their names.
+    /// Whether it has attributes beside its names and scores.
+    fn has_attributes(&self) -> bool {
+        self.shapes.is_some() || self.is_along_streets()
+    }
+
+    /// The names of the columns that hold scores. In a plain table that is any but those of names, so that one made by
+    /// another tool will do.
+    pub fn measures(&self) -> impl Iterator<Item = &str> {
+        let is_text = |name: &str| NODE.iter().chain(&ENDS).chain(&LABELS).any(|&text| text == name);
+        let has_attributes = self.has_attributes();
+        let first = self.position(LENGTH).filter(|_| self.is_along_streets()).unwrap_or(0);
+        let names = self.header[first..].iter().map(String::as_str);
+        names.filter(move |name| if has_attributes { is_score(name) } else { !name.is_empty() && !is_text(name) })
+    }
+
+    /// The columns of labels and of the names of streets, with their own names.
     pub fn labels(&self) -> impl Iterator<Item = (&'static str, &Cells)> {
-        LABELS.into_iter().filter_map(|name| Some((name, &self.columns[self.position(name)?])))
+        let names = LABELS.into_iter().chain(self.has_attributes().then_some(NAME));
+        names.filter_map(|name| Some((name, &self.columns[self.position(name)?])))
     }
 
     /// The line that a row is on.
@@ -83,9 +101,13 @@ impl ResultFile {
         Ok(Sheet {
             measure: measure.into(),
             names: self.name_columns()?.into_iter().map(copy).collect(),
-            scores: rows.clone().map(|row| self.score(column, row)).collect::<Result<_>>()?,
+            scores: self.numbers(column)?,
             directed: self.directed,
         })
+    }
+
+    pub(super) fn numbers(&self, column: usize) -> Result<Vec<f64>> {
+        (0..self.lines.len()).map(|row| self.score(column, row)).collect()
     }
 
     /// Rounded as a written score is, so that the same result compares equal in every format.
@@ -100,4 +122,11 @@ impl ResultFile {
                 .hint("compare two results as they were written, or name another column with `measure`")),
         }
     }
+}
+
+/// Whether betwixt writes scores under this name: a measure, then any radius, then any direction.
+pub(super) fn is_score(name: &str) -> bool {
+    let name = DIRECTIONS.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
+    let (measure, radius) = name.split_once('_').unwrap_or((name, "0"));
+    Measure::ALL.iter().any(|known| known.name() == measure) && radius.parse::<f64>().is_ok()
 }

@@ -1,8 +1,8 @@
 //! Results in GraphML and GEXF: the attributes that are named after a measure.
 
-use betwixt_engine::{Choice, Error, Measure, Result};
+use betwixt_engine::{Error, Result};
 
-use super::file::{LABELS, ResultFile};
+use super::file::{LABELS, ResultFile, is_score};
 use super::sheet::{ENDS, NODE};
 use crate::read::text::Text;
 use crate::read::xml::{Element, Xml};
@@ -57,9 +57,7 @@ impl Reader {
 
     fn declare(&mut self, owner: Option<&str>, id: Option<&str>, name: Option<&str>) {
         let of_edges = owner == Some("edge");
-        let counts = |name: &&str| {
-            Measure::ALL.iter().any(|measure| measure.name() == *name) || (*name == LABELS[0] && !of_edges)
-        };
+        let counts = |name: &&str| is_score(name) || (*name == LABELS[0] && !of_edges);
         if let Some((id, name)) = id.zip(name.filter(counts)).filter(|_| self.file.is_none()) {
             let keys = if of_edges { &mut self.edge_keys } else { &mut self.node_keys };
             keys.push(Key { id: id.into(), name: name.into() });

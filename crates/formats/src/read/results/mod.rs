@@ -6,6 +6,7 @@ mod file;
 mod markup;
 mod rows;
 mod sheet;
+mod streets;
 
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use betwixt_engine::graph::Groups;
 use betwixt_engine::{Error, Result};
 
 use crate::geo::Projection;
-use crate::read::Input;
+use crate::read::{Input, longitudes_and_latitudes};
 use crate::streets::Crs;
 use crate::write::rows::{Rows, Subject};
 
@@ -32,18 +32,22 @@ impl Geometries {
     /// Streets and junctions as the map has them. Any other graph has points, and straight lines between them.
     pub fn of(rows: &Rows) -> Result<Self> {
         let input = rows.input();
-        let crs = crs_of(input)?;
-        let place = |node: usize| match &input.streets {
-            Some(streets) => Some(streets.junctions[node]),
-            None => input.coordinates.as_ref()?[node],
-        };
+        let Places { places, crs } = Places::of(input)?;
         let mut vertices = Groups::default();
         match rows.subject() {
-            Subject::Node => (0..input.graph.node_count()).for_each(|node| vertices.push(place(node))),
-            Subject::Edge | Subject::EdgeOfStreet(..) => {
+            Subject::Node => places.iter().for_each(|&place| vertices.push(place)),
+            Subject::Edge => {
                 for (source, target) in input.graph.edges() {
-                    let ends = place(source).zip(place(target)).map(<[_; 2]>::from);
+                    let ends = places[source].zip(places[target]).map(<[_; 2]>::from);
                     vertices.push(ends.into_iter().flatten());
+                }
+            }
+            Subject::EdgeOfStreet(streets, pieces) => {
+                for (&[source, _], piece) in input.graph.edges.iter().zip(pieces) {
+                    let piece = piece.map(|piece| &streets.pieces[piece as usize]);
+                    let line = piece.map_or(&[][..], |piece| streets.line(piece)).iter().copied();
+                    let runs_along = piece.is_some_and(|piece| piece.ends[0] == source);
+                    if runs_along { vertices.push(line) } else { vertices.push(line.rev()) }
                 }
             }
             Subject::Piece(streets) => {
@@ -56,12 +60,18 @@ impl Geometries {
 
     /// None of the rows, in the system of this graph's places. It is refused if the graph has none.
     pub(in crate::write) fn none_of(input: &Input) -> Result<Self> {
-        Ok(Self { crs: crs_of(input)?, ..Self::default() })
+        Ok(Self { crs: Places::of(input)?.crs, ..Self::default() })
     }
 
     /// Whether they are longitudes and latitudes on WGS 84.
     pub(in crate::write) fn are_wgs84(&self) -> bool {
         self.crs.as_ref().is_some_and(|crs| crs.epsg == Crs::WGS84.epsg)
+    }
+
+    /// Whether both are known to be in the same system, or neither's is known.
+    pub fn share_a_system(&self, other: &Self) -> bool {
+        let code = |shapes: &Self| shapes.crs.as_ref()?.epsg;
+        self.crs == other.crs || code(self).is_some_and(|own| Some(own) == code(other))
     }
 
     /// What to say of places that came with no system.
@@ -120,20 +130,42 @@ impl Geometries {
     }
 }
 
-/// A map says what its places are in. Other places are taken for degrees if they could be, unless all are whole numbers.
-fn crs_of(input: &Input) -> Result<Option<Crs>> {
-    if let Some(streets) = &input.streets {
-        return Ok(Some(streets.crs.clone()));
+/// Where the nodes of a graph are.
+struct Places {
+    places: Vec<Option<[f64; 2]>>,
+    crs: Option<Crs>,
+}
+
+impl Places {
+    /// Where nothing names their system, places that could be degrees are taken for degrees.
+    fn of(input: &Input) -> Result<Self> {
+        if let Some(streets) = &input.streets {
+            let places = streets.junctions.iter().copied().map(Some).collect();
+            return Ok(Self { places, crs: Some(streets.crs.clone()) });
+        }
+        let Some(places) = input.coordinates.clone() else {
+            return Err(Error::invalid("a layer needs places, and the nodes of this graph have none")
+                .hint("give them with `coordinates=FILE`, which has rows of node,lon,lat")
+                .hint("or write a table, such as .csv"));
+        };
+        if input.crs.is_some() {
+            return Ok(Self { places, crs: input.crs.clone() });
+        }
+        if look_like_degrees(&places) {
+            return Ok(Self { places, crs: Some(Crs::WGS84) });
+        }
+        // OSMnx 1 kept these when it projected a graph.
+        Ok(match longitudes_and_latitudes(&input.attributes).filter(|degrees| look_like_degrees(degrees)) {
+            Some(places) => Self { places, crs: Some(Crs::WGS84) },
+            None => Self { places, crs: None },
+        })
     }
-    let Some(coordinates) = &input.coordinates else {
-        return Err(Error::invalid("a layer needs places, and the nodes of this graph have none")
-            .hint("give them with `coordinates=FILE`, which has rows of node,lon,lat")
-            .hint("or write a table, such as .csv"));
-    };
-    let places = || coordinates.iter().flatten();
-    let are_in_range = places().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0);
-    let have_fractions = places().flatten().any(|along| along.fract() != 0.0);
-    Ok((are_in_range && have_fractions).then_some(Crs::WGS84))
+}
+
+/// Places that are all whole numbers are those of a grid or a drawing.
+fn look_like_degrees(places: &[Option<[f64; 2]>]) -> bool {
+    let are_in_range = places.iter().flatten().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0);
+    are_in_range && places.iter().flatten().flatten().any(|along| along.fract() != 0.0)
 }
 
 fn unproject(crs: &Crs, vertices: &mut [[f64; 2]]) -> Result<()> {
