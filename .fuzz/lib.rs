@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use betwixt::{ErrorKind, Format, Graph, ReadOptions, read_graph};
+use betwixt::{ErrorKind, Format, Input, ReadOptions, read_graph};
 
 thread_local! {
     static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a temporary file");
@@ -49,7 +49,7 @@ fn options_for(content: &[u8], format: Option<Format>) -> ReadOptions {
 fn read_path(path: &Path, options: &ReadOptions) {
     allow_caught_panics();
     match read_graph(path, options) {
-        Ok(input) => check(&input.graph, options),
+        Ok(input) => check(&input, options),
         Err(error) => assert_eq!(error.kind(), ErrorKind::Invalid, "{error}"),
     }
 }
@@ -61,7 +61,8 @@ fn allow_caught_panics() {
     UNHOOK.call_once(|| drop(std::panic::take_hook()));
 }
 
-fn check(graph: &Graph, options: &ReadOptions) {
+fn check(input: &Input, options: &ReadOptions) {
+    let graph = &input.graph;
     let nodes = graph.node_count();
     let names: HashSet<&str> = (0..nodes.min(1000)).map(|node| graph.name(node)).collect();
     assert_eq!(names.len(), nodes.min(1000), "two nodes share a name");
@@ -72,6 +73,6 @@ fn check(graph: &Graph, options: &ReadOptions) {
         assert!(seen.insert(ends), "an edge is repeated");
     }
     assert!(options.directed.is_none_or(|directed| directed == graph.is_directed()));
-    let wanted = options.weighted || options.weight.is_some();
+    let wanted = options.weighted || options.weight.is_some() || input.streets.is_some();
     assert_eq!(graph.is_weighted(), wanted && graph.edge_count() > 0);
 }
