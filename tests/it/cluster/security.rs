@@ -119,11 +119,11 @@ fn off_loopback_a_token_is_needed_and_the_page_wants_its_own_password() {
 }
 
 #[test]
-fn http_is_read_only_and_answers_to_no_foreign_name() {
+fn http_refuses_wrong_methods_foreign_names_and_nonsense() {
     let cluster = Cluster::start(Sandbox::with(&[]), "", 0);
     for (request, status) in [
         ("POST /api/v1/status HTTP/1.1", "405"),
-        ("GET /api/v1/status HTTP/1.1\r\nHost: rebound.example", "403"),
+        ("GET /api/v1/status HTTP/1.1\r\nHost: rebound.example", "401"),
         ("GET /api/v1/jobs/../../token HTTP/1.1", "404"),
         ("GET", "400"),
     ] {
