@@ -16,6 +16,7 @@ use betwixt_cluster::{
 };
 use betwixt_engine::{Error, Result, Simd};
 use betwixt_formats::write::Destination;
+use betwixt_job::keys::ByteSize;
 use betwixt_job::undated_output;
 
 pub(super) const COORDINATOR_EXAMPLES: &str = "\
@@ -134,6 +135,9 @@ pub(super) struct WorkerFlags {
     /// The most threads to lend [default: one a core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// The most memory to lend, as 500MB or 20GB [default: all that the machine, its cgroup and ulimit allow]
+    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    memory: Option<u64>,
     /// The vector instructions for jobs that name none
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
     simd: Simd,
@@ -200,6 +204,13 @@ fn own_program() -> PathBuf {
     }
 }
 
+fn memory(text: &str) -> Result<u64> {
+    match text.parse()? {
+        ByteSize(..1_000_000) => Err(Error::invalid("it must be 1MB or more; a plain number is bytes")),
+        ByteSize(bytes) => Ok(bytes),
+    }
+}
+
 fn log(text: &str) {
     console::say(&jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(), text);
 }
@@ -231,6 +242,7 @@ pub(super) fn coordinator(flags: CoordinatorFlags, launcher: Launcher) -> Result
             contact: coordinator.contact(),
             name: None,
             threads: flags.threads,
+            memory: None,
             simd: Simd::Auto,
             listen: None,
             attempt_command: Box::new(move || launcher.attempt_command()),
@@ -252,6 +264,7 @@ pub(super) fn worker(flags: WorkerFlags, launcher: Launcher) -> Result<()> {
         contact: flags.contact.contact()?,
         name: flags.name,
         threads: flags.threads,
+        memory: flags.memory,
         simd: flags.simd,
         listen: flags.listen,
         attempt_command: Box::new(move || launcher.attempt_command()),

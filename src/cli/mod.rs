@@ -7,6 +7,7 @@ mod cluster_flags;
 mod communities;
 mod console;
 mod diff;
+mod drain;
 mod generate;
 mod info;
 mod interrupt;
@@ -83,6 +84,9 @@ enum Command {
     /// Stop a submitted job
     #[command(after_help = status::CANCEL_EXAMPLES)]
     Cancel(status::CancelFlags),
+    /// Move the jobs off a worker and give it no more, or put it back into service
+    #[command(after_help = drain::EXAMPLES)]
+    Drain(drain::DrainFlags),
     /// Print a new token for a cluster, or the API key or page password of one
     #[command(after_help = cluster::TOKEN_EXAMPLES)]
     Token(cluster::TokenFlags),
@@ -119,6 +123,7 @@ impl Command {
             Self::Status(flags) => status::status(&flags),
             Self::Result(flags) => submit::result(&flags),
             Self::Cancel(flags) => status::cancel(&flags),
+            Self::Drain(flags) => drain::drain(&flags),
             Self::Token(flags) => cluster::token(&flags),
             Self::Health(flags) => cluster::health(flags),
             Self::Attempt => betwixt_cluster::attempt(),

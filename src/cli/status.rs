@@ -75,7 +75,7 @@ fn write_cluster(status: &Status, out: &mut dyn Write) -> io::Result<()> {
     if let Some(problem) = &status.disk.problem {
         writeln!(out, "warning: {}\n", respell(problem, console::as_flag))?;
     }
-    let header = ["worker", "name", "address", "threads", "simd", "job"];
+    let header = ["worker", "name", "address", "threads", "simd", "memory", "jobs"];
     table(header, status.workers.iter().map(worker_row), "no worker is connected", out)?;
     writeln!(out)?;
     if !status.schedules.is_empty() {
@@ -86,18 +86,27 @@ fn write_cluster(status: &Status, out: &mut dyn Write) -> io::Result<()> {
     let (ended, queue): (Vec<_>, Vec<_>) = status.jobs.iter().partition(|job| job.state.has_ended());
     let left_out = ended.len().saturating_sub(MAX_ENDED_ROWS);
     let rows = ended.into_iter().skip(left_out).chain(queue).map(job_row);
-    table(["job", "graph", "state", "done", ""], rows, "there are no jobs", out)?;
+    table(["job", "name", "owner", "priority", "state", "done", ""], rows, "there are no jobs", out)?;
     if left_out > 0 {
         writeln!(out, "and {left_out} older ones, which --json lists")?;
     }
     Ok(())
 }
 
-fn worker_row(worker: &WorkerStatus) -> [String; 6] {
+fn worker_row(worker: &WorkerStatus) -> [String; 7] {
     let machine = &worker.machine;
     let simd = format!("{:?}", machine.simd).to_lowercase();
-    let job = worker.job.as_ref().map_or("idle".into(), JobId::to_string);
-    [worker.id.to_string(), machine.name.clone(), worker.address.to_string(), machine.threads.to_string(), simd, job]
+    let gigabytes = |bytes: u64| bytes as f64 / 1e9;
+    let memory = format!("{:.1} of {:.1} GB", gigabytes(worker.reserved_memory), gigabytes(machine.memory));
+    let ids = worker.jobs.iter().map(JobId::to_string).collect::<Vec<_>>().join(" ");
+    let jobs = match (worker.drained, worker.jobs.is_empty()) {
+        (true, true) => "drained".into(),
+        (true, false) => format!("draining: {ids}"),
+        (false, true) => "idle".into(),
+        (false, false) => ids,
+    };
+    let threads = machine.threads.to_string();
+    [worker.id.to_string(), machine.name.clone(), worker.address.to_string(), threads, simd, memory, jobs]
 }
 
 fn schedule_row(schedule: &ScheduleStatus) -> [String; 5] {
@@ -111,9 +120,11 @@ fn schedule_row(schedule: &ScheduleStatus) -> [String; 5] {
     [name, schedule.state.name().into(), next_run, success, remarks.join("; ")]
 }
 
-fn job_row(job: &JobStatus) -> [String; 5] {
+fn job_row(job: &JobStatus) -> [String; 7] {
     let name = shortened(&job.submission.name, MAX_NAME_WIDTH);
-    [job.id.to_string(), name, job.state.name().into(), percent(job), remark(job)]
+    let owner = shortened(job.submission.owner.as_deref().unwrap_or("-"), MAX_NAME_WIDTH);
+    let priority = job.submission.priority.weight().to_string();
+    [job.id.to_string(), name, owner, priority, job.state.name().into(), percent(job), remark(job)]
 }
 
 fn write_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
@@ -122,6 +133,15 @@ fn write_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
     let edges = grouped(job.submission.edges);
     writeln!(out, "job {}: {name}, {nodes} nodes and {edges} edges", job.id)?;
     writeln!(out, "{}, {}  {}", job.state.name(), percent(job), printable(&remark(job)))?;
+    let owner = printable(job.submission.owner.as_deref().unwrap_or("-"));
+    write!(out, "owner: {owner}; priority: {}", job.submission.priority.weight())?;
+    if let Some(graph) = &job.submission.graph {
+        write!(out, "; graph: {}", printable(graph))?;
+    }
+    if let Some(limit) = job.submission.time_limit {
+        write!(out, "; time limit: {}, of which {} used", duration(limit), duration(job.seconds_run.min(limit)))?;
+    }
+    writeln!(out)?;
     writeln!(out, "attempts: {}; workers: {}", job.attempts, job.workers)?;
     if let Some(setback) = &job.setback {
         writeln!(out, "last setback: {}", printable(&respell(setback, console::as_flag)))?;
@@ -144,10 +164,13 @@ fn remark(job: &JobStatus) -> String {
         return respell(cause, console::as_flag);
     }
     if let Some(stage) = &job.stage {
-        return match job.seconds_left {
-            Some(left) => format!("{stage}, about {} left", duration(left.max(1.0).round())),
-            None => stage.clone(),
-        };
+        let mut parts = vec![stage.clone()];
+        if job.busy_threads > 0.0 {
+            parts.push(format!("on {:.1} threads", job.busy_threads));
+        }
+        parts.extend(job.seconds_left.map(|left| format!("about {} left", duration(left.max(1.0).round()))));
+        parts.extend(job.submission.time_limit.map(|limit| format!("limited to {}", duration(limit))));
+        return parts.join(", ");
     }
     match (job.started, job.ended) {
         (Some(start), Some(end)) => format!("took {}", time_between(start, end)),

@@ -13,7 +13,7 @@ use crate::net::link::Link;
 use crate::protocol::client::{JobFile, Request, receive_download};
 use crate::protocol::hello::Hello;
 use crate::protocol::task::{Task, decode_result};
-use crate::status::cluster::Status;
+use crate::status::cluster::{Status, WorkerStatus};
 use crate::status::job::{JobId, JobState, JobStatus, Submission};
 use betwixt_engine::{Error, ErrorKind, Options, Result, Scores};
 use betwixt_formats::Input;
@@ -71,6 +71,12 @@ impl Client {
     /// Stops a job, unless it has ended, and returns its status.
     pub fn cancel(&mut self, id: &JobId) -> Result<JobStatus> {
         self.ask(&Request::Cancel { id: id.clone() })
+    }
+
+    /// Drains the workers of this name, or the one of this number: they get no more jobs, and those that they have
+    /// move to other workers. With `drained` off, puts them back into service. Returns them, without waiting.
+    pub fn drain(&mut self, worker: &str, drained: bool) -> Result<Vec<WorkerStatus>> {
+        self.ask(&Request::Drain { worker: worker.into(), drained })
     }
 
     /// Queues a job, and returns once it is safe on the coordinator's disk. The `cached` blocks are not computed.

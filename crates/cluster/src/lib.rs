@@ -30,6 +30,8 @@ mod net;
 mod protocol;
 pub mod schedule;
 mod scheduler;
+#[cfg(test)]
+mod seeded;
 mod status;
 mod submit;
 mod sync;

@@ -11,18 +11,16 @@ use std::sync::mpsc::Sender;
 use super::attempt::event::{Event, RegisteredProcess};
 use super::requests::{self, truncated_name};
 use super::shared::Shared;
-use super::state::ConnectedWorker;
 use super::web::server::Server;
+use super::workers::serve_worker;
 use crate::net::handshake;
 use crate::net::link::Link;
 use crate::net::listener::PendingConnection;
 use crate::protocol::client::JobFile;
 use crate::protocol::hello::{ACCEPTED, Hello};
-use crate::protocol::worker::{AttemptId, ProcessExit};
-use crate::status::cluster::{Machine, WorkerId, WorkerStatus};
+use crate::protocol::worker::AttemptId;
 use crate::status::job::JobId;
 use betwixt_engine::Error;
-use betwixt_job::timetable::now;
 
 /// However a connection ends, the other side knows more of it than we could tell it, so no error is passed on.
 pub(super) fn serve(shared: &Shared, web: &Server, socket: TcpStream, pending: PendingConnection) {
@@ -38,7 +36,10 @@ pub(super) fn serve(shared: &Shared, web: &Server, socket: TcpStream, pending: P
     drop(pending);
     let _ = match hello {
         Hello::Client => within_connection_limit(shared, &link, || requests::serve_client(shared, &link)),
-        Hello::Worker(machine) => within_connection_limit(shared, &link, || serve_worker(shared, &link, machine)),
+        Hello::Worker { mut machine, drained } => {
+            machine.name = truncated_name(&machine.name);
+            within_connection_limit(shared, &link, || serve_worker(shared, &link, machine, drained))
+        }
         Hello::Process { attempt, index, address } => {
             register_process(shared, &attempt, RegisteredProcess { index, address, link })
         }
@@ -75,45 +76,6 @@ fn within_connection_limit(
     Err(cause)
 }
 
-/// Lists a worker for as long as its connection lasts, and passes on what becomes of it and of its processes.
-fn serve_worker(shared: &Shared, link: &Link, machine: Machine) -> io::Result<Infallible> {
-    let worker = add_worker(shared, link, machine)?;
-    shared.log(&format!("{worker} joined from {}", worker.address));
-    shared.notify_change();
-
-    // Each event is sent under the lock of its change. An attempt closes under that lock once it has seen the
-    // changes, so it cannot leave an event of its own to the next attempt.
-    let cause = loop {
-        let ProcessExit(how) = match link.receive() {
-            Ok(exit) => exit,
-            Err(cause) => break cause,
-        };
-        let mut state = shared.state();
-        if let Some(connected) = state.workers.get_mut(&worker.id) {
-            connected.status.job = None;
-        }
-        state.notify_attempt(Event::ProcessExited { worker: worker.id, how });
-        shared.notify_change();
-    };
-    let mut state = shared.state();
-    state.workers.remove(&worker.id);
-    state.notify_attempt(Event::WorkerLost { worker: worker.id, cause: cause.to_string() });
-    shared.notify_change();
-    shared.log(&format!("{worker} is lost: {cause}"));
-    Err(cause)
-}
-
-fn add_worker(shared: &Shared, link: &Link, mut machine: Machine) -> io::Result<WorkerStatus> {
-    machine.name = truncated_name(&machine.name);
-    let address = link.peer_address()?.ip();
-    let mut state = shared.state();
-    state.counters.joined_workers += 1;
-    let id = WorkerId(state.counters.joined_workers);
-    let status = WorkerStatus { id, machine, address, joined: now(), job: None };
-    state.workers.insert(id, ConnectedWorker { status: status.clone(), link: link.clone() });
-    Ok(status)
-}
-
 /// Hands a process's connection over to its attempt, which reads from it from now on.
 fn register_process(shared: &Shared, attempt: &AttemptId, process: RegisteredProcess) -> io::Result<()> {
     if let Some(events) = admit_to_attempt(shared, &process.link, attempt)? {
@@ -135,13 +97,10 @@ fn send_task(shared: &Shared, link: &Link, attempt: &AttemptId, job: &JobId) -> 
     link.receive()
 }
 
-/// Answers a process's hello. One of the current attempt is let in however many connections there are, and the way to
+/// Answers a process's hello. One of an attempt under way is let in however many connections there are, and the way to
 /// that attempt is returned.
 fn admit_to_attempt(shared: &Shared, link: &Link, id: &AttemptId) -> io::Result<Option<Sender<Event>>> {
-    let events = match &shared.state().attempt {
-        Some(current) if current.id == *id => Some(current.events.clone()),
-        _ => None,
-    };
+    let events = shared.state().attempts.get(id).cloned();
     let answer = if events.is_some() { ACCEPTED } else { Err(Error::failed("the attempt is over")) };
     link.send(&answer)?;
     Ok(events)

@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::shared::{JobEnd, Shared};
 use super::state::ClusterState;
 use super::state_disk;
+use super::workers;
 use crate::net::link::Link;
 use crate::protocol::client::{JobFile, Request};
 use crate::protocol::hello::ACCEPTED;
@@ -40,6 +41,7 @@ pub(super) fn serve_client(shared: &Shared, link: &Link) -> io::Result<Infallibl
             Request::Job { id, wait } => link.send(&job_status(shared, &id, wait))?,
             Request::Submit { submission, bytes } => link.send(&submit(shared, link, submission, bytes)?)?,
             Request::Download { id, part } => send_file(shared, link, &id, part)?,
+            Request::Drain { worker, drained } => link.send(&workers::drain(shared, &worker, drained))?,
             Request::Cancel { id } => {
                 shared.end_job(&id, JobEnd::Cancelled);
                 link.send(&job_status(shared, &id, false))?;

@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::job_store::JobStore;
 use super::retention;
@@ -23,6 +23,7 @@ pub(super) struct Shared {
     pub disk_check: Mutex<()>,
     state: Mutex<ClusterState>,
     changed: Condvar,
+    started: Instant,
 }
 
 /// How a job ends.
@@ -38,7 +39,15 @@ impl Shared {
     pub fn open(settings: Settings, address: SocketAddr) -> Result<Self> {
         let (job_store, jobs) = JobStore::open(&settings.state, settings.log)?;
         let state = Mutex::new(ClusterState::new(jobs));
-        let shared = Self { settings, address, job_store, disk_check: Mutex::new(()), state, changed: Condvar::new() };
+        let shared = Self {
+            settings,
+            address,
+            job_store,
+            disk_check: Mutex::new(()),
+            state,
+            changed: Condvar::new(),
+            started: Instant::now(),
+        };
         shared.clear_old_jobs(&mut shared.state());
         Ok(shared)
     }
@@ -56,9 +65,19 @@ impl Shared {
         (self.settings.log)(text);
     }
 
-    /// Wakes those who wait. Call it when a job is new or has ended, and when a worker has come, gone or become idle.
+    /// Wakes those who wait. Call it when a job is new or has ended, and when a worker or a process has come or gone.
     pub fn notify_change(&self) {
         self.changed.notify_all();
+    }
+
+    /// The seconds since the coordinator started, which are the policy's clock.
+    pub fn uptime(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// Unlocks the state, and waits for the next change, but no longer than `limit`.
+    pub fn wait_for_change(&self, state: MutexGuard<'_, ClusterState>, limit: Duration) {
+        drop(self.changed.wait_timeout(state, limit));
     }
 
     /// Waits until the state is ready, but no longer than `limit`, and returns it locked.

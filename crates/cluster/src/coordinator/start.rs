@@ -56,7 +56,7 @@ impl Coordinator {
         CoordinatorHandle::new(Arc::clone(&self.shared), self.contact())
     }
 
-    /// Runs the jobs in turn, on this thread, for ever.
+    /// Runs the jobs, for ever.
     pub fn run_queue(&self) -> ! {
         queue::run(&self.shared)
     }

@@ -1,4 +1,4 @@
-//! All that the coordinator knows at one moment: its jobs, its workers and the attempt under way. This is plain data,
+//! All that the coordinator knows at one moment: its jobs, its workers and the attempts under way. This is plain data,
 //! and touches no disk.
 
 use std::collections::{BTreeMap, HashMap};
@@ -6,6 +6,8 @@ use std::sync::mpsc::Sender;
 
 use super::attempt::event::Event;
 use super::disk_use::DiskUse;
+use super::policy::cluster::Policy;
+use super::policy::job::Wait;
 use crate::net::link::Link;
 use crate::protocol::worker::AttemptId;
 use crate::status::cluster::{Status, WorkerId, WorkerStatus};
@@ -22,7 +24,9 @@ pub(super) struct ClusterState {
     /// All that are not yet cleared, in the order of their numbers. Those that have not ended are the queue.
     pub jobs: Vec<JobStatus>,
     pub workers: BTreeMap<WorkerId, ConnectedWorker>,
-    pub attempt: Option<CurrentAttempt>,
+    /// How the threads of connections reach each attempt that is under way.
+    pub attempts: BTreeMap<AttemptId, Sender<Event>>,
+    pub policy: Policy,
     /// Uploads under way, each of which holds a place in the queue.
     pub uploads: usize,
     /// Clients and workers that are connected.
@@ -34,16 +38,18 @@ pub(super) struct ClusterState {
 }
 
 pub(super) struct ConnectedWorker {
-    /// Its `job` is set when the worker is sent `Start`, and cleared when it reports its process's exit.
+    /// With nothing of its jobs. [`ClusterState::worker_status`] adds that.
     pub status: WorkerStatus,
-    /// The queue's thread writes to it, and the connection's own thread reads from it.
+    /// The threads of attempts write to it, and the connection's own thread reads from it.
     pub link: Link,
+    pub processes: Vec<WorkerProcess>,
 }
 
-/// How the threads of connections reach the attempt that is under way.
-pub(super) struct CurrentAttempt {
-    pub id: AttemptId,
-    pub events: Sender<Event>,
+/// Is listed from the `Start` that its worker is sent until the worker reports its exit.
+pub(super) struct WorkerProcess {
+    pub attempt: AttemptId,
+    pub job: JobId,
+    pub busy_threads: f64,
 }
 
 /// Since the coordinator started.
@@ -69,7 +75,7 @@ impl ClusterState {
         Self { jobs, ..Self::default() }
     }
 
-    /// The jobs that have not ended, in order. Only the first can be running.
+    /// The jobs that have not ended, in order.
     pub fn queue(&self) -> impl Iterator<Item = &JobStatus> {
         self.jobs.iter().filter(|job| !job.state.has_ended())
     }
@@ -99,61 +105,59 @@ impl ClusterState {
             return Err(Error::invalid(format!("there is no job {id}"))
                 .hint("`betwixt status` lists those that are not yet cleared"));
         };
-        let jobs_ahead = self.queue().take_while(|earlier| earlier.id != *id).count();
-        Ok(JobStatus { waiting: self.reason_to_wait(job, jobs_ahead), ..job.clone() })
+        Ok(self.as_shown(job))
     }
 
     /// The cluster as a client sees it.
     pub fn status(&self) -> Status {
-        let mut jobs = Vec::new();
-        let mut jobs_ahead = 0;
-        for job in &self.jobs {
-            let waiting = self.reason_to_wait(job, jobs_ahead);
-            jobs.push(JobStatus { waiting, summary: None, upload: None, ..job.clone() });
-            if !job.state.has_ended() {
-                jobs_ahead += 1;
-            }
-        }
+        let jobs =
+            self.jobs.iter().map(|job| JobStatus { summary: None, upload: None, ..self.as_shown(job) }).collect();
         let mut schedules = self.schedules.clone();
         for schedule in &mut schedules {
             schedule.runs.truncate(LISTED_RUNS);
         }
-        let workers = self.workers.values().map(|worker| worker.status.clone()).collect();
+        let workers = self.workers.values().map(|worker| self.worker_status(worker)).collect();
         Status { version: RELEASE.into(), workers, jobs, schedules, disk: self.disk.status() }
     }
 
-    fn reason_to_wait(&self, job: &JobStatus, jobs_ahead: usize) -> Option<String> {
-        if job.state != JobState::Queued {
-            return None;
-        }
-        if self.workers.is_empty() {
-            return Some("no worker is connected".into());
-        }
-        match jobs_ahead {
-            0 => None,
-            1 => Some("1 job is ahead of it".into()),
-            _ => Some(format!("{jobs_ahead} jobs are ahead of it")),
-        }
+    /// One worker as a client sees it.
+    pub fn worker_status(&self, worker: &ConnectedWorker) -> WorkerStatus {
+        let jobs: Vec<JobId> = worker.processes.iter().map(|process| process.job.clone()).collect();
+        let reserved_memory = self.policy.reserved_bytes(worker.status.id);
+        WorkerStatus { job: jobs.first().cloned(), jobs, reserved_memory, ..worker.status.clone() }
     }
 
-    /// The workers that have no process, in the order in which they joined.
-    pub fn idle_workers(&self) -> impl Iterator<Item = &WorkerStatus> {
-        self.workers.values().map(|worker| &worker.status).filter(|worker| worker.job.is_none())
-    }
-
-    pub fn has_idle_worker(&self) -> bool {
-        self.idle_workers().next().is_some()
-    }
-
-    /// Whether a worker is still connected, and has not yet reported the exit of its process.
-    pub fn is_busy(&self, worker: WorkerId) -> bool {
-        self.workers.get(&worker).is_some_and(|worker| worker.status.job.is_some())
-    }
-
-    /// Passes an event to the attempt that is under way, if there is one.
-    pub fn notify_attempt(&self, event: Event) {
-        if let Some(attempt) = &self.attempt {
-            let _ = attempt.events.send(event);
+    /// A job, with the fields that are worked out when they are asked for.
+    fn as_shown(&self, job: &JobStatus) -> JobStatus {
+        let mut shown = job.clone();
+        match job.state {
+            JobState::Queued => shown.waiting = self.reason_to_wait(&job.id),
+            JobState::Running => {
+                let processes = self.workers.values().flat_map(|worker| &worker.processes);
+                let own = processes.filter(|process| process.job == job.id);
+                // `sum` would give -0 for no processes.
+                shown.busy_threads = own.fold(0.0, |sum, process| sum + process.busy_threads);
+            }
+            _ => {}
         }
+        shown
+    }
+
+    fn reason_to_wait(&self, id: &JobId) -> Option<String> {
+        // The policy may not have seen the job yet, or the last worker go.
+        let wait = if self.workers.is_empty() { &Wait::NoWorker } else { self.policy.wait_of(id)? };
+        Some(match wait {
+            Wait::NoWorker => "no worker is connected".into(),
+            Wait::Drained => "every worker that could take it is drained".into(),
+            Wait::BetterWorker(cause) => format!("no worker that is connected can take it: {cause}"),
+            Wait::Room { ahead: 1 } => "1 job is ahead of it".into(),
+            Wait::Room { ahead } => format!("{ahead} jobs are ahead of it"),
+        })
+    }
+
+    /// Whether a worker is still connected, and has not yet reported the exit of its process of this attempt.
+    pub fn has_process(&self, worker: WorkerId, attempt: &AttemptId) -> bool {
+        let worker = self.workers.get(&worker);
+        worker.is_some_and(|worker| worker.processes.iter().any(|process| process.attempt == *attempt))
     }
 }

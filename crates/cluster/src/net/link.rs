@@ -92,7 +92,8 @@ impl Link {
         Ok(Self(connection))
     }
 
-    /// Sends one message. Only one thread at a time may send, since a long message takes several frames.
+    /// Sends one message. Threads may send short ones side by side, but one past 65 kB takes several frames, and
+    /// must have the link to itself.
     pub fn send(&self, message: &impl Serialize) -> io::Result<()> {
         let json = serde_json::to_vec(message)?;
         let length = (json.len() as u32).to_be_bytes();

@@ -21,6 +21,8 @@ pub(crate) enum Request {
     Download { id: JobId, part: JobFile },
     /// Is answered with the `JobStatus`.
     Cancel { id: JobId },
+    /// Drains the workers of this name or number, or puts them back into service. Is answered with their statuses.
+    Drain { worker: String, drained: bool },
 }
 
 /// A file that the coordinator stores for a job, and never looks inside.

@@ -16,7 +16,7 @@ pub(crate) enum Hello {
     /// A client, which goes on with [`Request`](super::client::Request)s.
     Client,
     /// A worker, which then gets [`WorkerCommand`](super::worker::WorkerCommand)s.
-    Worker(Machine),
+    Worker { machine: Machine, drained: bool },
     /// A process of an attempt, which listens for the others at `address`. It then gets
     /// [`ProcessCommand`](super::worker::ProcessCommand)s and sends [`Report`](super::worker::Report)s.
     Process { attempt: AttemptId, index: ProcessIndex, address: SocketAddr },

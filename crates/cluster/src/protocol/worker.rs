@@ -2,7 +2,7 @@
 //!
 //! | connection | lasts | from the coordinator | to the coordinator |
 //! | --- | --- | --- | --- |
-//! | a worker's | while the worker is there | [`WorkerCommand`] | [`ProcessExit`] |
+//! | a worker's | while the worker is there | [`WorkerCommand`] | [`WorkerReport`] |
 //! | a process's | for one attempt | [`ProcessCommand`] | [`Report`] |
 //!
 //! `coordinator/attempt/mod.rs` shows them in sequence.
@@ -14,10 +14,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::hex::random_hex;
 use crate::status::job::{JobId, Summary};
+use betwixt_engine::supervisor::MemoryRequest;
 use betwixt_engine::{Error, Simd};
+use betwixt_job::keys::Priority;
 
-/// Random, so that a late process of an earlier attempt is never taken for one of the present attempt.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// Random, so that a late process of an earlier attempt is never taken for one of a present attempt.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct AttemptId(pub String);
 
@@ -41,10 +43,12 @@ impl ProcessIndex {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum WorkerCommand {
-    /// Start a process. Each start is answered, when the process has ended, with one [`ProcessExit`].
+    /// Start a process. Each start is answered, when the process has ended, with one [`WorkerReport::Exited`].
     Start(Assignment),
-    /// Kill the process, if it still runs.
-    Stop,
+    /// Kill the process of this attempt, if it still runs.
+    Stop(AttemptId),
+    /// Remember this, and say it when you join again. So a worker stays drained when the coordinator restarts.
+    SetDrained(bool),
 }
 
 /// One process's part in an attempt.
@@ -56,14 +60,21 @@ pub(crate) struct Assignment {
     /// The job's limit. The worker lowers it to its own before the process sees it.
     pub threads: Option<NonZeroUsize>,
     pub simd: Simd,
+    /// By this the worker shares its threads.
+    pub priority: Priority,
     /// The address that the coordinator listens on.
     pub coordinator_ip: IpAddr,
 }
 
-/// From a worker to the coordinator: its process has ended, so it is idle. The text goes on a sentence that starts
-/// with "its process".
+/// From a worker to the coordinator.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct ProcessExit(pub String);
+#[serde(rename_all = "snake_case")]
+pub(crate) enum WorkerReport {
+    /// A process has ended. `how` goes on a sentence that starts with "its process".
+    Exited { attempt: AttemptId, how: String },
+    /// The threads that each process has kept busy since the last such report, on average.
+    BusyThreads(Vec<(AttemptId, f64)>),
+}
 
 /// From the coordinator to a process.
 #[derive(Debug, Serialize, Deserialize)]
@@ -72,14 +83,22 @@ pub(crate) enum ProcessCommand {
     /// Connect to the others, and compute. These are the addresses of all, by [`ProcessIndex`]. An unspecified
     /// address is the coordinator's machine.
     Begin(Vec<SocketAddr>),
-    /// To the leader: send a checkpoint of what is finished, and stop.
+    /// The answer to [`Report::Reserve`]: the bytes that the process may take beside those that it holds.
+    Grant(u64),
+    /// To the leader: hand out no more chunks, send a checkpoint once the last are in, and stop. No work is lost.
+    HandOver,
+    /// To the leader: send a checkpoint of the sums that have reached you, and stop at once.
     Halt,
 }
 
-/// From a process to the coordinator. A follower sends only `Failed`.
+/// From a process to the coordinator. A follower sends only `Connected`, `Reserve` and `Failed`.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Report {
+    /// It has found its peers, and has closed the port that it opened for them.
+    Connected,
+    /// It is about to allocate, and waits for a [`ProcessCommand::Grant`].
+    Reserve(MemoryRequest),
     /// The engine's stage, and the finished share of the searches.
     Progress { stage: String, fraction: f64 },
     /// The stored checkpoint is of no use, for this reason, so the job starts anew.
@@ -99,6 +118,19 @@ pub(crate) struct ProcessFailure {
     pub error: Error,
     /// The process that seems to be at fault: a peer whose connection broke, or else the one that reports.
     pub suspect: ProcessIndex,
+    /// What its machine lacks, if that is why. Another machine might then take the job.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lack: Option<Lack>,
+}
+
+/// What a machine lacks for a job.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Lack {
+    /// The process would need so many bytes in all.
+    Memory(u64),
+    /// The vector instructions that the job asks for.
+    Instructions,
 }
 
 #[cfg(test)]
@@ -111,7 +143,8 @@ mod tests {
     fn reports_are_spelt_as_in_version_1_of_the_protocol() {
         let discarded = Report::CheckpointDiscarded("why".into());
         assert_eq!(json!(discarded), json!({"anew": "why"}));
-        let failed = Report::Failed(ProcessFailure { error: Error::failed("why"), suspect: ProcessIndex(2) });
+        let failed =
+            Report::Failed(ProcessFailure { error: Error::failed("why"), suspect: ProcessIndex(2), lack: None });
         let error = json!({"kind": "Failed", "file": null, "line": null, "cause": "why", "hint": null});
         assert_eq!(json!(failed), json!({"failed": {"error": error, "suspect": 2}}));
     }

@@ -46,8 +46,11 @@ pub struct Machine {
     pub threads: usize,
     /// The vector instructions that it uses for a job that names none.
     pub simd: Simd,
-    /// In bytes.
+    /// The bytes that it lends: the least of its machine's memory, its limits, and what it was told to lend.
     pub memory: u64,
+    /// Whether its processes listen for their peers on one given port.
+    #[serde(default)]
+    pub fixed_port: bool,
 }
 
 /// A worker that is connected. It is displayed as `worker 2 (node7)`.
@@ -62,8 +65,24 @@ pub struct WorkerStatus {
     pub address: IpAddr,
     /// When it joined.
     pub joined: u64,
-    /// The job that it has a process for. With none, it is idle.
+    /// The first of its `jobs`. With none, it is idle.
     pub job: Option<JobId>,
+    /// The jobs that it has a process for, the oldest process first.
+    #[serde(default)]
+    pub jobs: Vec<JobId>,
+    /// The bytes that are reserved for those.
+    #[serde(default)]
+    pub reserved_memory: u64,
+    /// Whether it gets no more jobs. It can be stopped at no cost once it is also idle.
+    #[serde(default)]
+    pub drained: bool,
+}
+
+impl WorkerStatus {
+    /// A worker that has just joined, and is idle.
+    pub(crate) fn new(id: WorkerId, machine: Machine, address: IpAddr, joined: u64, drained: bool) -> Self {
+        Self { id, machine, address, joined, job: None, jobs: Vec::new(), reserved_memory: 0, drained }
+    }
 }
 
 impl fmt::Display for WorkerStatus {

@@ -57,7 +57,7 @@ impl fmt::Display for JobId {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum JobState {
-    /// It waits for its turn or for a worker. A job that loses all its workers is queued again.
+    /// It waits for room or for a worker. A job that loses all its workers, or gives another a turn, is queued again.
     #[default]
     Queued,
     /// An attempt at it is under way, or is about to follow one that failed.

@@ -1,22 +1,24 @@
-//! A worker's hold on its child process.
+//! A worker's hold on one child process.
 //!
 //! Two pipes tie their lives together, with no signal handler. The child exits when its standard input closes, as it
-//! does when the worker dies. The worker learns that the child has ended when the child's standard output closes.
+//! does when the worker dies. The worker learns that the child has ended when the child's standard output closes. Each
+//! message on them is a line of JSON:
+//!
+//! | pipe | carries |
+//! | --- | --- |
+//! | standard input | the [`ChildConfig`], and then the child's limit of threads whenever that changes |
+//! | standard output | its [`Usage`], whenever that changes |
 
-use std::io::{self, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::SocketAddr;
-use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 
 use serde::{Deserialize, Serialize};
 
-use crate::net::link::Link;
-use crate::protocol::worker::{Assignment, ProcessExit};
-use crate::status::job::JobId;
-use crate::sync::lock;
+use super::shares::Usage;
+use crate::protocol::worker::Assignment;
 
-/// All that a child is told: one line of JSON on its standard input, where no list of processes shows the token.
+/// What a child is told first. No list of processes shows its standard input, so that can carry the token.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ChildConfig {
     pub assignment: Assignment,
@@ -26,57 +28,61 @@ pub(super) struct ChildConfig {
     pub listen: Option<String>,
 }
 
-/// A child that was started. However it ends, the coordinator is sent one [`ProcessExit`]. Dropping it kills it, and
-/// waits until that is sent.
+/// A child that was started. Dropping it kills it, and waits until it is gone.
 pub(super) struct ChildProcess {
-    /// Is taken by whoever comes first: `drop` to kill it, or the watcher on seeing it end.
-    child: Arc<Mutex<Option<Child>>>,
-    watcher: Option<JoinHandle<()>>,
+    child: Child,
+    input: ChildStdin,
+    /// The last that it was sent. It starts with none.
+    thread_limit: usize,
 }
 
 impl ChildProcess {
-    pub fn spawn(mut command: Command, config: &ChildConfig, coordinator: Link, log: fn(&str)) -> io::Result<Self> {
+    /// `hear` gets each usage that the child reports, on a thread of its own, and `None` when the child has ended.
+    pub fn spawn(
+        mut command: Command,
+        config: &ChildConfig,
+        hear: impl Fn(Option<Usage>) + Send + 'static,
+    ) -> io::Result<Self> {
         let config_line = serde_json::to_string(config)?;
-        let job = config.assignment.job.clone();
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        let mut input = child.stdin.take().expect("it is piped");
-        let mut output = child.stdout.take().expect("it is piped");
-        log(&format!("working on job {job}, in process {}", child.id()));
-
-        let child = Arc::new(Mutex::new(Some(child)));
-        let watched = Arc::clone(&child);
-        let watcher = std::thread::spawn(move || {
-            // Either step fails only if the child has ended. `input` stays open for as long as this thread runs.
-            if writeln!(input, "{config_line}").is_ok() {
-                let _ = io::copy(&mut output, &mut io::sink());
-            }
-            // If the coordinator is lost, the worker's own thread finds that too.
-            let _ = coordinator.send(&reap(&watched, &job, log));
-        });
-        Ok(Self { child, watcher: Some(watcher) })
+        let input = child.stdin.take().expect("it is piped");
+        let output = BufReader::new(child.stdout.take().expect("it is piped"));
+        let mut process = Self { child, input, thread_limit: 0 };
+        std::thread::Builder::new().spawn(move || {
+            // The program that starts a child, such as Python, may print lines of its own.
+            let lines = output.split(b'\n').map_while(Result::ok);
+            lines.filter_map(|line| serde_json::from_slice(&line).ok()).for_each(|usage| hear(Some(usage)));
+            hear(None);
+        })?;
+        process.send_line(&config_line);
+        Ok(process)
     }
-}
 
-/// Says how a child ended whose output has closed.
-fn reap(child: &Mutex<Option<Child>>, job: &JobId, log: fn(&str)) -> ProcessExit {
-    let own_exit = lock(child).take().and_then(|mut child| child.wait().ok());
-    let Some(status) = own_exit else { return ProcessExit("was stopped".into()) };
-    if !status.success() {
-        log(&format!("the process of job {job} ended with {status}"));
+    pub fn id(&self) -> u32 {
+        self.child.id()
     }
-    ProcessExit(format!("ended with {status}"))
+
+    pub fn set_thread_limit(&mut self, limit: usize) {
+        if std::mem::replace(&mut self.thread_limit, limit) != limit {
+            self.send_line(&limit.to_string());
+        }
+    }
+
+    /// This fails only if the child has ended, which its output shows too.
+    fn send_line(&mut self, line: &str) {
+        let _ = self.input.write_all(format!("{line}\n").as_bytes());
+    }
+
+    /// How a child ended whose output has closed.
+    pub fn exit_status(&mut self) -> io::Result<ExitStatus> {
+        self.child.wait()
+    }
 }
 
 impl Drop for ChildProcess {
     fn drop(&mut self) {
-        // The lock is held until the child is gone, so the watcher cannot report an exit any sooner.
-        if let Some(mut child) = lock(&self.child).take()
-            && child.kill().is_ok()
-        {
-            let _ = child.wait();
-        }
-        if let Some(watcher) = self.watcher.take() {
-            let _ = watcher.join();
+        if self.child.kill().is_ok() {
+            let _ = self.child.wait();
         }
     }
 }

@@ -3,10 +3,10 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use timely::communication::Allocator;
 
+use super::lease::Lease;
 use super::reporter::Reporter;
 use crate::contact::Contact;
 use crate::net::mesh::Mesh;
@@ -33,8 +33,7 @@ pub(super) struct Leader<'a> {
     pub assignment: &'a Assignment,
     pub contact: &'a Contact,
     pub reporter: &'a Arc<Reporter>,
-    /// Is set when the coordinator sends `Halt`.
-    pub is_halted: &'a AtomicBool,
+    pub lease: &'a Lease,
     pub mesh: &'a Mesh,
 }
 
@@ -53,7 +52,7 @@ impl Leader<'_> {
         let engine_cache = cache.as_mut().map(|cache| cache as &mut dyn Cache);
         let scores = lead(graph, &task.options, allocator, Some(Box::new(saver)), engine_cache, |progress| {
             self.reporter.offer_progress(&progress);
-            if self.is_halted.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { self.mesh.check() }
+            if self.lease.is_halted() { ControlFlow::Break(()) } else { self.mesh.check() }
         })?;
 
         let result = encode_result(&scores, cache.as_ref().map(UploadedCache::computed));

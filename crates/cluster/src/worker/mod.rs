@@ -6,13 +6,21 @@
 //! | file | runs in | does |
 //! | --- | --- | --- |
 //! | [`serve`] | the worker | joins the coordinator, again and again if need be, and follows its commands |
-//! | [`child`] | the worker | starts a child, kills it, and tells the coordinator when it has ended |
+//! | [`machine`] | the worker | finds how much memory it has |
+//! | [`children`], [`child`] | the worker | start and kill its processes, and tell the coordinator when one has ended |
+//! | [`shares`] | the worker | divides its threads among them, by priority |
 //! | [`process`] | the child | registers with the coordinator, connects to its peers, and computes |
 //! | [`leader`] | the child with index 0 | fetches the task, and reports progress, checkpoints and scores |
+//! | [`lease`], [`throttle`] | the child | keep the engine to the threads and the memory that the child is given |
 //! | [`reporter`] | the child | sends reports |
 
 mod child;
+mod children;
 mod leader;
+mod lease;
+mod machine;
 pub(crate) mod process;
 mod reporter;
 pub(crate) mod serve;
+mod shares;
+mod throttle;

@@ -2,7 +2,7 @@
 //!
 //! 1. It reads its [`ChildConfig`], and opens a port for its peers.
 //! 2. It registers with the coordinator, and waits for `Begin`, which has the addresses of all.
-//! 3. It connects to its peers, and computes as the leader or as a follower. A failure is reported.
+//! 3. It connects to its peers, and computes as the leader or as a follower, within its [`Lease`]. A failure is reported.
 //! 4. It waits to be ended, even after a success: to the coordinator, an exit of its own is a crash.
 //!
 //! It exits at once, in any step, if its worker or its connection to the coordinator is gone.
@@ -10,13 +10,15 @@
 use std::io;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
 use super::child::ChildConfig;
 use super::leader::Leader;
+use super::lease::Lease;
 use super::reporter::Reporter;
+use super::throttle::Throttle;
 use crate::contact::Contact;
 use crate::net::handshake;
 use crate::net::link::Link;
@@ -25,39 +27,44 @@ use crate::net::mesh::Mesh;
 use crate::net::rendezvous::Rendezvous;
 use crate::net::token::Token;
 use crate::protocol::hello::Hello;
-use crate::protocol::worker::{ProcessCommand, ProcessFailure, ProcessIndex, Report};
+use crate::protocol::worker::{Lack, ProcessCommand, ProcessFailure, ProcessIndex, Report};
 use betwixt_engine::solve::follow;
-use betwixt_engine::{Error, Options, Result};
+use betwixt_engine::{Error, ErrorKind, Isa, Options, Result, supervisor};
 
 /// The hidden subcommand under which the `betwixt` command calls [`attempt`].
 pub const ATTEMPT_COMMAND: &str = "attempt";
 
+// A fixed port is closed a moment after the process before has said so. These are round choices.
+const BIND_TRIES: u32 = 10;
+const BIND_RETRY_DELAY: Duration = Duration::from_millis(50);
+
 /// The main function of the child process that [`Worker::attempt_command`](crate::Worker::attempt_command) starts.
-/// It takes over standard input, and exits the process when the attempt is over.
+/// It takes over standard input and output, and exits the process when the attempt is over.
 pub fn attempt() -> Result<()> {
     let config = read_config()?;
-    std::thread::spawn(exit_with_worker);
+    let throttle = Arc::<Throttle>::default();
+    let (limited, reporting) = (Arc::clone(&throttle), Arc::clone(&throttle));
+    std::thread::spawn(move || follow_worker(&limited));
+    std::thread::spawn(move || reporting.report_usage(io::stdout()));
 
     let contact = Contact { address: config.coordinator.to_string(), token: Token::from_secret(&config.token) };
     let lost = |cause| contact.connection_error(&cause);
     let link = handshake::dial(&contact.address, &contact.token).map_err(lost)?;
     let own_ip = link.local_address().map_err(lost)?.ip();
-    let listener = Listener::bind(&listen_address(&config, own_ip), &contact.token)?;
+    let listener = bind(&listen_address(&config, own_ip), &contact.token)?;
     if !register(&link, &config, advertised_address(&listener, own_ip)) {
         // An attempt that is over already turns us away, which is nobody's fault.
         return Ok(());
     }
 
-    let process = Process {
-        config,
-        contact,
-        timeout: link.timeout(),
-        reporter: Arc::new(Reporter::new(link.clone())),
-        is_halted: Arc::default(),
-    };
+    let reporter = Arc::new(Reporter::new(link.clone()));
+    let (grant_sender, grants) = mpsc::channel();
+    // It is needed until the process exits.
+    let lease: &Lease = Box::leak(Box::new(Lease::new(throttle, Arc::clone(&reporter), grants)));
+    supervisor::install(lease);
+    let process = Process { config, contact, timeout: link.timeout(), reporter, lease };
     let (begin_sender, begin) = mpsc::channel();
-    let is_halted = Arc::clone(&process.is_halted);
-    let command_reader = std::thread::spawn(move || read_commands(&link, &begin_sender, &is_halted));
+    let command_reader = std::thread::spawn(move || read_commands(&link, &begin_sender, &grant_sender, lease));
 
     if let Ok(addresses) = begin.recv()
         && let Err(failure) = process.compute(listener, &addresses)
@@ -73,10 +80,22 @@ fn read_config() -> Result<ChildConfig> {
     serde_json::from_str(&line).map_err(|_| Error::invalid("only `betwixt worker` runs this"))
 }
 
-/// The worker holds our standard input open for as long as it lives.
-fn exit_with_worker() {
-    let _ = io::copy(&mut io::stdin(), &mut io::sink());
+/// Takes the limits of threads that the worker sends. It holds our standard input open for as long as it lives.
+fn follow_worker(throttle: &Throttle) {
+    for limit in io::stdin().lines().map_while(|line| line.ok()?.parse().ok()) {
+        throttle.set_limit(limit);
+    }
     std::process::exit(0);
+}
+
+fn bind(address: &str, token: &Token) -> Result<Listener> {
+    for _ in 1..BIND_TRIES {
+        match Listener::bind(address, token) {
+            Err(error) if error.kind() == ErrorKind::Failed => std::thread::sleep(BIND_RETRY_DELAY),
+            outcome => return outcome,
+        }
+    }
+    Listener::bind(address, token)
 }
 
 /// By default a free port on `own_ip`, the address from which we reach the coordinator.
@@ -105,13 +124,20 @@ fn register(link: &Link, config: &ChildConfig, address: SocketAddr) -> bool {
 }
 
 /// Passes the coordinator's commands on, and exits the process when the connection closes.
-fn read_commands(link: &Link, begin: &Sender<Vec<SocketAddr>>, is_halted: &AtomicBool) {
+fn read_commands(link: &Link, begin: &Sender<Vec<SocketAddr>>, grants: &Sender<u64>, lease: &Lease) {
     while let Ok(command) = link.receive() {
         match command {
             ProcessCommand::Begin(addresses) => {
                 let _ = begin.send(addresses);
             }
-            ProcessCommand::Halt => is_halted.store(true, Ordering::Relaxed),
+            ProcessCommand::Grant(bytes) => {
+                let _ = grants.send(bytes);
+            }
+            ProcessCommand::HandOver => {
+                lease.is_handing_over.store(true, Ordering::Relaxed);
+                lease.is_halted.store(true, Ordering::Relaxed);
+            }
+            ProcessCommand::Halt => lease.is_halted.store(true, Ordering::Relaxed),
         }
     }
     std::process::exit(0);
@@ -124,12 +150,15 @@ struct Process {
     /// The coordinator's, which holds between peers too.
     timeout: Duration,
     reporter: Arc<Reporter>,
-    is_halted: Arc<AtomicBool>,
+    lease: &'static Lease,
 }
 
 impl Process {
     fn compute(&self, listener: Listener, addresses: &[SocketAddr]) -> Result<(), ProcessFailure> {
         let assignment = &self.config.assignment;
+        if let Err(error) = Isa::choose(assignment.simd) {
+            return Err(ProcessFailure { error, suspect: assignment.index, lack: Some(Lack::Instructions) });
+        }
         let addresses: Vec<String> = addresses.iter().map(|&address| self.dial_address(address)).collect();
         let rendezvous = Rendezvous {
             session: assignment.attempt.0.clone(),
@@ -139,12 +168,17 @@ impl Process {
             connect_timeout: self.timeout,
             silence_timeout: self.timeout,
         };
-        let (mesh, allocator) = Mesh::connect(&rendezvous, listener)
-            .map_err(|fault| ProcessFailure { error: fault.error, suspect: ProcessIndex(fault.process) })?;
+        let (mesh, allocator) = Mesh::connect(&rendezvous, listener).map_err(|fault| ProcessFailure {
+            error: fault.error,
+            suspect: ProcessIndex(fault.process),
+            lack: None,
+        })?;
+        // If the coordinator is lost, the thread that reads its commands finds that too.
+        let _ = self.reporter.send(&Report::Connected, &[]);
 
         let outcome = if assignment.index == ProcessIndex::LEADER {
-            let Self { contact, reporter, is_halted, .. } = self;
-            Leader { assignment, contact, reporter, is_halted, mesh: &mesh }.run(allocator)
+            let Self { contact, reporter, lease, .. } = self;
+            Leader { assignment, contact, reporter, lease, mesh: &mesh }.run(allocator)
         } else {
             follow(&Options::of_machine(assignment.threads, assignment.simd), allocator, || mesh.check())
         };
@@ -152,7 +186,11 @@ impl Process {
             // The links to our peers are not aborted: the coordinator must hear the cause from us, before it hears
             // from them that we are gone.
             let suspect = mesh.lost_process().map_or(assignment.index, ProcessIndex);
-            return Err(ProcessFailure { error: mesh.explain(error), suspect });
+            return Err(ProcessFailure {
+                error: mesh.explain(error),
+                suspect,
+                lack: self.lease.shortage().map(Lack::Memory),
+            });
         }
         mesh.finish();
         Ok(())

@@ -1,19 +1,22 @@
-//! The worker's loop: join the coordinator, and start and stop a child process as it commands.
+//! The worker's loop: join the coordinator, and start and stop child processes as it commands.
 
 use std::convert::Infallible;
 use std::io;
 use std::num::NonZeroUsize;
 use std::process::Command;
+use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use sysinfo::System;
 
-use super::child::{ChildConfig, ChildProcess};
+use super::child::ChildConfig;
+use super::children::{Children, Event};
+use super::machine::memory_bytes;
 use crate::contact::Contact;
 use crate::net::link::Link;
 use crate::net::listener::Listener;
 use crate::protocol::hello::Hello;
-use crate::protocol::worker::{Assignment, ProcessExit, WorkerCommand};
+use crate::protocol::worker::{Assignment, WorkerCommand};
 use crate::status::cluster::Machine;
 use betwixt_engine::{ErrorKind, Isa, Options, Result, Simd};
 
@@ -31,12 +34,14 @@ pub struct Worker {
     pub name: Option<String>,
     /// The most threads to lend. By default one a core.
     pub threads: Option<NonZeroUsize>,
+    /// The most bytes of memory to lend. By default all that the machine and its limits allow.
+    pub memory: Option<u64>,
     /// The vector instructions for jobs that name none.
     pub simd: Simd,
     /// Where its processes listen for their peers. By default a free port, on the address that reaches the coordinator.
     pub listen: Option<String>,
     /// Gives the program and arguments of a child process, anew for each attempt. That program must call
-    /// [`attempt`](crate::attempt) of this same release, and leave its standard input to it.
+    /// [`attempt`](crate::attempt) of this same release, and leave its standard input and output to it.
     pub attempt_command: Box<dyn Fn() -> Command + Send>,
     /// Takes each line of the log.
     pub log: fn(&str),
@@ -54,13 +59,14 @@ impl Worker {
             // A bad address is better found now than in every attempt.
             Listener::bind(address, &self.contact.token)?;
         }
-        let hello = Hello::Worker(self.describe_machine()?);
+        let machine = self.describe_machine()?;
+        let mut drained = false;
         let address = &self.contact.address;
         loop {
-            let link = self.join(&hello)?;
+            let link = self.join(&Hello::Worker { machine: machine.clone(), drained })?;
             (self.log)(&format!("joined the coordinator at {address} (threads: {})", self.thread_count()));
-            let Err(cause) = self.follow_commands(&link);
-            drop(link);
+            let Err(cause) = self.follow_commands(&link, &mut drained);
+            link.close();
             (self.log)(&format!("the coordinator at {address} is lost: {cause}"));
             std::thread::sleep(MIN_RETRY_DELAY);
         }
@@ -75,7 +81,8 @@ impl Worker {
             name: self.name.clone().unwrap_or_else(host_name),
             threads: self.thread_count(),
             simd: Isa::choose(self.simd)?.simd(),
-            memory: memory_bytes(),
+            memory: memory_bytes().into_iter().chain(self.memory).min().unwrap_or(0),
+            fixed_port: self.listen.as_ref().is_some_and(|address| !address.ends_with(":0")),
         })
     }
 
@@ -99,43 +106,60 @@ impl Worker {
         }
     }
 
-    /// Returns when the coordinator is lost, which kills the child.
-    fn follow_commands(&self, link: &Link) -> io::Result<Infallible> {
-        let mut child = None;
+    /// Returns when the coordinator is lost, which kills the children.
+    fn follow_commands(&self, link: &Link, drained: &mut bool) -> io::Result<Infallible> {
+        let (sender, events) = mpsc::channel();
+        pass_commands_on(link.clone(), sender.clone())?;
+        let mut children = Children::new(link, self.thread_count(), self.log);
         loop {
-            let command = link.receive()?;
-            // Either command ends the child that is there. Dropping it kills it, and reports its exit.
-            drop(child.take());
-            match command {
-                WorkerCommand::Stop => {}
-                WorkerCommand::Start(assignment) => match self.start_child(assignment, link) {
-                    Ok(started) => child = Some(started),
-                    Err(cause) => link.send(&ProcessExit(format!("could not be started: {cause}")))?,
+            let event = events.recv_timeout(children.patience()).ok();
+            children.book_time();
+            match event {
+                Some(Event::Command(command)) => match command? {
+                    WorkerCommand::Start(assignment) => {
+                        let config = self.child_config(assignment, link)?;
+                        children.start((self.attempt_command)(), &config, sender.clone())?;
+                    }
+                    WorkerCommand::Stop(attempt) => children.stop(&attempt)?,
+                    WorkerCommand::SetDrained(is_drained) => {
+                        *drained = is_drained;
+                        (self.log)(if is_drained { "drained: no more jobs will come" } else { "back in service" });
+                    }
                 },
+                Some(Event::Usage(attempt, usage)) => children.set_usage(&attempt, usage),
+                Some(Event::Ended(attempt)) => children.reap(&attempt)?,
+                None => {}
             }
+            children.share_threads()?;
         }
     }
 
-    fn start_child(&self, mut assignment: Assignment, link: &Link) -> io::Result<ChildProcess> {
+    fn child_config(&self, mut assignment: Assignment, link: &Link) -> io::Result<ChildConfig> {
         let lent = self.thread_count();
         let threads = assignment.threads.map_or(lent, |limit| limit.get().min(lent));
         assignment.threads = NonZeroUsize::new(threads);
         if assignment.simd == Simd::Auto {
             assignment.simd = self.simd;
         }
-        let config = ChildConfig {
+        Ok(ChildConfig {
             assignment,
             coordinator: link.peer_address()?,
             token: self.contact.token.secret().into(),
             listen: self.listen.clone(),
-        };
-        ChildProcess::spawn((self.attempt_command)(), &config, link.clone(), self.log)
+        })
     }
 }
 
-/// The machine's memory, or its container's if that is less. Unknown counts as none.
-fn memory_bytes() -> u64 {
-    let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
-    let Ok(system) = System::new_with_specifics(ram) else { return 0 };
-    system.cgroup_limits().into_iter().map(|group| group.total_memory).fold(system.total_memory(), u64::min)
+/// Reads the coordinator's commands on a thread of its own, until the link fails.
+fn pass_commands_on(link: Link, events: Sender<Event>) -> io::Result<()> {
+    let read = move || {
+        loop {
+            let command = link.receive();
+            let is_last = command.is_err();
+            if events.send(Event::Command(command)).is_err() || is_last {
+                return;
+            }
+        }
+    };
+    std::thread::Builder::new().spawn(read).map(drop)
 }

@@ -129,6 +129,15 @@ impl Parse for ByteSize {
     }
 }
 
+/// A worker has such a setting too, and is no job.
+impl FromStr for ByteSize {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(&text.into())
+    }
+}
+
 /// What parts the fields of a table.
 #[derive(Clone, Copy, Debug)]
 pub struct Separator(pub char);

@@ -4,15 +4,13 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::event::{Event, RegisteredProcess};
-use super::outcome::{Failure, Outcome};
 use super::reports::ReportReader;
-use super::rescale::{SearchEstimate, Situation};
 use super::team::Team;
-use crate::coordinator::retry::FailureHistory;
+use crate::coordinator::policy::outcome::{Failure, Outcome};
 use crate::coordinator::shared::{JobEnd, Shared};
-use crate::coordinator::state::CurrentAttempt;
-use crate::protocol::worker::{Assignment, AttemptId, ProcessFailure, ProcessIndex, WorkerCommand};
-use crate::status::cluster::{WorkerId, WorkerStatus};
+use crate::coordinator::state::WorkerProcess;
+use crate::protocol::worker::{Assignment, AttemptId, Lack, ProcessFailure, ProcessIndex, WorkerCommand};
+use crate::status::cluster::WorkerId;
 use crate::status::job::JobStatus;
 use betwixt_engine::ErrorKind;
 
@@ -21,20 +19,19 @@ pub(super) struct Attempt<'a> {
     /// The job as it was at the start. Its present status is in the shared state.
     pub job: &'a JobStatus,
     pub team: &'a Team,
-    history: &'a FailureHistory,
-    id: AttemptId,
+    pub id: AttemptId,
     started: Instant,
     event_sender: Sender<Event>,
     events: Receiver<Event>,
 }
 
 impl<'a> Attempt<'a> {
-    /// Makes it the current attempt, so that its processes are let in, and it hears of the workers.
-    pub fn open(shared: &'a Shared, job: &'a JobStatus, team: &'a Team, history: &'a FailureHistory) -> Self {
+    /// Lists it as under way, so that its processes are let in, and it hears of the workers.
+    pub fn open(shared: &'a Shared, job: &'a JobStatus, team: &'a Team) -> Self {
         let id = AttemptId::random();
         let (event_sender, events) = mpsc::channel();
-        shared.state().attempt = Some(CurrentAttempt { id: id.clone(), events: event_sender.clone() });
-        Self { shared, job, team, history, id, started: Instant::now(), event_sender, events }
+        shared.state().attempts.insert(id.clone(), event_sender.clone());
+        Self { shared, job, team, id, started: Instant::now(), event_sender, events }
     }
 
     pub fn age(&self) -> Duration {
@@ -55,21 +52,23 @@ impl<'a> Attempt<'a> {
         self.events.recv_timeout(limit).ok()
     }
 
-    pub fn report_reader(&self, process: &RegisteredProcess) -> ReportReader<'a> {
+    pub fn report_reader(&self, process: &RegisteredProcess, worker: WorkerId) -> ReportReader<'a> {
         ReportReader {
             shared: self.shared,
             job: &self.job.id,
             index: process.index,
+            worker,
             link: process.link.clone(),
             events: self.event_sender.clone(),
         }
     }
 
-    /// Sends `Start` to each worker of the team, which is busy from then on.
+    /// Sends `Start` to each worker of the team.
     pub fn start_processes(&self) {
         for (index, worker) in self.team.members() {
             if let Some(connected) = self.shared.state().workers.get_mut(&worker.id) {
-                connected.status.job = Some(self.job.id.clone());
+                let process = WorkerProcess { attempt: self.id.clone(), job: self.job.id.clone(), busy_threads: 0.0 };
+                connected.processes.push(process);
             }
             let assignment = Assignment {
                 job: self.job.id.clone(),
@@ -77,6 +76,7 @@ impl<'a> Attempt<'a> {
                 index,
                 threads: self.job.submission.threads,
                 simd: self.job.submission.simd,
+                priority: self.job.submission.priority,
                 coordinator_ip: self.shared.address.ip(),
             };
             if !self.send_to_worker(worker.id, &WorkerCommand::Start(assignment)) {
@@ -90,7 +90,7 @@ impl<'a> Attempt<'a> {
     /// Sends `Stop` to each worker of the team that is still there.
     pub fn stop_processes(&self) {
         for worker in self.team.workers() {
-            self.send_to_worker(worker.id, &WorkerCommand::Stop);
+            self.send_to_worker(worker.id, &WorkerCommand::Stop(self.id.clone()));
         }
     }
 
@@ -106,10 +106,10 @@ impl<'a> Attempt<'a> {
         is_sent
     }
 
-    /// The outcome, if this event ends the attempt. A refusal by the leader also fails the job.
+    /// The outcome, if this event ends the attempt. A refusal that is not the machine's fault also fails the job.
     pub fn outcome_of(&self, event: Event) -> Option<Outcome> {
         match event {
-            Event::Registered(_) | Event::Progress { .. } => None,
+            Event::Registered(_) | Event::Connected | Event::Progress { .. } => None,
             Event::ReportsEnded { failure: None, .. } => Some(Outcome::JobEnded),
             Event::ReportsEnded { index, failure: Some(failure) } => Some(self.outcome_of_failure(index, failure)),
             Event::ProcessExited { worker, how } => {
@@ -124,38 +124,33 @@ impl<'a> Attempt<'a> {
     }
 
     fn outcome_of_failure(&self, reporter: ProcessIndex, failure: ProcessFailure) -> Outcome {
-        let ProcessFailure { error, suspect } = failure;
+        let ProcessFailure { error, suspect, lack } = failure;
         let worker = self.team.worker_of(reporter).expect("only the team's processes are read");
         // A process that blames itself for an error of this kind would give the same one again.
         let is_refusal = error.kind() == ErrorKind::Invalid && suspect == reporter;
         if !is_refusal {
             let suspect = self.team.worker_of(suspect).unwrap_or(worker);
             Outcome::Failed(Failure::Crashed { suspect: suspect.id, cause: format!("on {worker}, {error}") })
-        } else if reporter == ProcessIndex::LEADER {
-            // The leader has the most memory, and it alone checks the task, so no other team would do better.
+        } else if reporter == ProcessIndex::LEADER && lack.is_none() {
+            // The fault is in the graph or the options, so no other team would do better.
             self.shared.end_job(&self.job.id, JobEnd::Failed(error));
             Outcome::JobEnded
         } else {
             let cause = format!("{worker} cannot take part: {error}");
-            Outcome::Failed(Failure::Declined { worker: worker.id, cause })
+            let needed = match lack {
+                Some(Lack::Memory(bytes)) => Some(bytes),
+                Some(Lack::Instructions) | None => None,
+            };
+            Outcome::Failed(Failure::Declined { worker: worker.id, needed, error, cause })
         }
     }
 
-    /// Looks for the reasons to stop of which no event tells: the job has ended, or newcomers are worth a new start.
-    pub fn poll_for_outcome(&self, search: Option<&SearchEstimate>) -> Option<Outcome> {
+    /// Looks for the reasons to stop of which no event tells: the job has ended, or the policy wants it elsewhere.
+    pub fn poll_for_outcome(&self) -> Option<Outcome> {
         let state = self.shared.state();
         if state.has_ended(&self.job.id) {
             return Some(Outcome::JobEnded);
         }
-        let is_newcomer = |worker: &&WorkerStatus| self.team.find(worker.id).is_none() && self.history.trusts(worker);
-        let threads = |worker: &WorkerStatus| worker.machine.threads as f64;
-        let situation = Situation {
-            age: self.age(),
-            follows_failure: self.history.failures_in_a_row() > 0,
-            search,
-            team_threads: self.team.workers().map(threads).sum(),
-            new_threads: state.idle_workers().filter(is_newcomer).map(threads).sum(),
-        };
-        situation.is_worth_a_restart().then_some(Outcome::Rescale)
+        state.policy.stop_reason(&self.job.id).map(Outcome::Stopped)
     }
 }

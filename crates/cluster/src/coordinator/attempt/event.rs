@@ -9,6 +9,8 @@ use crate::status::cluster::WorkerId;
 pub(in crate::coordinator) enum Event {
     /// A process has connected to the coordinator.
     Registered(RegisteredProcess),
+    /// A process has found its peers.
+    Connected,
     /// The leader has reported its stage, and the finished share of the searches.
     Progress { stage: String, fraction: f64 },
     /// Nothing more is read from a process, and all that it sent is stored. It has reported a failure, or its

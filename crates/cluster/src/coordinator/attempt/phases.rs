@@ -12,10 +12,9 @@ use std::time::{Duration, Instant};
 
 use super::context::Attempt;
 use super::event::{Event, RegisteredProcess};
-use super::outcome::{Failure, Outcome};
-use super::rescale::SearchEstimate;
 use super::team::Team;
-use crate::coordinator::retry::FailureHistory;
+use crate::coordinator::policy::outcome::{Failure, Outcome};
+use crate::coordinator::policy::rescale::SearchEstimate;
 use crate::coordinator::shared::Shared;
 use crate::net::link::Link;
 use crate::protocol::worker::{ProcessCommand, ProcessIndex};
@@ -23,24 +22,21 @@ use crate::status::cluster::WorkerStatus;
 use crate::status::job::JobStatus;
 use betwixt_job::pace::Pace;
 
-// These are round choices. The last three are in timeouts, so that a slow network needs only that one setting.
-/// The longest wait for an event before a look at the job and the idle workers.
+// These are round choices. All but the first are in timeouts, so that a slow network needs only that one setting.
+/// The longest wait for an event before a look at the job and the policy.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// How long a process may take to register.
 const GATHERING_TIMEOUTS: f64 = 3.0;
+/// How long the processes may take to finish the chunks in hand, when the job is handed over.
+const HANDOVER_TIMEOUTS: f64 = 6.0;
 /// How long a leader that is halted may take to send its last checkpoint.
 const LAST_CHECKPOINT_TIMEOUTS: f64 = 0.25;
 /// How long the workers may take to report the exits. One that is frozen is found to be lost within one timeout.
 const SETTLING_TIMEOUTS: f64 = 2.0;
 
 /// Runs one attempt at a job. When this returns, nothing more is read from its processes.
-pub(in crate::coordinator) fn run_attempt(
-    shared: &Shared,
-    job: &JobStatus,
-    team: &Team,
-    history: &FailureHistory,
-) -> Outcome {
-    let attempt = Attempt::open(shared, job, team, history);
+pub(in crate::coordinator) fn run_attempt(shared: &Shared, job: &JobStatus, team: &Team) -> Outcome {
+    let attempt = Attempt::open(shared, job, team);
     // The scope holds the threads that read reports. Stopping closes their links, and the scope then waits for them.
     let settling = std::thread::scope(|readers| {
         let stopping = match Gathering::start(&attempt).run(&attempt, readers) {
@@ -98,9 +94,10 @@ impl Gathering {
         }
         match attempt.next_event(POLL_INTERVAL) {
             Some(Event::Registered(process)) => {
-                let is_of_team = attempt.team.worker_of(process.index).is_some();
-                if is_of_team && !self.processes.contains_key(&process.index) {
-                    let reader = attempt.report_reader(&process);
+                if let Some(worker) = attempt.team.worker_of(process.index)
+                    && !self.processes.contains_key(&process.index)
+                {
+                    let reader = attempt.report_reader(&process, worker.id);
                     readers.spawn(move || reader.run());
                     self.processes.insert(process.index, process);
                 }
@@ -112,13 +109,15 @@ impl Gathering {
             }
             None => {}
         }
-        attempt.poll_for_outcome(None)
+        attempt.poll_for_outcome()
     }
 }
 
 /// Every process has registered and has been sent `Begin`. The dataflow runs among them, without the coordinator.
 struct Computing {
     processes: Processes,
+    /// How many of them have found their peers.
+    connected: usize,
     pace: Pace,
     /// Is known while the leader finishes chunks, and so has work that a checkpoint could save.
     search: Option<SearchEstimate>,
@@ -131,7 +130,7 @@ impl Computing {
             // The thread that reads from a link that has failed will tell us.
             let _ = process.link.send(&begin);
         }
-        Self { processes, pace: Pace::default(), search: None }
+        Self { processes, connected: 0, pace: Pace::default(), search: None }
     }
 
     /// Shows the job's progress until there is a reason to stop, of which the job's success is one.
@@ -149,6 +148,7 @@ impl Computing {
     /// Takes in at most one event. Returns the outcome if the attempt must stop.
     fn step(&mut self, attempt: &Attempt) -> Option<Outcome> {
         match attempt.next_event(POLL_INTERVAL) {
+            Some(Event::Connected) => self.count_connected(attempt),
             Some(Event::Progress { stage, fraction }) => self.show_progress(attempt, stage, fraction),
             Some(event) => {
                 if let Event::ReportsEnded { index: ProcessIndex::LEADER, .. } = event {
@@ -161,7 +161,15 @@ impl Computing {
             }
             None => {}
         }
-        attempt.poll_for_outcome(self.search.as_ref())
+        attempt.poll_for_outcome()
+    }
+
+    fn count_connected(&mut self, attempt: &Attempt) {
+        self.connected += 1;
+        if self.connected == self.processes.len() {
+            attempt.shared.state().policy.record_connected(&attempt.job.id);
+            attempt.shared.notify_change();
+        }
     }
 
     fn show_progress(&mut self, attempt: &Attempt, stage: String, fraction: f64) {
@@ -172,9 +180,9 @@ impl Computing {
             job.stage = Some(stage);
             job.seconds_left = self.pace.seconds_left(age, job.progress);
             let startup = self.search.as_ref().map_or(age, |search| search.startup);
-            let has_checkpoint = job.saved > 0.0;
-            self.search = job.seconds_left.map(|left| SearchEstimate { startup, left, has_checkpoint });
+            self.search = job.seconds_left.map(|left| SearchEstimate { startup, left });
         });
+        attempt.shared.state().policy.record_search(&attempt.job.id, self.search);
     }
 }
 
@@ -189,7 +197,11 @@ struct Stopping {
 impl Stopping {
     fn run(self, attempt: &Attempt) -> Settling {
         if let Some(leader) = &self.leader_to_halt {
-            await_last_checkpoint(attempt, leader);
+            // A dataflow in which something has failed cannot finish its chunks.
+            let is_handed_over = matches!(self.outcome, Outcome::Stopped(_)) && hand_over(attempt, leader);
+            if !is_handed_over {
+                await_last_checkpoint(attempt, leader);
+            }
         }
         attempt.stop_processes();
         // This ends the threads that read reports, and any process whose worker can no longer be told to kill it.
@@ -198,6 +210,24 @@ impl Stopping {
         }
         Settling { outcome: self.outcome }
     }
+}
+
+/// Lets the processes finish the chunks that they have, so that the leader's last checkpoint holds all their work.
+/// Returns whether that has come. It gives up if anything fails meanwhile.
+fn hand_over(attempt: &Attempt, leader: &Link) -> bool {
+    let deadline = Instant::now() + attempt.timeout().mul_f64(HANDOVER_TIMEOUTS);
+    if leader.send(&ProcessCommand::HandOver).is_err() {
+        return false;
+    }
+    while Instant::now() < deadline && !attempt.has_job_ended() {
+        match attempt.next_event(POLL_INTERVAL) {
+            Some(Event::ReportsEnded { index, .. }) => return index == ProcessIndex::LEADER,
+            Some(Event::ProcessExited { .. }) => return false,
+            Some(Event::WorkerLost { worker, .. }) if attempt.team.find(worker).is_some() => return false,
+            _ => {}
+        }
+    }
+    false
 }
 
 /// A leader that is halted sends a checkpoint, and then reports that it was stopped. That failure is ours and does not
@@ -224,9 +254,10 @@ impl Settling {
     /// Waits for that, closes the attempt, and corrects the outcome by what is known now.
     fn run(self, attempt: &Attempt) -> Outcome {
         let limit = attempt.timeout().mul_f64(SETTLING_TIMEOUTS);
-        let mut state =
-            attempt.shared.wait_until(limit, |state| attempt.team.workers().all(|worker| !state.is_busy(worker.id)));
-        state.attempt = None;
+        let mut state = attempt
+            .shared
+            .wait_until(limit, |state| attempt.team.workers().all(|worker| !state.has_process(worker.id, &attempt.id)));
+        state.attempts.remove(&attempt.id);
 
         // The scores, or a cancellation, may have come while the attempt was being stopped for another reason.
         if state.has_ended(&attempt.job.id) {

@@ -7,7 +7,8 @@ use super::event::Event;
 use crate::coordinator::shared::{JobEnd, Shared};
 use crate::net::link::Link;
 use crate::protocol::client::JobFile;
-use crate::protocol::worker::{ProcessFailure, ProcessIndex, Report};
+use crate::protocol::worker::{ProcessCommand, ProcessFailure, ProcessIndex, Report};
+use crate::status::cluster::WorkerId;
 use crate::status::job::{JobId, Summary};
 use betwixt_engine::{Error, Result};
 
@@ -15,6 +16,7 @@ pub(super) struct ReportReader<'a> {
     pub shared: &'a Shared,
     pub job: &'a JobId,
     pub index: ProcessIndex,
+    pub worker: WorkerId,
     pub link: Link,
     pub events: Sender<Event>,
 }
@@ -24,7 +26,7 @@ impl ReportReader<'_> {
     pub fn run(self) {
         let failure = self.read_all().unwrap_or_else(|cause| {
             let error = Error::failed(format!("its process is lost: {cause}"));
-            Some(ProcessFailure { error, suspect: self.index })
+            Some(ProcessFailure { error, suspect: self.index, lack: None })
         });
         let _ = self.events.send(Event::ReportsEnded { index: self.index, failure });
     }
@@ -32,6 +34,13 @@ impl ReportReader<'_> {
     fn read_all(&self) -> io::Result<Option<ProcessFailure>> {
         loop {
             match self.link.receive()? {
+                Report::Connected => {
+                    let _ = self.events.send(Event::Connected);
+                }
+                Report::Reserve(request) => {
+                    let bytes = self.shared.state().policy.reserve(self.job, self.worker, request);
+                    self.link.send(&ProcessCommand::Grant(bytes))?;
+                }
                 Report::Progress { stage, fraction } => {
                     let _ = self.events.send(Event::Progress { stage, fraction });
                 }
@@ -66,8 +75,13 @@ impl ReportReader<'_> {
     fn record_saved(&self, progress: f64) -> Result<()> {
         let mut state = self.shared.state();
         let Some(job) = state.unfinished_job(self.job) else { return Ok(()) };
+        let has_grown = progress > job.saved;
         job.saved = progress;
-        self.shared.job_store.write_record(job)
+        self.shared.job_store.write_record(job)?;
+        if has_grown {
+            state.policy.record_saved_work(self.job);
+        }
+        Ok(())
     }
 
     fn store_scores(&self, summary: Summary, bytes: u64) -> io::Result<()> {
