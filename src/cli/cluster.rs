@@ -81,7 +81,7 @@ pub(super) struct CoordinatorFlags {
     /// Clear a job, and its result, this long after it has ended
     #[arg(long, value_name = "DAYS", default_value = "30", help_heading = "Limits")]
     keep_days: NonZeroU32,
-    /// Of the jobs that have ended, keep no more than the last so many
+    /// Of the jobs that have ended, keep no more than the last so many; each schedule is counted apart
     #[arg(long, value_name = "N", default_value = "1000", help_heading = "Limits")]
     keep_jobs: NonZeroUsize,
     /// The most that the state folder may hold; past it, the oldest results are cleared early

@@ -1,6 +1,10 @@
 //! A coordinator and its workers, as real processes on loopback.
 
+mod api;
+mod api_guards;
+mod disk;
 mod failures;
+mod http;
 mod jobs;
 mod schedules;
 mod security;
