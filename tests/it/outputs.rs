@@ -80,14 +80,14 @@ fn coordinates_that_cannot_be_right_are_refused() {
 }
 
 #[test]
-fn the_report_holds_the_ranking_and_no_markup_from_the_graph() {
+fn the_report_holds_the_scores_and_no_markup_from_the_graph() {
     let sandbox = Sandbox::with(&[("g.csv", "source,target\na,</script><!--\n</script><!--,c\n")]);
     sandbox.ok("run g.csv --report report.html");
     let page = sandbox.read("report.html");
     let data = page.split_once(r#"type="application/json">"#).unwrap().1.split_once('<').unwrap().0;
     let data: Value = data.parse().unwrap();
-    assert_eq!(data["text"][0]["cells"], json!(["</script><!--", "a", "c"]));
-    assert_eq!(data["scores"][0]["cells"], json!([1.0, 0.0, 0.0]));
+    assert_eq!(data["text"][0]["cells"], json!(["a", "</script><!--", "c"]));
+    assert_eq!(data["scores"][0]["cells"], json!([0, 1, 0]));
 }
 
 #[test]

@@ -70,8 +70,7 @@ impl PreparedJob<'_> {
     /// The report is of the whole result, whatever `top` leaves for the table.
     fn stage_report(&self, file: &Destination, results: &Results, stats: &Stats) -> Result<Staged> {
         let title = self.title();
-        let table = results.table();
-        let report = Report { title: &title, results, table: &table, normalized: self.options.normalize, stats };
+        let report = Report { title: &title, results, options: &self.options, stats };
         file.stage(|out| report.write(out))
     }
 
