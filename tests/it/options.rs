@@ -90,3 +90,51 @@ fn an_option_that_has_no_effect_gets_a_note_with_its_flag() {
         assert!(said.contains(note), "{job}: {said}");
     }
 }
+
+//  a ─1─ b ─1─ c ─1─ d
+//  └─────5─────┘
+const DETOUR: &str = "a b 1\nb c 1\nc d 1\na c 5\n";
+
+#[test]
+fn a_list_of_cutoffs_gives_columns_for_each_radius() {
+    let job = "graph = 'g.txt'\nweighted = true\ncutoff = [2.0, inf]\nmeasure = ['betweenness', 'reach']\n";
+    let sandbox = Sandbox::with(&[("g.txt", DETOUR), ("job.toml", job)]);
+    let rows = "node,betweenness_2,reach_2,betweenness,reach\nb,1,3,2,3\nc,1,3,2,3\na,0,2,0,3\nd,0,2,0,3\n";
+    assert_eq!(sandbox.ok("run g.txt --weighted --cutoff 2,inf --measure betweenness,reach"), rows);
+    assert_eq!(sandbox.ok("run job.toml"), rows);
+    assert_eq!(sandbox.ok("run g.txt --weighted --cutoff inf"), sandbox.ok("run g.txt --weighted"));
+    sandbox.refuses("run g.txt --cutoff 1,000", &["no commas"]);
+    sandbox.refuses("run g.txt --cutoff 2,2", &["each radius once"]);
+}
+
+#[test]
+fn trips_count_by_their_rows_and_go_around_closed_nodes() {
+    let trips = "origin,destination,trips\na,d,10\nd,a,2.5\nb,b,7\nzed,a,0\n";
+    let sandbox = Sandbox::with(&[("g.txt", DETOUR), ("trips.csv", trips), ("closed.txt", "b\n")]);
+    let (rows, said) = sandbox.expect(0, "run g.txt --weighted --demand trips.csv");
+    assert_eq!(rows, "node,betweenness\nb,12.5\nc,12.5\na,0\nd,0\n");
+    assert!(said.contains("end where they start, 7 in all"), "{said}");
+    let rows = sandbox.ok("run g.txt --weighted --demand trips.csv --no-through closed.txt --edges");
+    assert_eq!(rows, "source,target,betweenness\nc,d,12.5\na,c,12.5\na,b,0\nb,c,0\n");
+
+    sandbox.write("trips.csv", "a,d,1\na,zed,2\n");
+    sandbox.refuses("run g.txt --demand trips.csv", &["trips.csv, line 2", "zed"]);
+    sandbox.refuses("run g.txt --demand trips.csv --sample-error 0.1", &["cannot be estimated"]);
+}
+
+// The zones 1, 2 and 3 lie in a row, and the road from 1 to 3 goes by 4.
+#[test]
+fn the_zones_of_a_tntp_network_are_closed_on_request_and_else_earn_a_warning() {
+    let network = "<NUMBER OF NODES> 4\n<FIRST THRU NODE> 4\n1 2 0 1 ;\n2 3 0 1 ;\n1 4 0 5 ;\n4 3 0 5 ;\n";
+    let job = "graph = 'net.tntp'\nweighted = true\ndemand = 'trips.tntp'\nno-through = 'zones'\ntop = 1\n";
+    let trips = "<NUMBER OF ZONES> 3\nOrigin 1\n3 : 40.0;\n";
+    let files = [("in/net.tntp", network), ("in/trips.tntp", trips), ("in/job.toml", job), ("g.txt", PATH)];
+    let sandbox = Sandbox::with(&files);
+    let (rows, said) = sandbox.expect(0, "run in/net.tntp --weighted --demand in/trips.tntp --top 1");
+    assert_eq!(rows, "node,betweenness\n2,40\n");
+    assert!(said.contains("warning:") && said.contains("--no-through zones"), "{said}");
+    let (rows, said) = sandbox.expect(0, "run in/job.toml");
+    assert_eq!(rows, "node,betweenness\n4,40\n");
+    assert!(!said.contains("warning:"), "{said}");
+    sandbox.refuses("run g.txt --no-through zones", &["only a TNTP network has zones"]);
+}

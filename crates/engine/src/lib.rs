@@ -38,6 +38,7 @@ mod shuffle;
 pub mod solve;
 mod spelling;
 mod stages;
+mod trips;
 pub mod supervisor;
 
 pub use choice::Choice;
@@ -50,3 +51,4 @@ pub use scores::{Progress, Scores, Stats};
 pub use solve::{Estimate, betweenness, betweenness_with_progress, estimate};
 pub use spelling::{Setting, respell};
 pub use stages::{Checkpointer, Problem, REVISION, Tally, patience};
+pub use trips::Trips;

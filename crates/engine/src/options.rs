@@ -8,6 +8,7 @@ use std::num::NonZeroUsize;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Weight;
+use crate::trips::Trips;
 
 /// A job may ask for this many threads on any machine, and for two a core on a larger one. Idle threads look for work
 /// among all the others, so thousands of them would never get to any. Both numbers are round choices.
@@ -39,13 +40,13 @@ pub struct Options {
     pub normalize: bool,
     /// What to compute, one column each. By default, betweenness alone, which is all that edges have.
     pub measures: Vec<Measure>,
-    /// Closeness, harmonic and graph centrality use the distances to a node, not those from it.
+    /// Closeness, harmonic and graph centrality and reach use the distances to a node, not those from it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub inward: bool,
     /// In the betweenness of nodes, also credit each connected pair to its two ends.
     pub endpoints: bool,
     /// Count only the pairs that start at these nodes, by name. An undirected pair counts once if either way
-    /// round fits. Like `targets` and `node_weights`, it applies to betweenness and stress.
+    /// round fits. It applies to betweenness and stress, and `targets` and `node_weights` also to reach.
     pub sources: Option<Vec<String>>,
     /// Count only the pairs that end at these nodes.
     pub targets: Option<Vec<String>>,
@@ -53,6 +54,15 @@ pub struct Options {
     pub node_weights: Vec<(String, Weight)>,
     /// Count only the pairs that are at most this far apart.
     pub cutoff: Option<Weight>,
+    /// Several cutoffs in one run, in place of `cutoff`, where `None` is no cutoff. Each has a column for each measure.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub radii: Vec<Option<Weight>>,
+    /// In betweenness and stress, count only these pairs, each by its trips.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub demand: Option<Trips>,
+    /// Paths may start and end at these nodes, and may not pass them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub no_through: Vec<String>,
     /// Estimate betweenness from a random sample: with probability 0.99, every normalized score is within this.
     pub sample_error: Option<f64>,
     /// Picks the sample, and the draws of [`Method::Hubs`].
@@ -79,6 +89,9 @@ impl Default for Options {
             targets: None,
             node_weights: Vec::new(),
             cutoff: None,
+            radii: Vec::new(),
+            demand: None,
+            no_through: Vec::new(),
             sample_error: None,
             seed: 0,
             method: Method::Auto,
@@ -112,14 +125,23 @@ impl Options {
         self.measures == [Measure::Betweenness]
     }
 
+    /// The cutoff of each set of columns. A job has at least one such *radius*.
+    pub(crate) fn cutoffs(&self) -> &[Option<Weight>] {
+        if self.radii.is_empty() { std::slice::from_ref(&self.cutoff) } else { &self.radii }
+    }
+
+    pub(crate) fn has_cutoff(&self) -> bool {
+        self.cutoffs().iter().any(Option::is_some)
+    }
+
     /// Whether some measure is a sum or a maximum of distances, and not a count of paths.
     pub(crate) fn wants_distances(&self) -> bool {
         self.measures.iter().any(|measure| measure.is_of_distances())
     }
 
-    /// Whether every pair counts, and for as much as any other: there are no subsets and no node weights.
+    /// Whether every pair counts, and for as much as any other: there are no subsets, node weights or trips.
     pub(crate) fn counts_pairs_alike(&self) -> bool {
-        self.sources.is_none() && self.targets.is_none() && self.node_weights.is_empty()
+        self.sources.is_none() && self.targets.is_none() && self.node_weights.is_empty() && self.demand.is_none()
     }
 }
 
@@ -153,6 +175,8 @@ crate::choices! {
         Graph = "graph",
         /// The number of shortest paths that pass through
         Stress = "stress",
+        /// The total node weight of the other nodes that are reached, or of the targets among them
+        Reach = "reach",
     }
 }
 

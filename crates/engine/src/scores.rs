@@ -1,10 +1,12 @@
 //! What a job gives back: scores, counts and progress.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
 use crate::choice::Choice;
+use crate::graph::Weight;
 use crate::options::{Measure, Method, Simd};
 
 /// The result of a job: a column of scores for each measure, with counts, times and notes.
@@ -32,6 +34,9 @@ pub struct Scores {
     pub(crate) notes: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) distances: Option<Distances>,
+    /// As in the options. The measures are repeated for each.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) radii: Vec<Option<Weight>>,
 }
 
 /// What closeness is made of, by node.
@@ -162,7 +167,8 @@ impl Scores {
         &self.notes
     }
 
-    /// Each measure's name and scores, in the order asked for.
+    /// Each measure's name and scores, in the order asked for. With [`radii`](crate::Options::radii), all the measures come
+    /// for one radius after another, under names such as `betweenness_400`; the other methods here give the first radius.
     ///
     /// ```
     /// # use betwixt_engine as betwixt;
@@ -180,8 +186,22 @@ impl Scores {
     /// # Ok::<(), betwixt::Error>(())
     /// ```
     pub fn columns(&self) -> Vec<(&'static str, &[f64])> {
-        self.measures.iter().map(|(measure, scores)| (measure.name(), &scores[..])).collect()
+        let per_radius = self.measures.len() / self.radii.len().max(1);
+        let radii = self.radii.iter().flat_map(|&radius| std::iter::repeat_n(radius, per_radius));
+        let columns = self.measures.iter().zip(radii.chain(std::iter::repeat(None)));
+        columns.map(|((measure, scores), radius)| (column_name(*measure, radius), &scores[..])).collect()
     }
+}
+
+/// Programs rely on names that outlive their scores. So each name with a radius is made once, and is never freed.
+fn column_name(measure: Measure, radius: Option<Weight>) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let Some(radius) = radius else { return measure.name() };
+    let name = format!("{}_{radius}", measure.name());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    names.insert(name);
+    name
 }
 
 /// Counts and times of a job. The counts are sums over all blocks.

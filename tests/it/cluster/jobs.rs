@@ -16,6 +16,7 @@ fn unlike_workers_give_the_bytes_of_a_local_run() {
     cluster.await_workers(3);
     cluster.sandbox.ok("generate road --nodes 400 --seed 1 -o roads.csv");
     cluster.sandbox.write("some.txt", "1\n20\n300\n");
+    cluster.sandbox.write("trips.csv", "1,399,2.5\n20,7,1\n");
     for flags in [
         "--weighted",
         "--method e1c --edges --normalize",
@@ -24,6 +25,7 @@ fn unlike_workers_give_the_bytes_of_a_local_run() {
         "--weighted --weight-as strength --parallel-edges separate --endpoints",
         "--measure harmonic,stress,betweenness --cutoff 6",
         "--sources some.txt",
+        "--weighted --demand trips.csv --no-through some.txt --cutoff 900,inf --measure betweenness,reach",
         "--sample-error 0.3",
     ] {
         let scores = cluster.ok(&format!("submit roads.csv {flags} --stats stats.json"));

@@ -96,7 +96,9 @@ fn refuse_choice_of_pairs(options: &Options) -> Result<()> {
         ("sources", options.sources.is_some()),
         ("targets", options.targets.is_some()),
         ("node-weights", !options.node_weights.is_empty()),
-        ("cutoff", options.cutoff.is_some()),
+        ("cutoff", options.has_cutoff()),
+        ("demand", options.demand.is_some()),
+        ("no-through", !options.no_through.is_empty()),
         ("sample-error", options.sample_error.is_some()),
     ];
     match keys.into_iter().find(|&(_, is_set)| is_set) {

@@ -3,6 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::adjacency::Adjacency;
+use super::groups::Groups;
+
+/// A pair of nodes that has a weight of its own.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Trip {
+    /// Its source.
+    pub origin: u32,
+    /// Its target, which is another node.
+    pub destination: u32,
+    /// Above 0.
+    pub weight: f64,
+}
 
 /// A piece of the work that needs nothing outside itself.
 ///
@@ -20,17 +32,23 @@ pub struct Block {
     /// counts their pairs. The nodes from here on are side nodes: none lies on a shortest path
     /// between lower ones.
     pub first_source: u32,
+    /// By origin, and each pair once. If there are any, they are the only pairs that count, and a mass is 1 for their
+    /// ends and 0 for other nodes.
+    pub trips: Option<Groups<Trip>>,
 }
 
 impl Block {
     /// Whether the pairs from s to t and from t to s score alike, so that one can be counted twice.
     pub fn is_symmetric(&self) -> bool {
-        !self.graph.directed && self.source_mass == self.target_mass
+        !self.graph.directed && self.trips.is_none() && self.source_mass == self.target_mass
     }
 
     /// The weight of all its pairs. No score of this block is higher.
     pub fn pairs(&self) -> f64 {
-        self.source_mass.iter().sum::<f64>() * self.target_mass.iter().sum::<f64>()
+        match &self.trips {
+            Some(trips) => trips.items().iter().map(|trip| trip.weight).sum(),
+            None => self.source_mass.iter().sum::<f64>() * self.target_mass.iter().sum::<f64>(),
+        }
     }
 
     /// Whether any pair that this block counts starts at the node.

@@ -35,7 +35,7 @@ mod weight_sum;
 
 pub use adjacency::{Adjacency, NONE};
 pub use arrays::ToWeight;
-pub use block::Block;
+pub use block::{Block, Trip};
 pub use builder::GraphBuilder;
 pub use events::{Events, Moment, SECOND, Time};
 pub use groups::Groups;

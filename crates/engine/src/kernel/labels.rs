@@ -188,6 +188,11 @@ impl Labels {
         }
     }
 
+    /// The least distance that the last search did not go to.
+    pub fn far(&self) -> u64 {
+        self.far
+    }
+
     /// The nodes that some lane of the last search reached.
     pub fn reached(&self) -> &[u32] {
         &self.reached

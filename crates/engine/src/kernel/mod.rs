@@ -57,7 +57,7 @@ pub(crate) use batch::Batch;
 pub(crate) use buffer::zeros;
 pub(crate) use counter::MAX_PATHS;
 pub(crate) use credit::Credit;
-pub(crate) use demand::Demand;
+pub(crate) use demand::{Demand, TripRows};
 pub(crate) use hierarchy::bisection::halves;
 pub(crate) use hierarchy::contraction::Hierarchy;
 pub(crate) use lanes::{LANES, Lanes, Mask, UNREACHED};

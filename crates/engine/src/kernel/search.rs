@@ -105,7 +105,7 @@ impl Search {
     /// Like [`Self::find_paths`], and quicker for what else the batch tells.
     pub fn find_paths_of(&mut self, graph: &Adjacency, batch: Batch) -> Paths<'_> {
         if !Self::goes_by_levels(graph) {
-            return self.find_by_labels(graph, batch).0;
+            return self.find_distances_of(graph, batch).0;
         }
         let Self { levels, replay, .. } = self;
         vectorize!(replay.isa, vector => levels.search(vector, graph, batch, &mut replay.tape));
@@ -114,10 +114,11 @@ impl Search {
 
     /// Like [`Self::find_paths`], and keeps the distances.
     pub fn find_distances(&mut self, graph: &Adjacency, sources: &[u32], limit: u64) -> (Paths<'_>, Distances<'_>) {
-        self.find_by_labels(graph, Batch { limit, ..Batch::of(sources) })
+        self.find_distances_of(graph, Batch { limit, ..Batch::of(sources) })
     }
 
-    fn find_by_labels(&mut self, graph: &Adjacency, batch: Batch) -> (Paths<'_>, Distances<'_>) {
+    /// Like [`Self::find_paths_of`], and keeps the distances.
+    pub fn find_distances_of(&mut self, graph: &Adjacency, batch: Batch) -> (Paths<'_>, Distances<'_>) {
         let Self { labels, schedule, replay, .. } = self;
         let far = batch.limit.min(graph.shape().longest) + 1;
         let mut tight = schedule.start(graph);
@@ -187,6 +188,16 @@ impl CountedPaths<'_> {
     #[inline]
     pub fn to(&self, node: u32, lane: usize) -> f64 {
         self.replay.counts.get(node, lane)
+    }
+
+    /// Forgets the paths that are longer than `limit`. The counts of the others stay right, so one search serves
+    /// several limits, from the widest down.
+    pub fn keep_within(&mut self, Distances(labels): &Distances, limit: u64) {
+        let Replay { isa, tape, .. } = &mut *self.replay;
+        let limit = limit.min(labels.far() - 1);
+        with_distance!(labels.far(), D => {
+            vectorize!(*isa, vector => tape.keep_within(vector, labels.rows::<D>(), limit))
+        });
     }
 
     /// Credits the nodes or arcs that the demand passes, and returns what absorbing nodes took in.

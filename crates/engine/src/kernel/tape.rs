@@ -20,7 +20,7 @@ use std::ops::Range;
 
 use super::buffer::grow;
 use super::columns::Columns;
-use super::lanes::Mask;
+use super::lanes::{Distance, LANES, Mask};
 use super::simd::ops::Vector;
 
 /// The fields are `[node, lanes]`.
@@ -158,6 +158,28 @@ impl Tape {
     pub fn keep_paths_to<V: Vector>(&mut self, vector: V, weights: &[f64]) {
         self.clear_needless_lanes(weights);
         self.recount_levels();
+        self.visits.drop_zeros(vector, VISIT_LANES);
+        self.links.drop_zeros(vector, LINK_LANES);
+    }
+
+    /// Drops the visits and links that lie beyond `limit`, given the `distances` of the labels kernel that wrote the tape.
+    /// What is left is the tape of a search that stops there.
+    #[inline(always)]
+    pub fn keep_within<V: Vector, D: Distance>(&mut self, vector: V, distances: &[[D; LANES]], limit: u64) {
+        grow(&mut self.by_node, distances.len(), 0);
+        let visits = self.visits.len;
+        let [nodes, visit_lanes] = self.visits.fields_mut();
+        for (&node, lanes) in nodes[..visits].iter().zip(&mut visit_lanes[..visits]) {
+            let within = vector.within(&distances[node as usize], limit);
+            self.by_node[node as usize] = within;
+            *lanes &= within;
+        }
+        // The head of every link has a visit, and its tail is nearer.
+        let links = self.links.len;
+        let [_, heads, link_lanes, _] = self.links.fields_mut();
+        for (&head, lanes) in heads[..links].iter().zip(&mut link_lanes[..links]) {
+            *lanes &= self.by_node[head as usize];
+        }
         self.visits.drop_zeros(vector, VISIT_LANES);
         self.links.drop_zeros(vector, LINK_LANES);
     }

@@ -22,11 +22,11 @@ impl Algorithm for E1c {
             return None;
         }
         if run.plain_blocks > 0 {
-            return Some(
-                "`method=e1c` ran for betweenness alone: the other measures took a search from every node".into(),
-            );
+            let others = if run.options.has_cutoff() { "columns" } else { "measures" };
+            return Some(format!("`method=e1c` ran for betweenness alone: the other {others} took a search from every node"));
         }
-        let cause = match (run.options.cutoff.is_some(), run.options.wants_only_betweenness()) {
+        let cause = match (run.options.has_cutoff(), run.options.wants_only_betweenness()) {
+            _ if run.options.demand.is_some() => "`demand`",
             (true, true) => "`cutoff`",
             (true, false) => "`cutoff` and the measures other than betweenness",
             (false, _) => "the measures other than betweenness",

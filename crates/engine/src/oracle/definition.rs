@@ -61,6 +61,11 @@ fn exact(weight: Weight) -> BigRational {
     BigRational::from_integer(digits.into()) * BigRational::from_integer(10.into()).pow(exponent)
 }
 
+/// With no list, every node is.
+fn is_in(names: &Option<Vec<String>>, node: usize) -> bool {
+    names.as_ref().is_none_or(|all| all.contains(&node.to_string()))
+}
+
 /// A count to multiply or divide by, where 0 stands for 1.
 fn factor(count: usize) -> BigRational {
     BigRational::from_integer(count.max(1).into())
@@ -72,9 +77,13 @@ fn inverse(value: BigRational) -> BigRational {
 }
 
 impl Listing {
-    /// One column for each of the options' measures. `rows` are the edges, if those are scored.
+    /// One column for each of the options' radii and measures. `rows` are the edges, if those are scored.
     pub fn scores(&self, options: &Options, rows: &[(usize, usize)]) -> Vec<Vec<f64>> {
-        let job = Definitions { listing: self, options, edges: self.single_edges(), shortest: self.shortest_paths() };
+        if !options.radii.is_empty() {
+            let within = |&cutoff: &Option<Weight>| self.scores(&Options { cutoff, radii: Vec::new(), ..options.clone() }, rows);
+            return options.radii.iter().flat_map(within).collect();
+        }
+        let job = Definitions { listing: self, options, edges: self.single_edges(), shortest: self.shortest_paths(options) };
         let column = |&measure: &Measure| -> Vec<f64> {
             let scores: Vec<BigRational> = if options.edges {
                 rows.iter().map(|&(u, v)| job.of_edge(u, v)).collect()
@@ -127,9 +136,9 @@ impl Listing {
     }
 
     /// Floyd and Warshall's algorithm, with counts.
-    fn shortest_paths(&self) -> Table {
+    fn shortest_paths(&self, options: &Options) -> Table {
         let mut table = self.single_edges();
-        for via in 0..self.nodes {
+        for via in (0..self.nodes).filter(|via| !options.no_through.contains(&via.to_string())) {
             for (s, t) in self.pairs().filter(|&(s, t)| s != via && t != via) {
                 if let (Some(before), Some(after)) = (&table[s][via], &table[via][t]) {
                     before.then(after).offer_to(&mut table[s][t]);
@@ -176,6 +185,11 @@ impl Definitions<'_> {
             Measure::Closeness => inverse(distances.into_iter().sum()) * reached_squared / other_nodes,
             Measure::Harmonic => distances.into_iter().map(inverse).sum::<BigRational>() / other_nodes,
             Measure::Graph => inverse(distances.into_iter().max().unwrap_or_default()),
+            Measure::Reach => {
+                let counts = |&other: &usize| other != node && is_in(&self.options.targets, other);
+                let reached = (0..self.listing.nodes).filter(counts).filter(|&other| self.within_cutoff(node, other).is_some());
+                reached.map(|other| self.node_weight(other)).sum()
+            }
         }
     }
 
@@ -190,7 +204,8 @@ impl Definitions<'_> {
     fn through(&self, u: usize, v: usize, middle: &Paths, credit: Credit, barred_end: Option<usize>) -> BigRational {
         let mut total = BigRational::zero();
         for (s, t) in self.listing.pairs() {
-            if !self.counts(s, t) || barred_end == Some(s) || barred_end == Some(t) {
+            let is_closed = |node: usize| node != s && node != t && self.options.no_through.contains(&node.to_string());
+            if !self.fits(s, t) || barred_end == Some(s) || barred_end == Some(t) || is_closed(u) || is_closed(v) {
                 continue;
             }
             let (Some(all), Some(before), Some(after)) =
@@ -204,18 +219,26 @@ impl Definitions<'_> {
                     Credit::Share => BigRational::new(passing.count, all.count.clone()),
                     Credit::Count => BigRational::from_integer(passing.count),
                 };
-                total += paths * self.node_weight(s) * self.node_weight(t);
+                total += paths * self.times(s, t) * self.node_weight(s) * self.node_weight(t);
             }
         }
         total
     }
 
-    /// Whether a pair counts. An undirected one does once, if either way round fits the sources and the targets.
-    fn counts(&self, s: usize, t: usize) -> bool {
-        let is_in =
-            |names: &Option<Vec<String>>, node: usize| names.as_ref().is_none_or(|all| all.contains(&node.to_string()));
+    /// Whether a pair fits the sources and the targets. An undirected one may do so either way round.
+    fn fits(&self, s: usize, t: usize) -> bool {
         let fits = |s, t| is_in(&self.options.sources, s) && is_in(&self.options.targets, t);
-        if self.listing.directed { fits(s, t) } else { s < t && (fits(s, t) || fits(t, s)) }
+        fits(s, t) || (!self.listing.directed && fits(t, s))
+    }
+
+    /// How often an ordered pair counts: by its trips, or else once, and in an undirected graph one way round only.
+    fn times(&self, s: usize, t: usize) -> BigRational {
+        let Some(demand) = &self.options.demand else {
+            return BigRational::from_integer(u8::from(self.listing.directed || s < t).into());
+        };
+        let is = |position: u32, node: usize| demand.names()[position as usize] == node.to_string();
+        let rows = demand.rows().iter().filter(|&&(origin, destination, _)| is(origin, s) && is(destination, t));
+        rows.map(|&(.., trips)| BigRational::from_float(trips).unwrap()).sum()
     }
 
     fn within_cutoff(&self, s: usize, t: usize) -> Option<&Paths> {

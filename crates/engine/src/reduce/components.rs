@@ -68,27 +68,32 @@ fn balanced_components(network: Network, root: &[u32]) -> Vec<bool> {
 
 /// For each node, the weight of the connected pairs that it is an end of.
 pub(crate) fn endpoints(network: Network) -> Vec<f64> {
-    if network.directed { directed_endpoints(network) } else { undirected_endpoints(network) }
+    network.masses.iter().zip(joined(network)).map(|(&mass, joined)| mass.pairs_with(joined) as f64).collect()
 }
 
-fn directed_endpoints(network: Network) -> Vec<f64> {
+/// For each node, the source mass of the other nodes that reach it, and the target mass of those that it reaches.
+pub(crate) fn joined(network: Network) -> Vec<Mass> {
+    if network.directed { joined_by_arcs(network) } else { joined_by_edges(network) }
+}
+
+fn joined_by_arcs(network: Network) -> Vec<Mass> {
     let masses = network.masses;
     let heads = Groups::new(masses.len(), network.edges.iter().map(|&[tail, head]| (tail, head)));
     let condensation = Condensation::of(&heads);
     let sources = condensation.reaching(masses.iter().map(|mass| mass.source));
     let targets = condensation.reached(masses.iter().map(|mass| mass.target));
     let joined = sources.into_iter().zip(targets).map(|(source, target)| Mass { source, target });
-    masses.iter().zip(joined).map(|(&mass, joined)| mass.pairs_with(joined - mass) as f64).collect()
+    joined.zip(masses).map(|(joined, &own)| joined - own).collect()
 }
 
-fn undirected_endpoints(network: Network) -> Vec<f64> {
+fn joined_by_edges(network: Network) -> Vec<Mass> {
     let root = roots(network.masses.len(), network.edges);
     let nodes = || root.iter().zip(network.masses);
     let mut totals = vec![Mass::default(); root.len()];
     for (&root, &mass) in nodes() {
         totals[root as usize] += mass;
     }
-    nodes().map(|(&root, &mass)| mass.pairs_with(totals[root as usize] - mass) as f64).collect()
+    nodes().map(|(&root, &own)| totals[root as usize] - own).collect()
 }
 
 /// The lowest node of each node's weak component, by union-find with path halving.

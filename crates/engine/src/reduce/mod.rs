@@ -21,7 +21,7 @@
 //! | module | does |
 //! | --- | --- |
 //! | `detours` | before all this, finds edges that lie on no shortest path |
-//! | `condensation` | sums what each node of a directed graph reaches, for the ends of pairs |
+//! | `condensation` | sums what each node of a directed graph reaches, for the ends of pairs and for reach |
 //! | `skeleton` | after all this, shrinks a block further for one run of its sources |
 //!
 //! A node has up to four numbers on the way: in the network (its *original*), in its piece, of its class of twins, and
@@ -39,11 +39,12 @@ mod reduction;
 mod side_nodes;
 mod skeleton;
 mod threads;
+mod trips;
 mod twins;
 
 pub(crate) use blocks::Farness;
 pub use components::roots;
-pub(crate) use components::{as_undirected, endpoints};
+pub(crate) use components::{as_undirected, endpoints, joined};
 pub(crate) use detours::find_beaten;
 pub(crate) use network::{Mass, Network};
 pub(crate) use numbering::in_balls;

@@ -81,7 +81,9 @@ impl Piece {
 
     /// Turns every arc and every pair round, which changes no score.
     pub fn reverse(&mut self) {
-        self.graph = self.graph.reversed();
+        if self.graph.directed {
+            self.graph = self.graph.reversed();
+        }
         for mass in &mut self.masses {
             std::mem::swap(&mut mass.source, &mut mass.target);
         }

@@ -3,8 +3,8 @@
 use super::network::Network;
 use super::piece::{Piece, Share};
 use super::twins::Quotient;
-use super::{blocks, components, numbering, side_nodes, twins};
-use crate::graph::{Block, Groups};
+use super::{blocks, components, numbering, side_nodes, trips, twins};
+use crate::graph::{Block, Groups, Trip};
 
 /// How to get from the scores of the blocks back to those of the graph.
 #[derive(Clone, Debug, Default)]
@@ -60,8 +60,20 @@ impl Reduction {
         (reducer.reduction, reducer.blocks)
     }
 
-    pub fn block_count(&self) -> usize {
-        self.shares.len()
+    /// Like [`Self::none`], for a job that counts only these trips. The masses of the network mark their ends.
+    pub fn of_trips(network: Network, trips: Vec<Trip>) -> (Self, Vec<Block>) {
+        let mut piece = Piece::whole(network);
+        let is_reversed = piece.is_cheaper_backwards();
+        if is_reversed {
+            piece.reverse();
+        }
+        let order = numbering::for_batches(&piece.graph);
+        let mut reducer = Reducer::new(network);
+        reducer.push_block(&piece, &Quotient::trivial(&piece), &order, 0);
+        if let Some(block) = reducer.blocks.last_mut() {
+            block.trips = Some(trips::by_origin(trips, &order, is_reversed));
+        }
+        (reducer.reduction, reducer.blocks)
     }
 
     /// The scores of the graph, from those of each block, in order.
@@ -158,6 +170,6 @@ impl Reducer {
         self.reduction.shares.push(piece.shares(&quotient.class_of, order, &graph));
         let masses = order.iter().map(|&class| quotient.masses[class as usize]);
         let (source_mass, target_mass) = masses.map(|mass| (mass.source as f64, mass.target as f64)).unzip();
-        self.blocks.push(Block { graph, source_mass, target_mass, first_source: first_source as u32 });
+        self.blocks.push(Block { graph, source_mass, target_mass, first_source: first_source as u32, trips: None });
     }
 }

@@ -73,7 +73,7 @@ pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
         Way::Sources { exact, part, .. } => {
             // Each round is reduced and solved beside the exact problem, which waits.
             let mut needs = exact.problem.needs();
-            needs.shared += reduction_bytes(graph);
+            needs.shared += reduction_bytes(graph, options);
             (needs, (1.0 + SOURCE_ROUNDS) * deciding, SLOWDOWN * part * stages::seconds(&exact.problem))
         }
     };
@@ -83,6 +83,6 @@ pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
     let threads = needs.threads_that_fit(options.thread_count()).unwrap_or(1);
     let seconds = serial_seconds + contracting + shared_seconds / threads as f64;
     // The allocator keeps up to about half of what the reductions have freed.
-    let searching = needs.on(threads) + reduction_bytes(graph) / 2;
-    Ok(Estimate { seconds, bytes: searching.max(reduction_bytes(graph) + pilot_needs.on(1)), threads })
+    let searching = needs.on(threads) + reduction_bytes(graph, options) / 2;
+    Ok(Estimate { seconds, bytes: searching.max(reduction_bytes(graph, options) + pilot_needs.on(1)), threads })
 }

@@ -2,108 +2,122 @@
 //!
 //! It undoes the steps of `instance.rs` in reverse: the reductions, and then the ordering.
 
-use super::distances::DistanceTerm;
+use super::distances::{DistanceSums, DistanceTerm};
 use super::ordered::Ordered;
 use crate::graph::Graph;
+use crate::options::{Measure, Options};
 use crate::reduce::Reduction;
-use crate::stages::Passes;
 
-/// Sums over ordered pairs, not yet scaled: pairs are in the unit of `Terms`, and distances in steps of the graph's
-/// `Scale`. Each is by node or by edge of the graph, and empty if it was not asked for.
+/// The sums of one radius, not yet scaled. Pairs are ordered, and in the unit of `Terms`. Each sum is by node or by edge of
+/// the graph, and empty if it was not asked for.
 #[derive(Debug, Default)]
 pub(super) struct RawScores {
     pub betweenness: Vec<f64>,
     pub stress: Vec<f64>,
-    /// How many other nodes each node reaches. The next three are over those.
-    pub reached: Vec<f64>,
-    pub distance_sums: Vec<f64>,
-    pub reciprocal_sums: Vec<f64>,
-    pub farthest: Vec<f64>,
+    pub of_distances: DistanceSums,
+    /// In the steps of the node weights.
+    pub reach: Vec<f64>,
 }
 
 impl RawScores {
-    /// The columns that `passes` fill, in the order in which the scores of a block have them.
-    fn columns(&mut self, passes: Passes) -> Vec<&mut Vec<f64>> {
-        let mut columns = Vec::new();
-        if passes.betweenness {
-            columns.push(&mut self.betweenness);
-        }
-        if passes.stress {
-            columns.push(&mut self.stress);
-        }
-        columns
+    /// The columns that count paths, in the order in which the scores of a block have them.
+    fn of_paths(&mut self, options: &Options) -> Vec<&mut Vec<f64>> {
+        let columns = [(Measure::Betweenness, &mut self.betweenness), (Measure::Stress, &mut self.stress)];
+        columns.into_iter().filter(|&(measure, _)| options.wants(measure)).map(|(_, column)| column).collect()
     }
 }
 
-/// The way back from the blocks of one term.
-pub(super) struct TermExpansion {
+/// The way back from some blocks that follow one another in the problem.
+pub(super) enum WayBack {
+    Paths(PathTerm),
+    Distances(DistanceTerm),
+    Reach(DistanceTerm),
+}
+
+/// The way back from the blocks of one term of betweenness or stress.
+pub(super) struct PathTerm {
     pub reduction: Reduction,
-    pub passes: Passes,
-    /// What the ends of pairs add to betweenness, where a closed form gives that; else empty.
-    pub endpoints: Vec<f64>,
+    /// For each limit of the blocks, what to add to their betweenness for the ends of pairs; or nothing.
+    pub endpoints: Vec<Vec<f64>>,
+}
+
+struct Term {
+    way_back: WayBack,
+    /// For each limit of its blocks, the position of that radius in the job.
+    radii: Vec<usize>,
+    /// Where its blocks end in the problem.
+    end: usize,
 }
 
 /// The way back from the blocks of one problem.
 pub(super) struct Expansion<'a> {
     ordered: &'a Ordered<'a>,
-    on_edges: bool,
+    options: &'a Options,
     /// The nodes or edges of the graph.
     slots: usize,
-    /// Of all the terms together.
-    passes: Passes,
     /// In the order of their blocks.
-    terms: Vec<TermExpansion>,
-    /// Its blocks come last.
-    pub distances: Option<DistanceTerm>,
+    terms: Vec<Term>,
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(graph: &Graph, ordered: &'a Ordered, on_edges: bool, passes: Passes) -> Self {
-        let slots = if on_edges { graph.edge_count() } else { graph.node_count() };
-        Self { ordered, on_edges, slots, passes, terms: Vec::new(), distances: None }
+    pub fn new(graph: &Graph, ordered: &'a Ordered, options: &'a Options) -> Self {
+        let slots = if options.edges { graph.edge_count() } else { graph.node_count() };
+        Self { ordered, options, slots, terms: Vec::new() }
     }
 
-    /// Adds the term whose blocks come next in the problem.
-    pub fn push(&mut self, term: TermExpansion) {
-        self.terms.push(term);
+    /// Adds the term whose blocks come next in the problem, which now has so many `blocks` in all.
+    pub fn push(&mut self, way_back: WayBack, radii: &[usize], blocks: usize) {
+        self.terms.push(Term { way_back, radii: radii.to_vec(), end: blocks });
     }
 
-    /// From the scores of each block of the problem, in order.
-    pub fn expand(mut self, blocks: Vec<Vec<f64>>) -> RawScores {
-        let mut raw = RawScores::default();
-        for column in raw.columns(self.passes) {
+    /// The sums of each radius, from the scores of each block of the problem, in order.
+    pub fn expand(mut self, blocks: Vec<Vec<f64>>) -> Vec<RawScores> {
+        let mut by_radius: Vec<RawScores> = self.options.cutoffs().iter().map(|_| RawScores::default()).collect();
+        for column in by_radius.iter_mut().flat_map(|raw| raw.of_paths(self.options)) {
             *column = vec![0.0; self.slots];
         }
-        let mut blocks = blocks.into_iter();
-        for term in std::mem::take(&mut self.terms) {
-            let own_blocks: Vec<Vec<f64>> = blocks.by_ref().take(term.reduction.block_count()).collect();
-            self.add_term(term, &own_blocks, &mut raw);
+        let mut start = 0;
+        for Term { way_back, radii, end } in std::mem::take(&mut self.terms) {
+            let blocks = &blocks[start..end];
+            start = end;
+            let sums = |term: &DistanceTerm, position| term.expand(blocks, position, radii.len(), self.ordered);
+            match way_back {
+                WayBack::Paths(term) => self.add_paths(term, blocks, &radii, &mut by_radius),
+                WayBack::Distances(term) => {
+                    for (position, &radius) in radii.iter().enumerate() {
+                        by_radius[radius].of_distances = sums(&term, position);
+                    }
+                }
+                WayBack::Reach(term) => {
+                    for (position, &radius) in radii.iter().enumerate() {
+                        by_radius[radius].reach = sums(&term, position).reached;
+                    }
+                }
+            }
         }
-        if let Some(distances) = self.distances {
-            let [reached, distance_sums, reciprocal_sums, farthest] = distances.expand(blocks.as_slice(), self.ordered);
-            return RawScores { reached, distance_sums, reciprocal_sums, farthest, ..raw };
-        }
-        raw
+        by_radius
     }
 
-    fn add_term(&self, term: TermExpansion, blocks: &[Vec<f64>], raw: &mut RawScores) {
-        self.ordered.add_to_nodes(&mut raw.betweenness, &term.endpoints);
-        let columns = raw.columns(term.passes);
-        let count = columns.len();
+    fn add_paths(&self, term: PathTerm, blocks: &[Vec<f64>], radii: &[usize], by_radius: &mut [RawScores]) {
+        let count = radii.len() * by_radius[0].of_paths(self.options).len();
         // Expanding uses a reduction up. `repeat_n` clones it for all but the last column, so mostly not at all.
-        let reductions = std::iter::repeat_n(term.reduction, count);
-        for (at, (sums, reduction)) in columns.into_iter().zip(reductions).enumerate() {
-            let column_of = |block: &Vec<f64>| {
-                let slots = block.len() / count;
-                block[at * slots..][..slots].to_vec()
-            };
-            self.add_column(&reduction.expand(blocks.iter().map(column_of)), sums);
+        let mut columns = std::iter::repeat_n(term.reduction, count).enumerate();
+        for (&radius, endpoints) in radii.iter().zip(&term.endpoints) {
+            let raw = &mut by_radius[radius];
+            self.ordered.add_to_nodes(&mut raw.betweenness, endpoints);
+            for (sums, (at, reduction)) in raw.of_paths(self.options).into_iter().zip(&mut columns) {
+                let column_of = |block: &Vec<f64>| {
+                    let slots = block.len() / count;
+                    block[at * slots..][..slots].to_vec()
+                };
+                self.add_column(&reduction.expand(blocks.iter().map(column_of)), sums);
+            }
         }
     }
 
     /// Adds scores of the graph that was searched to sums of the user's graph.
     fn add_column(&self, scores: &[f64], sums: &mut [f64]) {
-        if self.on_edges {
+        if self.options.edges {
             self.ordered.add_to_edges(sums, scores);
         } else {
             self.ordered.add_to_nodes(sums, scores);

@@ -1,16 +1,18 @@
 //! A job's graph as the engine computes on it, and its reduction to the problem that the dataflow solves.
 //!
-//! [`Instance::new`] does what is the same for all masses, once: it orders the graph, drops beaten edges, and scales
-//! the lengths and the cutoff. [`Instance::reduce`] then hands it to the method, once for each term. An exact job calls
-//! that once, and a sample of sources in every round. A sample of pairs takes the graph as it is.
+//! [`Instance::new`] does what is the same for all masses, once: it orders the graph, splits closed nodes, drops beaten
+//! edges, and scales the lengths and the cutoffs. [`Instance::reduce`] then hands it to the method, once for each term and
+//! each group of radii. A sample of sources does that in every round, and a sample of pairs takes the graph as it is.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
-use super::distances::{DistanceTerm, Steps};
-use super::expansion::{Expansion, TermExpansion};
+use super::distances::{DistanceTerm, Question, Steps};
+use super::expansion::{Expansion, PathTerm, WayBack};
 use super::ordered::{Ordered, is_plainly_a_forest};
-use crate::error::Result;
-use crate::graph::{Graph, Scale, Weight, greatest_common_divisor};
+use super::terms::{Terms, subset};
+use crate::error::{Error, Result};
+use crate::graph::{Block, Graph, Scale, Trip, Weight, greatest_common_divisor};
 use crate::memory::Needs;
 use crate::methods;
 use crate::options::{Measure, Method, Options};
@@ -23,6 +25,7 @@ use crate::stages::{Goal, Passes, Problem};
 const BYTES_PER_NODE: u64 = 130;
 const BYTES_PER_EDGE: u64 = 68;
 const BYTES_PER_WEIGHTED_EDGE: u64 = 140;
+const BYTES_PER_TRIP: u64 = 64;
 
 #[derive(Debug)]
 pub(super) struct Instance<'a> {
@@ -35,8 +38,8 @@ pub(super) struct Instance<'a> {
     lengths: Cow<'a, [u64]>,
     /// The lengths for the measures of distance, if the job has any.
     steps: Option<Steps>,
-    /// It lists no blocks yet.
-    goal: Goal,
+    /// By radius: the greatest distance that counts, in `lengths`.
+    limits: Vec<u64>,
 }
 
 /// A problem for the dataflow, the way back from its scores, and what the reductions counted.
@@ -50,52 +53,70 @@ impl<'a> Instance<'a> {
     /// With `only`, which needs [`is_separable`], the components whose nodes it does not mark score 0.
     pub fn new(graph: &'a Graph, options: &'a Options, only: Option<&[bool]>) -> Result<Self> {
         options.validate()?;
-        Needs { shared: reduction_bytes(graph), per_thread: 0 }.must_fit()?;
+        Needs { shared: reduction_bytes(graph, options), per_thread: 0 }.must_fit()?;
 
         let mut ordered = if only.is_none() && has_whole_scores(graph, options) {
             Ordered::as_given(graph)
         } else {
             Ordered::by_name(graph, only)
         };
-        if options.reduce && methods::of(options.method).uses_common_reductions() {
-            ordered.drop_beaten_edges(graph.is_directed(), options.thread_count());
+        if !options.no_through.is_empty() {
+            ordered.close(&subset(graph, Some(&options.no_through)));
         }
-        let steps = options.wants_distances().then(|| Steps::of(&ordered.lengths, length_scale(graph)));
+        if options.reduce && methods::of(options.method).uses_common_reductions() {
+            ordered.drop_beaten_edges(options.thread_count());
+        }
+        let needs_steps = options.wants_distances() || options.wants(Measure::Reach);
+        let steps = needs_steps.then(|| Steps::of(&ordered, length_scale(graph)));
         let mut lengths = std::mem::take(&mut ordered.lengths);
         // Each block would divide by its own divisor, and the limit would then not fit it.
         let divisor = divide_by_common_divisor(&mut lengths);
-        let goal = Goal {
-            endpoints: searches_endpoints(options),
-            limit: options.cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), divisor)),
-            seed: options.seed,
-            ..Goal::default()
-        };
-        Ok(Self { graph, options, is_whole: only.is_none(), ordered, lengths, steps, goal })
+        let limit_of = |cutoff: &Option<Weight>| cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), divisor));
+        let limits = options.cutoffs().iter().map(limit_of).collect();
+        Ok(Self { graph, options, is_whole: only.is_none(), ordered, lengths, steps, limits })
     }
 
-    /// Reduces the graph under each of these sets of masses, which are by node of the graph.
-    pub fn reduce(&self, terms: &[Vec<Mass>]) -> Result<Reduced<'_>> {
-        let options = self.options;
-        let passes = Passes {
-            betweenness: options.wants(Measure::Betweenness),
-            stress: options.wants(Measure::Stress),
-            ..Passes::NONE
-        };
-        let mut reduced = Reduced {
-            problem: Problem::new(Vec::new(), options.edges, options.method, self.goal.clone()),
-            expansion: Expansion::new(self.graph, &self.ordered, options.edges, passes),
-            stats: Stats::default(),
-        };
-
-        if passes != Passes::NONE {
-            for masses in terms {
-                self.add_term(masses, passes, &mut reduced)?;
+    /// Reduces the graph for all that the job asks.
+    pub fn reduce(&self, terms: &Terms) -> Result<Reduced<'_>> {
+        let mut reduced = self.reduce_masses(&terms.masses)?;
+        if self.counts_paths() && !terms.trips.is_empty() {
+            self.add_trips(&terms.trips, &mut reduced)?;
+        }
+        let Some(steps) = &self.steps else { return Ok(reduced) };
+        let Reduced { problem, expansion, stats } = &mut reduced;
+        for radii in self.groups_of_radii(true) {
+            let cutoffs: Vec<Weight> = radii.iter().filter_map(|&radius| self.options.cutoffs()[radius]).collect();
+            let mut add = |weights, way_back: fn(DistanceTerm) -> WayBack| -> Result<()> {
+                let question = Question { cutoffs: &cutoffs, weights };
+                let term = DistanceTerm::add(&self.ordered, steps, question, self.options, problem, stats)?;
+                expansion.push(way_back(term), &radii, problem.blocks.len());
+                Ok(())
+            };
+            if self.options.wants_distances() {
+                add(None, WayBack::Distances)?;
+            }
+            if let Some(weights) = &terms.reach {
+                add(Some(&weights.counts), WayBack::Reach)?;
             }
         }
-        if let Some(steps) = &self.steps {
-            let Reduced { problem, expansion, stats } = &mut reduced;
-            let directed = self.graph.is_directed();
-            expansion.distances = Some(DistanceTerm::add(&self.ordered, steps, directed, options, problem, stats)?);
+        Ok(reduced)
+    }
+
+    /// Reduces the graph for betweenness and stress under each of these sets of masses, which are by node of the graph.
+    pub fn reduce_masses(&self, terms: &[Vec<Mass>]) -> Result<Reduced<'_>> {
+        let options = self.options;
+        let goal = Goal { seed: options.seed, ..Goal::default() };
+        let mut reduced = Reduced {
+            problem: Problem::new(Vec::new(), options.edges, options.method, goal),
+            expansion: Expansion::new(self.graph, &self.ordered, options),
+            stats: Stats::default(),
+        };
+        // Breadth-first searches keep no distances to cut back to, and their widest radius costs far more than the rest.
+        let may_share = !self.lengths.is_empty() && options.method != Method::VirtualNodes;
+        for radii in self.groups_of_radii(may_share).iter().filter(|_| self.counts_paths()) {
+            for masses in terms {
+                self.add_term(masses, radii, &mut reduced)?;
+            }
         }
         Ok(reduced)
     }
@@ -104,10 +125,7 @@ impl<'a> Instance<'a> {
     pub fn population(&self, terms: &[Vec<Mass>]) -> Population {
         let options = self.options;
         let terms: Vec<_> = terms.iter().map(|masses| self.ordered.masses(masses)).collect();
-        let directed = self.graph.is_directed();
-        let edges = self.edges();
-        let network = Network { directed, edges, lengths: &self.lengths, masses: &terms[0], on_edges: options.edges };
-        let mut population = Population::new(network, options.endpoints, self.goal.limit, options.seed);
+        let mut population = Population::new(self.network(&terms[0]), options.endpoints, self.limits[0], options.seed);
         for masses in &terms[1..] {
             population.add_term(masses);
         }
@@ -137,43 +155,121 @@ impl<'a> Instance<'a> {
         &self.ordered.edges
     }
 
+    /// The graph that is searched, with masses in its order.
+    fn network<'n>(&'n self, masses: &'n [Mass]) -> Network<'n> {
+        let directed = self.ordered.directed;
+        Network { directed, edges: self.edges(), lengths: &self.lengths, masses, on_edges: self.options.edges }
+    }
+
+    fn counts_paths(&self) -> bool {
+        self.options.wants(Measure::Betweenness) || self.options.wants(Measure::Stress)
+    }
+
+    fn wants_endpoints(&self) -> bool {
+        self.options.endpoints && !self.options.edges && self.options.wants(Measure::Betweenness)
+    }
+
+    /// The positions of the radii that have the same blocks, the widest first. No cutoff is always a group of its own,
+    /// since more reductions apply to it.
+    fn groups_of_radii(&self, may_share: bool) -> Vec<Vec<usize>> {
+        let cutoffs = self.options.cutoffs();
+        let mut radii = Vec::from_iter(0..cutoffs.len());
+        radii.sort_by_key(|&radius| Reverse(cutoffs[radius]));
+        radii.chunk_by(|_, &next| may_share && cutoffs[next].is_some()).map(<[usize]>::to_vec).collect()
+    }
+
+    /// What the searches of a group of radii must find.
+    fn passes(&self, radii: &[usize]) -> Passes {
+        let mut limits: Vec<u64> = radii.iter().map(|&radius| self.limits[radius]).collect();
+        if limits == [u64::MAX] {
+            limits.clear();
+        }
+        Passes {
+            betweenness: self.options.wants(Measure::Betweenness),
+            stress: self.options.wants(Measure::Stress),
+            // Where every pair of masses counts, its ends have a closed form.
+            endpoints: self.wants_endpoints() && (!limits.is_empty() || self.options.demand.is_some()),
+            limits,
+            ..Passes::default()
+        }
+    }
+
     /// Hands one term to the method, and appends its blocks to the problem.
-    fn add_term(&self, masses: &[Mass], passes: Passes, reduced: &mut Reduced) -> Result<()> {
-        let Reduced { problem, expansion, stats } = reduced;
+    fn add_term(&self, masses: &[Mass], radii: &[usize], reduced: &mut Reduced) -> Result<()> {
         let options = self.options;
         let masses = self.ordered.masses(masses);
-        let directed = self.graph.is_directed();
-        let edges = self.edges();
-        let network = Network { directed, edges, lengths: &self.lengths, masses: &masses, on_edges: options.edges };
+        let network = self.network(&masses);
+        let mut passes = self.passes(radii);
 
         // A reduction moves masses, which forget distances, path counts and the ends of pairs.
-        let may_shrink = options.reduce && passes == Passes::BETWEENNESS && !self.goal.endpoints;
-        let within_cutoff = match options.cutoff {
-            Some(_) if may_shrink && options.method != Method::VirtualNodes => {
-                let reduced = Reduction::within(network, self.goal.limit);
-                if reduced.is_none() {
-                    // The cutoff leaves no pair out, so the job is one without.
-                    problem.goal.limit = u64::MAX;
-                }
-                reduced
+        let may_shrink = options.reduce && !passes.stress && !passes.endpoints;
+        let mut within_cutoff = None;
+        if let [limit] = passes.limits[..]
+            && may_shrink
+            && options.method != Method::VirtualNodes
+        {
+            within_cutoff = Reduction::within(network, limit);
+            if within_cutoff.is_none() {
+                // The cutoff leaves no pair out, so the term is one without.
+                passes.limits.clear();
             }
-            _ => None,
-        };
+        }
         let (reduction, blocks) = match within_cutoff {
             Some(reduced) => reduced,
-            None => methods::of(options.method).reduce(network, may_shrink && problem.goal.limit == u64::MAX, stats)?,
+            None => methods::of(options.method).reduce(network, may_shrink && passes.limits.is_empty(), &mut reduced.stats)?,
         };
+        let endpoints = passes.limits().iter().map(|&limit| self.endpoints(network, &passes, limit)).collect();
+        reduced.push(PathTerm { reduction, endpoints }, blocks, passes, radii);
+        Ok(())
+    }
+
+    /// What the blocks' betweenness within a limit lacks for the ends of pairs. Empty if those do not count.
+    fn endpoints(&self, network: Network, passes: &Passes, limit: u64) -> Vec<f64> {
+        if !self.wants_endpoints() {
+            return Vec::new();
+        }
+        let mut ends = if passes.endpoints { vec![0.0; network.masses.len()] } else { reduce::endpoints(network) };
+        // A closed node and its copy have been counted as a pair, if their loop-back is within the limit.
+        if self.lengths.iter().copied().min().unwrap_or(1) <= limit {
+            for &[node, copy] in &self.ordered.loop_backs {
+                let pair = network.masses[node as usize].pairs_with(network.masses[copy as usize]) as f64;
+                ends[node as usize] -= pair;
+                ends[copy as usize] -= pair;
+            }
+        }
+        ends
+    }
+
+    /// Appends the whole graph as a block that counts these trips, which are by node of the graph.
+    fn add_trips(&self, trips: &[Trip], reduced: &mut Reduced) -> Result<()> {
+        if trips.iter().any(|trip| !trip.weight.is_finite()) {
+            return Err(Error::invalid("some trips are too many for a 64-bit float").hint("rescale those of `demand`"));
+        }
+        for radii in self.groups_of_radii(true) {
+            let trips = self.ordered.trips(trips, self.graph.node_count());
+            let mut masses = vec![Mass::default(); self.ordered.nodes];
+            for trip in &trips {
+                masses[trip.origin as usize].source = 1;
+                masses[trip.destination as usize].target = 1;
+            }
+            let (reduction, blocks) = Reduction::of_trips(self.network(&masses), trips);
+            let endpoints = vec![Vec::new(); radii.len()];
+            reduced.push(PathTerm { reduction, endpoints }, blocks, self.passes(&radii), &radii);
+        }
+        Ok(())
+    }
+}
+
+impl Reduced<'_> {
+    fn push(&mut self, term: PathTerm, blocks: Vec<Block>, passes: Passes, radii: &[usize]) {
+        let Self { problem, expansion, stats } = self;
         // A fringe is part of the block before it.
         stats.blocks += blocks.iter().filter(|block| block.first_source == 0).count();
-        stats.twins += reduction.twins;
-        stats.side_nodes += reduction.side_nodes;
+        stats.twins += term.reduction.twins;
+        stats.side_nodes += term.reduction.side_nodes;
         problem.goal.passes.extend(std::iter::repeat_n(passes, blocks.len()));
         problem.blocks.extend(blocks);
-
-        let wants_endpoints = options.endpoints && !options.edges && passes.betweenness;
-        let endpoints = if wants_endpoints && !self.goal.endpoints { reduce::endpoints(network) } else { Vec::new() };
-        expansion.push(TermExpansion { reduction, passes, endpoints });
-        Ok(())
+        expansion.push(WayBack::Paths(term), radii, problem.blocks.len());
     }
 }
 
@@ -184,7 +280,9 @@ pub(super) fn is_separable(options: &Options) -> bool {
 
 fn is_separable_if_exact(options: &Options) -> bool {
     options.wants_only_betweenness()
-        && options.cutoff.is_none()
+        && options.cutoffs() == [None]
+        && options.demand.is_none()
+        && options.no_through.is_empty()
         && options.reduce
         && methods::of(options.method).uses_common_reductions()
 }
@@ -195,15 +293,13 @@ pub(super) fn length_scale(graph: &Graph) -> Scale {
 }
 
 /// The peak memory of the reductions.
-pub(super) fn reduction_bytes(graph: &Graph) -> u64 {
+pub(super) fn reduction_bytes(graph: &Graph, options: &Options) -> u64 {
     let per_edge = if graph.is_weighted() { BYTES_PER_WEIGHTED_EDGE } else { BYTES_PER_EDGE };
     let more_copies: u64 = graph.copies.iter().map(|&copies| u64::from(copies) - 1).sum();
-    BYTES_PER_NODE * graph.node_count() as u64 + per_edge * (graph.edge_count() as u64 + more_copies)
-}
-
-/// Whether the searches must credit the ends of pairs. With no cutoff, those have a closed form.
-fn searches_endpoints(options: &Options) -> bool {
-    options.endpoints && !options.edges && options.cutoff.is_some()
+    // Closed nodes make two arcs of each undirected edge.
+    let per_edge = if options.no_through.is_empty() || graph.is_directed() { per_edge } else { 2 * per_edge };
+    let trips = options.demand.as_ref().map_or(0, |demand| demand.rows().len() as u64);
+    BYTES_PER_NODE * graph.node_count() as u64 + per_edge * (graph.edge_count() as u64 + more_copies) + BYTES_PER_TRIP * trips
 }
 
 /// Whether it is cheap to see that every score is a count of pairs, as in a forest. No order of additions changes those.

@@ -11,12 +11,13 @@ use crate::methods::{self, Run, Strategy};
 use crate::options::{Measure, Method, Options};
 use crate::stages::FALLBACK_ROUTE;
 
-pub(super) fn notes(instance: &Instance, run: &Run, raw: &RawScores) -> Vec<String> {
+pub(super) fn notes(instance: &Instance, run: &Run, raw: &[RawScores]) -> Vec<String> {
     let options = instance.options;
     let notes = [
-        pairs_beside_distances(options, "sources", options.sources.is_some()),
-        pairs_beside_distances(options, "targets", options.targets.is_some()),
-        pairs_beside_distances(options, "node-weights", !options.node_weights.is_empty()),
+        pairs_beside_distances(options, "sources", options.sources.is_some(), Weighs::Pairs),
+        pairs_beside_distances(options, "targets", options.targets.is_some(), Weighs::PairsAndReach),
+        pairs_beside_distances(options, "node-weights", !options.node_weights.is_empty(), Weighs::PairsAndReach),
+        pairs_beside_distances(options, "demand", options.demand.is_some(), Weighs::Pairs),
         idle_inward(options, instance.graph.is_directed()),
         idle_endpoints(options),
         idle_normalize(options),
@@ -24,19 +25,27 @@ pub(super) fn notes(instance: &Instance, run: &Run, raw: &RawScores) -> Vec<Stri
         nothing_left_to_search(instance, run),
         methods::of(options.method).note(run),
         fallback(run),
-        closeness_in_pieces(options, &raw.reached),
+        raw.iter().find_map(|raw| closeness_in_pieces(options, &raw.of_distances.reached)),
     ];
     notes.into_iter().flatten().collect()
 }
 
+/// The measures that an option applies to.
+#[derive(Clone, Copy, PartialEq)]
+enum Weighs {
+    Pairs,
+    PairsAndReach,
+}
+
 /// For an option that weighs pairs, which the measures of distance do not look at.
-fn pairs_beside_distances(options: &Options, key: &str, is_given: bool) -> Option<String> {
-    if !is_given || !options.wants_distances() {
-        return None;
-    }
-    let untouched = options.measures.iter().filter(|measure| measure.is_of_distances());
-    let names: Vec<&str> = untouched.map(|measure| measure.name()).collect();
-    Some(format!("`{key}` applies to betweenness and stress alone, and does not change {}", names.join(" or ")))
+fn pairs_beside_distances(options: &Options, key: &str, is_given: bool, weighs: Weighs) -> Option<String> {
+    let is_untouched = |measure: &&Measure| measure.is_of_distances() || (**measure == Measure::Reach && weighs == Weighs::Pairs);
+    let names: Vec<&str> = options.measures.iter().filter(is_untouched).map(|measure| measure.name()).collect();
+    let touched = match weighs {
+        Weighs::Pairs => "betweenness and stress",
+        Weighs::PairsAndReach => "betweenness, stress and reach",
+    };
+    (is_given && !names.is_empty()).then(|| format!("`{key}` applies to {touched} alone, and does not change {}", names.join(" or ")))
 }
 
 fn changes_nothing(key: &str, reason: &str) -> String {
@@ -46,8 +55,8 @@ fn changes_nothing(key: &str, reason: &str) -> String {
 fn idle_inward(options: &Options, is_directed: bool) -> Option<String> {
     if !options.inward {
         None
-    } else if !options.wants_distances() {
-        Some(changes_nothing("inward", "it applies to closeness, harmonic and graph centrality"))
+    } else if !options.wants_distances() && !options.wants(Measure::Reach) {
+        Some(changes_nothing("inward", "it applies to closeness, harmonic and graph centrality, and to reach"))
     } else if !is_directed {
         Some(changes_nothing("inward", "in an undirected graph the distances to a node are those from it"))
     } else {
@@ -68,7 +77,7 @@ fn idle_endpoints(options: &Options) -> Option<String> {
 }
 
 fn idle_normalize(options: &Options) -> Option<String> {
-    let has_no_normal_form = |measure: &Measure| matches!(measure, Measure::Stress | Measure::Graph);
+    let has_no_normal_form = |measure: &Measure| matches!(measure, Measure::Stress | Measure::Graph | Measure::Reach);
     let is_idle = options.normalize && options.measures.iter().all(has_no_normal_form);
     is_idle.then(|| changes_nothing("normalize", "it applies to betweenness, closeness and harmonic centrality"))
 }
@@ -84,7 +93,7 @@ fn idle_seed(options: &Options) -> Option<String> {
 fn nothing_left_to_search(instance: &Instance, run: &Run) -> Option<String> {
     let options = instance.options;
     let follows_reductions = options.reduce && methods::of(options.method).uses_common_reductions();
-    let had_work = instance.is_whole && instance.graph.edge_count() > 0;
+    let had_work = options.demand.is_none() && instance.is_whole && instance.graph.edge_count() > 0;
     if options.method == Method::Auto || !follows_reductions || !had_work || run.stats.blocks > 0 {
         return None;
     }
@@ -110,7 +119,7 @@ fn closeness_in_pieces(options: &Options, reached: &[f64]) -> Option<String> {
     if !options.wants(Measure::Closeness) || options.normalize || reached.iter().all(|&count| count == others) {
         return None;
     }
-    let within = if options.cutoff.is_some() { " within `cutoff`" } else { "" };
+    let within = if options.has_cutoff() { " within `cutoff`" } else { "" };
     Some(format!(
         "not every node reaches every other{within}, so closeness ranks the nodes of small pieces highest; \
          pass `normalize` to weigh it by the nodes reached, or use `measure=harmonic`"

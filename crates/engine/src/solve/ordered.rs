@@ -4,24 +4,41 @@
 //! order they depend neither on the order of a file's rows nor on the graph's other components.
 //!
 //! An edge that stands for several parallel ones is listed once for each, and its score is the sum of theirs.
+//!
+//! # Closed nodes
+//!
+//! A node that no path may pass is split in two. The node keeps the arcs out and is only a source, and a copy takes the arcs
+//! in and is only a target. The graph is then directed, and nothing further down needs to know more.
+//!
+//! ```text
+//!  a ── c ── b          a ◄── c ──► b
+//!                       │     ┆     │       ┆ is the loop-back
+//!                       └───► c' ◄──┘
+//! ```
+//!
+//! The masses now make a pair of c and c', which is no pair of the graph. So a *loop-back* joins the two. It is as long as
+//! the shortest edge, and thus the only shortest path of that pair, which then credits no other node or edge.
 
 use std::borrow::Cow;
 use std::iter::repeat_n;
 
-use crate::graph::{Graph, Groups, NONE};
+use crate::graph::{Graph, Groups, NONE, Trip};
 use crate::reduce::{self, Mass};
 
 #[derive(Debug)]
 pub(super) struct Ordered<'a> {
     pub nodes: usize,
+    pub directed: bool,
     pub edges: Cow<'a, [[u32; 2]]>,
     /// As in [`Graph`], it is empty or has one entry an edge.
     pub lengths: Cow<'a, [u64]>,
+    /// Each closed node, and its copy.
+    pub loop_backs: Vec<[u32; 2]>,
     /// Nothing, if the order is the graph's own.
     origins: Option<Origins>,
 }
 
-/// The number that each node and each edge has in the graph.
+/// The number that each node and each edge has in the graph. A loop-back has [`NONE`].
 #[derive(Debug)]
 struct Origins {
     nodes: Vec<u32>,
@@ -35,6 +52,8 @@ impl<'a> Ordered<'a> {
             nodes: graph.node_count(),
             edges: Cow::from(&graph.edges),
             lengths: graph.lengths.as_ref().map_or(&[][..], |lengths| &lengths.values).into(),
+            directed: graph.is_directed(),
+            loop_backs: Vec::new(),
             origins: None,
         }
     }
@@ -49,17 +68,52 @@ impl<'a> Ordered<'a> {
             edges: edges.into(),
             lengths: picked(&given.lengths, &edge_origins).into(),
             origins: Some(Origins { nodes, edges: edge_origins }),
+            ..given
         }
     }
 
+    /// Splits the nodes that are closed, by their numbers in the graph. It is for an order [by name](Self::by_name).
+    pub fn close(&mut self, is_closed: &[bool]) {
+        let Some(origins) = self.origins.as_mut().filter(|_| is_closed.contains(&true)) else { return };
+        let mut arrival_of: Vec<u32> = (0..self.nodes as u32).collect();
+        for (node, arrival) in (0..).zip(&mut arrival_of) {
+            let origin = origins.nodes[node as usize];
+            if is_closed[origin as usize] {
+                *arrival = origins.nodes.len() as u32;
+                origins.nodes.push(origin);
+                self.loop_backs.push([node, *arrival]);
+            }
+        }
+
+        let length_of = |edge: usize| self.lengths.get(edge).copied();
+        let shortest = self.lengths.iter().copied().min();
+        let mut arcs: Vec<_> = self.loop_backs.iter().map(|&ends| (ends, shortest, NONE)).collect();
+        for (edge, &[u, v]) in self.edges.iter().enumerate() {
+            for [tail, head] in [[u, v], [v, u]].into_iter().take(if self.directed { 1 } else { 2 }) {
+                arcs.push(([tail, arrival_of[head as usize]], length_of(edge), origins.edges[edge]));
+            }
+        }
+        arcs.sort_unstable();
+
+        self.nodes = origins.nodes.len();
+        self.directed = true;
+        self.edges = arcs.iter().map(|&(ends, ..)| ends).collect();
+        self.lengths = arcs.iter().filter_map(|&(_, length, _)| length).collect();
+        origins.edges = arcs.iter().map(|&(.., origin)| origin).collect();
+    }
+
+    pub fn is_loop_back(&self, edge: usize) -> bool {
+        self.origins.as_ref().is_some_and(|origins| origins.edges[edge] == NONE)
+    }
+
     /// Leaves out the edges that a detour is found to beat. They then score 0.
-    pub fn drop_beaten_edges(&mut self, directed: bool, threads: usize) {
+    pub fn drop_beaten_edges(&mut self, threads: usize) {
         // The graph's own order is that of a forest, which has no detours.
         let Some(origins) = &mut self.origins else { return };
         if self.lengths.is_empty() {
             return;
         }
-        let is_beaten = reduce::find_beaten(self.nodes, directed, &self.edges, &self.lengths, threads);
+        let is_beaten = reduce::find_beaten(self.nodes, self.directed, &self.edges, &self.lengths, threads);
         if is_beaten.contains(&true) {
             drop_marked(self.edges.to_mut(), &is_beaten);
             drop_marked(self.lengths.to_mut(), &is_beaten);
@@ -67,12 +121,40 @@ impl<'a> Ordered<'a> {
         }
     }
 
+    /// Values of nodes in this order, from values in the graph's. A copy has that of its node.
+    pub fn of_nodes<'v, T: Copy>(&self, values: &'v [T]) -> Cow<'v, [T]> {
+        match &self.origins {
+            Some(origins) => picked(values, &origins.nodes).into(),
+            None => values.into(),
+        }
+    }
+
     /// Masses in this order, from masses in the graph's.
     pub fn masses<'m>(&self, masses: &'m [Mass]) -> Cow<'m, [Mass]> {
-        match &self.origins {
-            Some(origins) => picked(masses, &origins.nodes).into(),
-            None => masses.into(),
+        let mut masses = self.of_nodes(masses);
+        for &[node, copy] in &self.loop_backs {
+            masses.to_mut()[node as usize].target = 0;
+            masses.to_mut()[copy as usize].source = 0;
         }
+        masses
+    }
+
+    /// Trips in this order, from trips in that of a graph of so many nodes.
+    pub fn trips(&self, trips: &[Trip], nodes: usize) -> Vec<Trip> {
+        let Some(origins) = &self.origins else { return trips.to_vec() };
+        let mut departure_of = vec![NONE; nodes];
+        let mut arrival_of = vec![NONE; nodes];
+        // A closed node comes before its copy.
+        for (node, &origin) in (0..).zip(&origins.nodes) {
+            departure_of[origin as usize] = departure_of[origin as usize].min(node);
+            arrival_of[origin as usize] = node;
+        }
+        let moved = |trip: &Trip| Trip {
+            origin: departure_of[trip.origin as usize],
+            destination: arrival_of[trip.destination as usize],
+            weight: trip.weight,
+        };
+        trips.iter().map(moved).collect()
     }
 
     /// Adds scores of nodes in this order to sums in the graph's.
@@ -93,7 +175,7 @@ fn drop_marked<T>(values: &mut Vec<T>, is_marked: &[bool]) {
 
 fn add(sums: &mut [f64], scores: &[f64], origins: Option<&[u32]>) {
     if let Some(origins) = origins {
-        for (&origin, score) in origins.iter().zip(scores) {
+        for (&origin, score) in origins.iter().zip(scores).filter(|&(&origin, _)| origin != NONE) {
             sums[origin as usize] += score;
         }
     } else {

@@ -88,7 +88,7 @@ pub(super) struct Decision<'a> {
 pub(super) fn decide<'a>(instance: &'a Instance, terms: &'a Terms) -> Result<Decision<'a>> {
     let &Instance { graph, options, .. } = instance;
     let Some(error) = options.sample_error else {
-        return Ok(Decision { way: Way::Exact(instance.reduce(&terms.masses)?), pilot_needs: Needs::default() });
+        return Ok(Decision { way: Way::Exact(instance.reduce(terms)?), pilot_needs: Needs::default() });
     };
     let error = error * possible_pairs(graph, options);
     let mut pilot = Pilot::new(instance, terms, error);
@@ -112,7 +112,7 @@ fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
         return Ok(Way::Pairs(pairs));
     }
 
-    let exact = instance.reduce(&terms.masses)?;
+    let exact = instance.reduce(terms)?;
     if allows_pairs && let Some(pairs) = pilot.pairs_within(floor_under(&exact.problem)) {
         return Ok(Way::Pairs(pairs));
     }
@@ -141,7 +141,7 @@ fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
 fn floor_under(problem: &Problem) -> f64 {
     /// For each source and each arc. The cost model gives 0.25 to 0.75 on social, web and router graphs.
     const PER_SOURCE_AND_ARC: f64 = 0.05;
-    if problem.goal.limit != u64::MAX {
+    if problem.goal.passes.iter().any(|passes| !passes.limits.is_empty()) {
         return 0.0;
     }
     let small_worlds = problem.blocks.iter().filter(|block| block.graph.is_small_world());

@@ -106,7 +106,8 @@ pub fn from_cache(graph: &Graph, options: &Options, cache: &mut dyn Cache) -> Re
 
 /// What the searches of a job came to.
 pub(super) struct Solution {
-    pub raw: RawScores,
+    /// By radius.
+    pub raw: Vec<RawScores>,
     stats: Stats,
     /// As in [`Run`].
     plain_blocks: usize,
@@ -135,7 +136,7 @@ pub(super) fn sample_pairs(instance: &Instance, pairs: Pairs, mut leader: Leader
     }
     let stats = Stats { samples: Some(sample.pairs() as usize), ..leader.dismiss()? };
     let betweenness = instance.scores_from(&population, sample.means(population.slots()));
-    Ok(Solution { raw: RawScores { betweenness, ..RawScores::default() }, stats, plain_blocks: 0 })
+    Ok(Solution { raw: vec![RawScores { betweenness, ..RawScores::default() }], stats, plain_blocks: 0 })
 }
 
 /// It solves `exact` if the sampler gives up.
@@ -150,14 +151,14 @@ fn sample_sources(
     loop {
         match sampler.next_step() {
             Step::Search(round) => {
-                let Reduced { problem, expansion, stats } = instance.reduce(&round.terms)?;
+                let Reduced { problem, expansion, stats } = instance.reduce_masses(&round.terms)?;
                 plain_blocks = count_plain_blocks(&problem);
                 let raw = expansion.expand(leader.solve_round(problem, stats)?);
-                sampler.add(round, &raw.betweenness);
+                sampler.add(round, &raw[0].betweenness);
             }
             Step::Done { betweenness, samples } => {
                 let stats = Stats { samples: Some(samples), ..leader.dismiss()? };
-                return Ok(Solution { raw: RawScores { betweenness, ..RawScores::default() }, stats, plain_blocks });
+                return Ok(Solution { raw: vec![RawScores { betweenness, ..RawScores::default() }], stats, plain_blocks });
             }
             Step::GiveUp => {
                 drop(sampler);
@@ -186,9 +187,13 @@ pub(super) fn finish(instance: &Instance, terms: &Terms, solution: Solution) -> 
     stats.method = options.method;
     stats.node_weight_step = terms.rounded_to;
     let notes = notes(instance, &Run { options, stats: &stats, plain_blocks }, &raw);
-    let scaling = Scaling::new(graph, options, terms.unit);
-    let distances = scaling.distances(&raw);
-    Ok(Scores { measures: scaling.measures(raw)?, stats, notes, distances })
+    let scaling = Scaling::new(graph, options, terms);
+    let distances = scaling.distances(&raw[0]);
+    let mut measures = Vec::new();
+    for of_radius in raw {
+        measures.extend(scaling.measures(of_radius)?);
+    }
+    Ok(Scores { measures, stats, notes, distances, radii: options.radii.clone() })
 }
 
 fn count_plain_blocks(problem: &Problem) -> usize {

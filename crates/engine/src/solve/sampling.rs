@@ -151,7 +151,7 @@ mod tests {
 
     /// The estimate of [`SHARE`], and the size of its sample.
     fn estimate(error: f64, seed: u64) -> (f64, usize) {
-        let terms = Terms { masses: vec![vec![Mass::ONE; NODES]], unit: 1.0, is_swapped: false, rounded_to: None };
+        let terms = Terms { masses: vec![vec![Mass::ONE; NODES]], unit: 1.0, ..Terms::default() };
         let pairs = (NODES * NODES) as f64;
         let mut sampler = Sampler::new(&terms, Request { scores: 1, error: error * pairs, seed });
         loop {

@@ -2,9 +2,10 @@
 
 use super::expansion::RawScores;
 use super::instance::length_scale;
+use super::terms::Terms;
 use crate::choice::Choice;
 use crate::error::{Error, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, power_of_ten};
 use crate::options::{Measure, Options};
 use crate::scores::Distances;
 use crate::stages::MAX_STRESS;
@@ -21,20 +22,23 @@ pub(super) struct Scaling<'a> {
     options: &'a Options,
     /// What a pair of unit masses weighs.
     pair_unit: f64,
+    /// A step of the node weights, in reach, is this power of ten.
+    reach_exponent: i32,
     /// How long a step of distance is.
     step: f64,
 }
 
 impl<'a> Scaling<'a> {
-    pub fn new(graph: &'a Graph, options: &'a Options, pair_unit: f64) -> Self {
-        Self { graph, options, pair_unit, step: length_scale(graph).step() }
+    pub fn new(graph: &'a Graph, options: &'a Options, terms: &Terms) -> Self {
+        let reach_exponent = terms.reach.as_ref().map_or(0, |weights| weights.exponent);
+        Self { graph, options, pair_unit: terms.unit, reach_exponent, step: length_scale(graph).step() }
     }
 
     /// Nothing, unless the job has a measure of distance.
     pub fn distances(&self, raw: &RawScores) -> Option<Distances> {
         self.options.wants_distances().then(|| Distances {
-            sums: raw.distance_sums.iter().map(|steps| steps * self.step).collect(),
-            reached: raw.reached.iter().map(|&count| count as usize).collect(),
+            sums: raw.of_distances.distances.iter().map(|steps| steps * self.step).collect(),
+            reached: raw.of_distances.reached.iter().map(|&count| count as usize).collect(),
         })
     }
 
@@ -68,14 +72,20 @@ impl<'a> Scaling<'a> {
             Measure::Stress => self.of_pairs(std::mem::take(&mut raw.stress), ways_round),
             Measure::Closeness => {
                 let factor = |reached: f64| if normalize { reached * reached / others } else { 1.0 };
-                let sums = raw.distance_sums.iter().zip(&raw.reached);
+                let sums = raw.of_distances.distances.iter().zip(&raw.of_distances.reached);
                 sums.map(|(&sum, &reached)| self.reciprocal(sum) * factor(reached)).collect()
             }
             Measure::Harmonic => {
                 let divisor = if normalize { others } else { 1.0 };
-                raw.reciprocal_sums.iter().map(|sum| sum / self.step / divisor).collect()
+                raw.of_distances.reciprocals.iter().map(|sum| sum / self.step / divisor).collect()
             }
-            Measure::Graph => raw.farthest.iter().map(|&steps| self.reciprocal(steps)).collect(),
+            Measure::Graph => raw.of_distances.farthest.iter().map(|&steps| self.reciprocal(steps)).collect(),
+            Measure::Reach => {
+                // A float holds 10 exactly, and not 0.1.
+                let times = power_of_ten(self.reach_exponent.max(0));
+                let divisor = power_of_ten((-self.reach_exponent).max(0));
+                raw.reach.iter().map(|&steps| if steps > 0.0 { steps * times / divisor } else { 0.0 }).collect()
+            }
         }
     }
 

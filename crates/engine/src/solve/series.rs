@@ -61,12 +61,12 @@ impl Series {
         self.units = units;
 
         let instance = Instance::new(graph, options, may_keep_sums.then_some(change.is_changed))?;
-        let mut solution = solve_exactly(instance.reduce(&terms.masses)?, leader, None)?;
+        let mut solution = solve_exactly(instance.reduce(&terms)?, leader, None)?;
         let is_fresh = |slot: usize| {
             let node = if options.edges { graph.edges[slot][0] as usize } else { slot };
             !may_keep_sums || change.is_changed[node]
         };
-        self.exchange(&mut solution.raw.betweenness, change.numbers, is_fresh);
+        self.exchange(&mut solution.raw[0].betweenness, change.numbers, is_fresh);
         finish(&instance, &terms, solution)
     }
 

@@ -3,22 +3,33 @@
 //! The engine knows one way to weigh an ordered pair: the source mass of its first node times the target mass of its
 //! second. A *term* is one set of such masses, and a job's scores are the sum of those of its terms. Most jobs have one
 //! term. Subsets of an undirected graph need two, because a pair counts once even if it fits both ways round.
+//!
+//! A job with a table of trips has no masses: each of its pairs has a weight of its own.
 
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Steps, Weight, power_of_ten};
-use crate::options::Options;
+use crate::graph::{Graph, Steps, Trip, Weight, power_of_ten};
+use crate::options::{Measure, Options};
 use crate::reduce::Mass;
+use crate::trips::Trips;
 
 /// Node weights, in whole steps, sum to less than this. That leaves room to double a target mass.
 const MAX_TOTAL_WEIGHT: u128 = 1 << 61;
+/// For reach they sum to less than this, since floats add them and then take a node's own weight off again.
+const MAX_TOTAL_WEIGHT_OF_REACH: u128 = 1 << f64::MANTISSA_DIGITS;
+/// Trips are scaled so that the heaviest is about this power of two, because sums of stress drop their fractions.
+const HEAVIEST_TRIP: i32 = 90;
 
 /// The pairs of a job.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Terms {
     /// By term and node. Every term has a source, and no node is a source in two.
     pub masses: Vec<Vec<Mass>>,
-    /// What a product of 1 weighs.
+    /// The rows of the job's demand that count.
+    pub trips: Vec<Trip>,
+    /// What a product of 1 weighs, or a trip of 1.
     pub unit: f64,
+    /// What each node adds to the reach of others, if that is asked for.
+    pub reach: Option<Steps>,
     /// Whether the targets are searched from, being fewer.
     pub is_swapped: bool,
     /// The power of ten that node weights were rounded to, if their digits could not all fit.
@@ -29,7 +40,9 @@ impl Terms {
     /// Refuses a name that the graph lacks.
     pub fn new(graph: &Graph, options: &Options) -> Result<Self> {
         let weighted = options.node_weights.iter().map(|(name, _)| name);
-        let mut names = options.sources.iter().chain(&options.targets).flatten().chain(weighted);
+        let of_trips = options.demand.iter().flat_map(Trips::names);
+        let subsets = options.sources.iter().chain(&options.targets).flatten();
+        let mut names = subsets.chain(weighted).chain(of_trips).chain(&options.no_through);
         match names.find(|name| graph.find(name).is_none()) {
             Some(name) => Err(unknown_node(graph, name)),
             None => Ok(Self::among(graph, options)),
@@ -38,9 +51,48 @@ impl Terms {
 
     /// Passes over the names that the graph lacks.
     pub fn among(graph: &Graph, options: &Options) -> Self {
+        let mut terms = match &options.demand {
+            Some(demand) => Self::of_trips(graph, options, demand),
+            None => Self::of_masses(graph, options),
+        };
+        if options.wants(Measure::Reach) {
+            let weights = weights_of_reach(graph, options);
+            terms.rounded_to = terms.rounded_to.max(weights.rounded.then_some(weights.exponent));
+            terms.reach = Some(weights);
+        }
+        terms
+    }
+
+    /// Subsets and node weights apply to a row as to any pair.
+    fn of_trips(graph: &Graph, options: &Options, demand: &Trips) -> Self {
+        let is_source = subset(graph, options.sources.as_deref());
+        let is_target = subset(graph, options.targets.as_deref());
+        let fits = |from: usize, to: usize| is_source[from] && is_target[to];
+        let weights: Vec<f64> = node_weights(graph, options).into_iter().map(Weight::to_f64).collect();
+        let nodes: Vec<Option<usize>> = demand.names().iter().map(|name| graph.find(name)).collect();
+
+        let counted = |&(origin, destination, trips): &(u32, u32, f64)| {
+            let (from, to) = (nodes[origin as usize]?, nodes[destination as usize]?);
+            let weight = trips * weights[from] * weights[to];
+            let counts = from != to && weight > 0.0 && (fits(from, to) || !graph.is_directed() && fits(to, from));
+            counts.then_some(Trip { origin: from as u32, destination: to as u32, weight })
+        };
+        let mut trips: Vec<Trip> = demand.rows().iter().filter_map(counted).collect();
+
+        let heaviest = trips.iter().map(|trip| trip.weight).reduce(f64::max).filter(|weight| weight.is_finite());
+        let shift = heaviest.map_or(0, |weight| HEAVIEST_TRIP - libm::ilogb(weight));
+        for trip in &mut trips {
+            trip.weight = libm::scalbn(trip.weight, shift);
+        }
+        // Undirected scores are halved in the end, and a row is to count whole.
+        let unit = libm::scalbn(if graph.is_directed() { 1.0 } else { 2.0 }, -shift);
+        Self { trips, unit, ..Self::default() }
+    }
+
+    fn of_masses(graph: &Graph, options: &Options) -> Self {
         if options.counts_pairs_alike() {
             let masses = vec![vec![Mass::ONE; graph.node_count()]];
-            return Self { masses, unit: 1.0, is_swapped: false, rounded_to: None };
+            return Self { masses, unit: 1.0, ..Self::default() };
         }
         let mut is_source = subset(graph, options.sources.as_deref());
         let mut is_target = subset(graph, options.targets.as_deref());
@@ -64,7 +116,7 @@ impl Terms {
             }
         }
         let rounded_to = weights.rounded.then_some(weights.exponent);
-        Self { masses, unit: power_of_ten(2 * weights.exponent), is_swapped, rounded_to }
+        Self { masses, unit: power_of_ten(2 * weights.exponent), is_swapped, rounded_to, ..Self::default() }
     }
 
     /// What all the pairs weigh, in its `unit`. Those of a node with itself are among them.
@@ -97,7 +149,7 @@ fn from_sources_only(is_source: bool, is_target: bool) -> Mass {
 }
 
 /// Whether each node is named. With no list, all are.
-fn subset(graph: &Graph, names: Option<&[String]>) -> Vec<bool> {
+pub(super) fn subset(graph: &Graph, names: Option<&[String]>) -> Vec<bool> {
     let Some(names) = names else { return vec![true; graph.node_count()] };
     let mut is_in = vec![false; graph.node_count()];
     for node in names.iter().filter_map(|name| graph.find(name)) {
@@ -114,6 +166,14 @@ fn node_weights(graph: &Graph, options: &Options) -> Vec<Weight> {
         }
     }
     weights
+}
+
+/// The node weights of the targets, and 0 for other nodes.
+fn weights_of_reach(graph: &Graph, options: &Options) -> Steps {
+    let is_target = subset(graph, options.targets.as_deref());
+    let weights = node_weights(graph, options).into_iter().zip(is_target);
+    let weights: Vec<Weight> = weights.map(|(weight, is_target)| if is_target { weight } else { 0.into() }).collect();
+    Steps::finest(&weights, |sum, _| sum < MAX_TOTAL_WEIGHT_OF_REACH)
 }
 
 /// The refusal of a name that the graph lacks.

@@ -85,6 +85,11 @@ impl Model {
         Self { batch: if are_sources_nearby { in_views.min(whole) } else { whole }, ..self }
     }
 
+    /// A batch by this route, and then by another.
+    pub fn and(self, other: Self) -> Self {
+        Self { batch: self.batch + other.batch, ..self }
+    }
+
     /// Searches of the whole block from this many nodes, in batches that are shared with others.
     pub fn sources(&self, count: usize) -> f64 {
         self.batch * count as f64 / LANES as f64
@@ -99,6 +104,17 @@ impl Model {
     pub fn local(&self, sources: usize, size: usize) -> f64 {
         self.sources(sources) * size as f64 / self.nodes
     }
+}
+
+/// The model of a block's sweeps.
+pub(super) fn of_sweeps(block: &Block, hierarchy: &Hierarchy) -> Model {
+    let has_views = block.trips.is_none() && 4 * source_count(block) > block.graph.nodes();
+    Model::of(block).swept(hierarchy, has_views)
+}
+
+/// Whether a hierarchy that is there already finds the pairs within this limit sooner than plain sources do.
+pub(super) fn is_cheaper_swept(block: &Block, hierarchy: &Hierarchy, limit: u64) -> bool {
+    of_sweeps(block, hierarchy).batch < Model::of(block).within(block, limit).batch
 }
 
 /// What plain sources cost with this limit, as a share of what they cost with none. A few small searches estimate it.

@@ -88,7 +88,7 @@ impl<'a> Cutter<'a> {
         Self {
             number,
             block,
-            model: Model::of(block).within(block, problem.goal.limit),
+            model: Model::of(block).within(block, problem.goal.passes(number).widest_limit()),
             scores: if problem.on_arcs { block.graph.arc_count() } else { block.graph.nodes() },
             turn: Turn::NOT_A_SOURCE,
             cut: Cut { tasks: Vec::new(), turns: vec![Turn::NOT_A_SOURCE; block.graph.nodes()] },

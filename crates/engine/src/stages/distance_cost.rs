@@ -38,7 +38,9 @@ impl<'a> Route<'a> {
     }
 
     fn plain(block: &Block) -> Self {
-        if block.graph.lengths.is_empty() { Self::Bits } else { Self::Labels }
+        // The search by bits counts in 32 of them, which node weights may outgrow.
+        let masses_fit = || block.target_mass.iter().sum::<f64>() < f64::from(u32::MAX);
+        if block.graph.lengths.is_empty() && masses_fit() { Self::Bits } else { Self::Labels }
     }
 
     /// The cost of all the sources of a block, whose distances count up to `limit`.
@@ -68,4 +70,10 @@ impl<'a> Route<'a> {
 /// What a block's distances cost without a hierarchy, as a share of what its betweenness would.
 pub(super) fn share_of_betweenness(block: &Block, limit: u64) -> f64 {
     Route::plain(block).cost(block, limit, false) / cost::Model::of(block).sources(cost::source_count(block).max(1))
+}
+
+/// Whether a hierarchy that is there already finds the distances within this limit sooner than a plain search does.
+pub(super) fn is_cheaper_swept(block: &Block, hierarchy: &Hierarchy, limit: u64, wants_reciprocals: bool) -> bool {
+    let cost = |route: Route| route.cost(block, limit, wants_reciprocals);
+    cost(Route::Sweeps(hierarchy)) < cost(Route::plain(block))
 }

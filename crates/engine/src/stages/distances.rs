@@ -18,18 +18,22 @@ const MIN_TASK_COST: f64 = 5e5;
 /// A task of sweeps, whose view costs as much whatever its sources, has at least this many times the root of the nodes.
 const MIN_SWEPT_SOURCES_PER_ROOT: usize = 16;
 
-fn route(problem: &Problem, number: u32) -> Route<'_> {
-    Route::of(problem.block(number), problem.hierarchy(number))
+/// The route of a block's limit at this position. That of the widest decides the order of the sources.
+fn route(problem: &Problem, number: u32, position: usize) -> Route<'_> {
+    let swept = problem.swept(number).filter(|swept| position < swept.limits);
+    Route::of(problem.block(number), swept.map(|swept| &swept.hierarchy))
 }
 
 pub(super) fn block_cost(problem: &Problem, number: u32) -> f64 {
-    let goal = &problem.goal;
-    route(problem, number).cost(problem.block(number), goal.distance_limit, goal.passes(number).reciprocals)
+    let block = problem.block(number);
+    let passes = problem.goal.passes(number);
+    let cost = |(position, &limit)| route(problem, number, position).cost(block, limit, passes.reciprocals);
+    passes.limits().iter().enumerate().map(cost).sum()
 }
 
 /// The key under which `Stats::routes` counts the tasks of a block.
 pub(super) fn route_name(problem: &Problem, number: u32) -> &'static str {
-    match route(problem, number) {
+    match route(problem, number, 0) {
         Route::Bits => "distances-by-bits",
         Route::Labels => "distances-by-labels",
         Route::Sweeps(_) => "distances-by-sweeps",
@@ -40,7 +44,7 @@ pub(super) fn route_name(problem: &Problem, number: u32) -> &'static str {
 pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
     let block = problem.block(number);
     let graph = &block.graph;
-    let route = route(problem, number);
+    let route = route(problem, number, 0);
     // Each search is fastest if the sources of a batch lie close together.
     let (mut sources, batch) = match route {
         Route::Bits if !graph.is_small_world() => (reduce::in_balls(graph, BIT_LANES), BIT_LANES),
@@ -78,19 +82,17 @@ fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
 pub(super) fn search(problem: &Problem, number: u32, sources: &[u32], tally: &mut Tally, workspace: &Workspace) {
     let block = problem.block(number);
     let passes = problem.goal.passes(number);
-    let targets = Targets {
-        masses: &block.target_mass,
-        limit: problem.goal.distance_limit,
-        wants_reciprocals: passes.reciprocals,
-    };
-    let found = match route(problem, number) {
-        Route::Bits => kernel::reach_by_bits(&block.graph, sources, targets, workspace),
-        Route::Labels => kernel::reach_by_labels(&block.graph, sources, targets, workspace),
-        Route::Sweeps(hierarchy) => hierarchy.reach(sources, targets, workspace),
-    };
-    let words = tally.words(problem, number);
-    for (&source, reach) in sources.iter().zip(found) {
-        let others = reach.mass - block.target_mass[source as usize];
-        passes.set_distances(words, source as usize, [others, reach.distances, reach.reciprocals, reach.farthest]);
+    for (position, &limit) in passes.limits().iter().enumerate() {
+        let targets = Targets { masses: &block.target_mass, limit, wants_reciprocals: passes.reciprocals };
+        let found = match route(problem, number, position) {
+            Route::Bits => kernel::reach_by_bits(&block.graph, sources, targets, workspace),
+            Route::Labels => kernel::reach_by_labels(&block.graph, sources, targets, workspace),
+            Route::Sweeps(hierarchy) => hierarchy.reach(sources, targets, workspace),
+        };
+        let words = tally.words(problem, number, position);
+        for (&source, reach) in sources.iter().zip(found) {
+            let others = reach.mass - block.target_mass[source as usize];
+            passes.set_distances(words, source as usize, [others, reach.distances, reach.reciprocals, reach.farthest]);
+        }
     }
 }

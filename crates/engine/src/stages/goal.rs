@@ -6,6 +6,8 @@
 //! | betweenness | stress: 11 digits, lowest first | distances: reached and sum, reciprocals and farthest |
 //! ```
 //!
+//! A block with several limits has all of that once for each, the widest first.
+//!
 //! Decoded, the scores of a block are the same columns as floats, with one for stress and four for distances.
 
 use std::ops::Range;
@@ -26,90 +28,103 @@ const fn two_to_the(exponent: i32) -> f64 {
 }
 
 // Caches and checkpoints hash the bytes of this and of `Passes`. After a change to their fields, jobs compute again.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Goal {
     /// By block. One that is not listed is asked for betweenness alone.
     pub passes: Vec<Passes>,
-    /// Whether the searches also credit each pair to its ends.
-    pub endpoints: bool,
-    /// Only pairs at most this far apart count, in the lengths of the blocks.
-    pub limit: u64,
-    /// The same for the blocks that are asked for distances, whose lengths have a unit of their own.
-    pub distance_limit: u64,
     /// Picks the draws of a randomized method.
     pub seed: u64,
     /// Whether the other processes wait for another problem after this one, as with the rounds of a sample.
     pub has_next_round: bool,
 }
 
-impl Default for Goal {
-    fn default() -> Self {
-        Self {
-            passes: Vec::new(),
-            endpoints: false,
-            limit: u64::MAX,
-            distance_limit: u64::MAX,
-            seed: 0,
-            has_next_round: false,
-        }
-    }
-}
-
 impl Goal {
-    pub fn passes(&self, block: u32) -> Passes {
-        self.passes.get(block as usize).copied().unwrap_or(Passes::BETWEENNESS)
+    pub fn passes(&self, block: u32) -> &Passes {
+        static UNLISTED: Passes = Passes::BETWEENNESS;
+        self.passes.get(block as usize).unwrap_or(&UNLISTED)
     }
 
-    /// Whether a block is asked for the betweenness of all its pairs, and for no other measure.
+    /// Whether a block is asked for the betweenness inside the paths of all its pairs, and for no other measure.
     pub fn is_plain(&self, block: u32) -> bool {
-        self.limit == u64::MAX && self.passes(block) == Passes::BETWEENNESS
+        *self.passes(block) == Passes::BETWEENNESS
     }
 }
 
 /// What is taken from each search of a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Passes {
     pub betweenness: bool,
+    /// Whether betweenness also credits each pair to its ends.
+    pub endpoints: bool,
     pub stress: bool,
-    /// The four sums over a source's distances that closeness, harmonic and graph centrality are made of. A block
-    /// that is asked for them is asked for nothing else.
+    /// The four sums over a source's distances that closeness and its kin are made of. A block that is asked for them is
+    /// asked for nothing else.
     pub distances: bool,
     /// Whether that of the reciprocals is among them. If not, it stays 0.
     pub reciprocals: bool,
+    /// Only the pairs at most this far apart count, in the lengths of the block. The widest comes first. With none, all
+    /// pairs count.
+    pub limits: Vec<u64>,
 }
 
 impl Passes {
-    pub const NONE: Self = Self { betweenness: false, stress: false, distances: false, reciprocals: false };
-    pub const BETWEENNESS: Self = Self { betweenness: true, ..Self::NONE };
-    pub const DISTANCES: Self = Self { distances: true, ..Self::NONE };
+    pub const BETWEENNESS: Self = Self {
+        betweenness: true,
+        endpoints: false,
+        stress: false,
+        distances: false,
+        reciprocals: false,
+        limits: Vec::new(),
+    };
+
+    /// One for each set of columns.
+    pub fn limits(&self) -> &[u64] {
+        if self.limits.is_empty() { &[u64::MAX] } else { &self.limits }
+    }
+
+    /// How far the searches go.
+    pub fn widest_limit(&self) -> u64 {
+        self.limits()[0]
+    }
 
     /// How many columns the decoded scores have.
-    pub fn score_columns(self) -> usize {
-        usize::from(self.betweenness) + usize::from(self.stress) + if self.distances { DISTANCE_SUMS } else { 0 }
+    pub fn score_columns(&self) -> usize {
+        let of_distances = if self.distances { DISTANCE_SUMS } else { 0 };
+        self.limits().len() * (usize::from(self.betweenness) + usize::from(self.stress) + of_distances)
     }
 
     /// How many columns the sums have.
-    pub(super) fn word_columns(self) -> usize {
+    pub(super) fn word_columns(&self) -> usize {
+        self.limits().len() * self.columns_per_limit()
+    }
+
+    /// The part of a block's sums that belongs to the limit at this position.
+    pub(super) fn of_limit<'a>(&self, words: &'a mut [u128], position: usize) -> &'a mut [u128] {
+        let per_limit = words.len() / self.limits().len();
+        &mut words[position * per_limit..][..per_limit]
+    }
+
+    fn columns_per_limit(&self) -> usize {
         self.distance_columns().end
     }
 
-    fn betweenness_columns(self) -> Range<usize> {
+    fn betweenness_columns(&self) -> Range<usize> {
         0..usize::from(self.betweenness)
     }
 
-    fn stress_columns(self) -> Range<usize> {
+    fn stress_columns(&self) -> Range<usize> {
         let start = self.betweenness_columns().end;
         start..start + if self.stress { STRESS_DIGITS } else { 0 }
     }
 
-    fn distance_columns(self) -> Range<usize> {
+    fn distance_columns(&self) -> Range<usize> {
         let start = self.stress_columns().end;
         start..start + if self.distances { DISTANCE_SUMS / 2 } else { 0 }
     }
 
-    /// Adds a stress for each node to the sums of a block.
-    pub(super) fn add_stress(self, words: &mut [u128], stress: &[f64]) {
-        let slots = words.len() / self.word_columns();
+    /// Adds a stress for each node to the sums of one limit.
+    pub(super) fn add_stress(&self, words: &mut [u128], stress: &[f64]) {
+        let slots = words.len() / self.columns_per_limit();
         for (node, &stress) in stress.iter().enumerate().filter(|&(_, &stress)| stress != 0.0) {
             // An overflow stays past `MAX_STRESS`, and within the digits.
             let mut left = stress.min(2.0 * MAX_STRESS);
@@ -124,18 +139,25 @@ impl Passes {
 
     /// Stores the sums over one source's distances as their bits. One task alone writes each, and the others add 0,
     /// so they come through the sum as they are.
-    pub(super) fn set_distances(self, words: &mut [u128], source: usize, sums: [f64; DISTANCE_SUMS]) {
-        let slots = words.len() / self.word_columns();
+    pub(super) fn set_distances(&self, words: &mut [u128], source: usize, sums: [f64; DISTANCE_SUMS]) {
+        let slots = words.len() / self.columns_per_limit();
         for (column, pair) in self.distance_columns().zip(sums.chunks(2)) {
             words[column * slots + source] = u128::from(pair[0].to_bits()) | u128::from(pair[1].to_bits()) << u64::BITS;
         }
     }
 
     /// A block's sums as floats. A word of betweenness counts `unit`s.
-    pub(super) fn decode(self, words: &[u128], unit: f64) -> Vec<f64> {
-        let slots = words.len() / self.word_columns();
+    pub(super) fn decode(&self, words: &[u128], unit: f64) -> Vec<f64> {
+        let mut scores = Vec::with_capacity(words.len() / self.word_columns() * self.score_columns());
+        for words in words.chunks((words.len() / self.limits().len()).max(1)) {
+            self.decode_limit(words, unit, &mut scores);
+        }
+        scores
+    }
+
+    fn decode_limit(&self, words: &[u128], unit: f64, scores: &mut Vec<f64>) {
+        let slots = words.len() / self.columns_per_limit();
         let columns = |columns: Range<usize>| &words[columns.start * slots..columns.end * slots];
-        let mut scores = Vec::with_capacity(slots * self.score_columns());
         scores.extend(columns(self.betweenness_columns()).iter().map(|&sum| sum as f64 * unit));
         if self.stress {
             for slot in 0..slots {
@@ -149,7 +171,6 @@ impl Passes {
                 scores.extend(columns(column..column + 1).iter().map(|&bits| f64::from_bits((bits >> shift) as u64)));
             }
         }
-        scores
     }
 }
 
@@ -159,7 +180,7 @@ mod tests {
 
     #[test]
     fn stress_of_any_size_comes_back_from_its_digits() {
-        let passes = Passes { stress: true, ..Passes::NONE };
+        let passes = Passes { stress: true, ..Passes::default() };
         let stress = [0.0, 3.0, 1.234e29, 7.77e57, 9.1e300];
         let mut words = vec![0; STRESS_DIGITS * stress.len()];
         passes.add_stress(&mut words, &stress);

@@ -25,7 +25,7 @@ pub(super) fn complete(plan: &Plan, mut tally: Tally, exits: &[Exits], workspace
         let cluster = &plan.clusters[exits.classes.cluster];
         let block = plan.problem.block(cluster.block);
         let extended = cluster.extended(&block.graph);
-        let mut credit = plan.problem.no_credit(&extended.graph);
+        let mut credit = plan.problem.no_credit(cluster.block, &extended.graph);
         search(block, cluster, &extended, exits, &mut credit, workspace);
         tally.add(&plan.problem, cluster.block, credit.in_whole(&extended.graph, &extended.nodes, &block.graph));
     }

@@ -100,8 +100,8 @@ impl Plan {
     pub fn count(&self, stats: &mut Stats) {
         stats.chunks = self.chunks.len();
         stats.modularity = self.modularity();
-        for hierarchy in self.problem.hierarchies().iter().flatten() {
-            let (shortcuts, _) = hierarchy.size();
+        for swept in self.problem.hierarchies().iter().flatten() {
+            let (shortcuts, _) = swept.hierarchy.size();
             stats.shortcuts += shortcuts;
         }
         for cluster in &self.clusters {

@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 use timely::dataflow::Scope;
 use timely::dataflow::operators::vec::Map;
 
-use super::goal::{Goal, Passes};
+use super::goal::Goal;
 use super::{cost, distance_cost};
 use crate::dataflow::{Flow, Process, Shared, spread};
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Credit, Hierarchy, LANES, Search};
+use crate::kernel::{Credit, Hierarchy, LANES, Search, TripRows};
 use crate::memory::Needs;
 use crate::methods::{self, Strategy};
 use crate::options::Method;
@@ -38,7 +38,15 @@ pub struct Problem {
     pub(crate) draws: Option<Draws>,
     /// By block. Each process derives its own.
     #[serde(skip)]
-    hierarchies: OnceLock<Vec<Option<Box<Hierarchy>>>>,
+    hierarchies: OnceLock<Vec<Option<Box<Swept>>>>,
+}
+
+/// How a block is swept.
+#[derive(Debug)]
+pub(super) struct Swept {
+    pub hierarchy: Hierarchy,
+    /// For how many of its limits, from the widest. Plain searches are cheaper for the rest.
+    pub limits: usize,
 }
 
 impl Problem {
@@ -62,30 +70,45 @@ impl Problem {
     /// Whether a block's searches may forget distances and path counts, as classes do, and keep only
     /// the shares of paths. A fringe of side nodes is always searched by plain sources.
     pub(crate) fn needs_only_shares(&self, number: u32) -> bool {
-        self.block(number).first_source == 0 && self.goal.is_plain(number)
+        let block = self.block(number);
+        block.first_source == 0 && block.trips.is_none() && self.goal.is_plain(number)
     }
 
     /// The hierarchy of each block that is to be swept. The first call builds them all.
-    pub(super) fn hierarchies(&self) -> &[Option<Box<Hierarchy>>] {
-        let build = |number| {
-            if !matches!(self.strategy(), Strategy::Cheapest) {
-                return None;
-            }
-            let block = self.block(number);
-            let share = match self.goal.passes(number) {
-                passes if passes.distances => distance_cost::share_of_betweenness(block, self.goal.distance_limit),
-                Passes::BETWEENNESS if block.first_source == 0 => cost::share_within(block, self.goal.limit),
-                _ => return None,
-            };
-            let mut hierarchy = cost::hierarchy_that_pays(block, share)?;
-            hierarchy.limit = self.goal.limit;
-            Some(Box::new(hierarchy))
-        };
+    pub(super) fn hierarchies(&self) -> &[Option<Box<Swept>>] {
+        let build = |number| self.sweeps_that_pay(number).map(Box::new);
         self.hierarchies.get_or_init(|| self.block_numbers().into_par_iter().map(build).collect())
     }
 
-    pub(super) fn hierarchy(&self, number: u32) -> Option<&Hierarchy> {
+    fn sweeps_that_pay(&self, number: u32) -> Option<Swept> {
+        let block = self.block(number);
+        let passes = self.goal.passes(number);
+        if !matches!(self.strategy(), Strategy::Cheapest) || passes.stress || block.first_source > 0 {
+            return None;
+        }
+        let share = if passes.distances {
+            distance_cost::share_of_betweenness(block, passes.widest_limit())
+        } else {
+            cost::share_within(block, passes.widest_limit())
+        };
+        let hierarchy = cost::hierarchy_that_pays(block, share)?;
+        let is_cheaper_swept = |&&limit: &&u64| {
+            if passes.distances {
+                distance_cost::is_cheaper_swept(block, &hierarchy, limit, passes.reciprocals)
+            } else {
+                cost::is_cheaper_swept(block, &hierarchy, limit)
+            }
+        };
+        let limits = 1 + passes.limits()[1..].iter().take_while(is_cheaper_swept).count();
+        Some(Swept { hierarchy, limits })
+    }
+
+    pub(super) fn swept(&self, number: u32) -> Option<&Swept> {
         self.hierarchies()[number as usize].as_deref()
+    }
+
+    pub(super) fn hierarchy(&self, number: u32) -> Option<&Hierarchy> {
+        self.swept(number).map(|swept| &swept.hierarchy)
     }
 
     /// How many scores of one kind a block has: one a node, or one an edge.
@@ -100,8 +123,8 @@ impl Problem {
     }
 
     /// Betweenness of 0 for each node or arc of a block, or of a part of one.
-    pub(super) fn no_credit(&self, graph: &Adjacency) -> Credit {
-        Credit { endpoints: self.goal.endpoints, ..Credit::none(graph, self.on_arcs) }
+    pub(super) fn no_credit(&self, number: u32, graph: &Adjacency) -> Credit {
+        Credit { endpoints: self.goal.passes(number).endpoints, ..Credit::none(graph, self.on_arcs) }
     }
 
     /// The memory that solving it takes, beside the blocks themselves. It builds the hierarchies, to see their sizes.
@@ -132,9 +155,10 @@ impl Problem {
     /// What must fit once the hierarchies are there.
     fn needs_to_search(&self) -> Needs {
         self.needs_with(|number, block| {
-            let Some(hierarchy) = self.hierarchy(number) else { return Search::bytes(&block.graph) };
-            let fallback = if hierarchy.has_many_paths() { Search::bytes(&block.graph) } else { 0 };
-            fallback + hierarchy.task_bytes(cost::sources_per_sweep_task(block.graph.nodes()))
+            let Some(Swept { hierarchy, limits }) = self.swept(number) else { return Search::bytes(&block.graph) };
+            let also_searches = hierarchy.has_many_paths() || *limits < self.goal.passes(number).limits().len();
+            let plain = if also_searches { Search::bytes(&block.graph) } else { 0 };
+            plain + hierarchy.task_bytes(cost::sources_per_sweep_task(block.graph.nodes()))
         })
     }
 
@@ -146,9 +170,10 @@ impl Problem {
             let graph = &block.graph;
             let sums = BYTES_PER_WORD * self.words(number) as u64;
             needs.shared += sums + BYTES_PER_NODE * graph.nodes() as u64 + BYTES_PER_ARC * graph.arc_count() as u64;
+            let trips = block.trips.as_ref().map_or(0, |trips| TripRows::bytes(trips));
             // A thread works on one block at a time.
             needs.per_thread =
-                needs.per_thread.max(search_bytes(number, block) + algorithm.scratch_bytes(block) + sums);
+                needs.per_thread.max(search_bytes(number, block) + algorithm.scratch_bytes(block) + trips + sums);
         }
         needs
     }

@@ -10,7 +10,7 @@
 use super::cluster::Cluster;
 use super::cost::{self, Model};
 use super::distances;
-use super::problem::Problem;
+use super::problem::{Problem, Swept};
 use super::skeletons::Runs;
 use crate::kernel::Hierarchy;
 use crate::methods::Strategy;
@@ -31,10 +31,11 @@ pub(super) enum Route {
 
 /// The hierarchy of a block and the cost of its sweeps, if it is swept.
 pub(super) fn sweeps(problem: &Problem, number: u32) -> Option<(&Hierarchy, Model)> {
-    let hierarchy = problem.hierarchy(number)?;
+    let Swept { hierarchy, limits } = problem.swept(number)?;
     let block = problem.block(number);
-    let are_sources_nearby = 4 * cost::source_count(block) > block.graph.nodes();
-    Some((hierarchy, Model::of(block).swept(hierarchy, are_sources_nearby)))
+    let swept = std::iter::repeat_n(cost::of_sweeps(block, hierarchy), *limits);
+    let plain = problem.goal.passes(number).limits().get(*limits).map(|&limit| Model::of(block).within(block, limit));
+    Some((hierarchy, swept.chain(plain).reduce(Model::and)?))
 }
 
 /// How many partitions of a block to try. With none, it is not clustered.
@@ -88,7 +89,7 @@ fn block_cost(problem: &Problem, number: u32) -> f64 {
         // Turns halve the sweeps of a symmetric block.
         return model.sources(sources.count()) / if block.is_symmetric() { 2.0 } else { 1.0 };
     }
-    let model = Model::of(block).within(block, problem.goal.limit);
+    let model = Model::of(block).within(block, problem.goal.passes(number).widest_limit());
     if matches!(problem.strategy(), Strategy::Cheapest)
         && let Some(pivots) = likely_pivots(problem, number)
     {
@@ -107,7 +108,7 @@ pub(crate) fn affordable_sample(problem: &Problem) -> usize {
         match problem.hierarchy(number) {
             // Twice a sweep, since each round of a sample builds the hierarchy again.
             Some(hierarchy) => 2.0 * Model::of(block).swept(hierarchy, false).sources(1),
-            None => cost::scatter(block, 1) * Model::of(block).within(block, problem.goal.limit).sources(1),
+            None => cost::scatter(block, 1) * Model::of(block).within(block, problem.goal.passes(number).widest_limit()).sources(1),
         }
     };
     let in_costliest_block = problem.block_numbers().map(random_source).fold(1.0, f64::max);

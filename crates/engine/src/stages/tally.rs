@@ -45,7 +45,12 @@ impl Tally {
 
     /// Adds betweenness, by node or by arc. The two arcs of an undirected edge add to one sum.
     pub(super) fn add(&mut self, problem: &Problem, number: u32, scores: impl Iterator<Item = (usize, f64)>) {
-        let sums = self.words(problem, number);
+        self.add_within(problem, number, 0, scores);
+    }
+
+    /// The same, for the block's limit at this position.
+    pub(super) fn add_within(&mut self, problem: &Problem, number: u32, position: usize, scores: impl Iterator<Item = (usize, f64)>) {
+        let sums = self.words(problem, number, position);
         let block = problem.block(number);
         let edge_of = problem.on_arcs.then(|| block.graph.edge_of());
         let units_per_score = unit(block).recip();
@@ -55,9 +60,10 @@ impl Tally {
         }
     }
 
-    /// The sums of a block, as `Passes` lays them out.
-    pub(super) fn words(&mut self, problem: &Problem, number: u32) -> &mut [u128] {
-        self.sums.entry(number).or_insert_with(|| zeros(problem.words(number)))
+    /// The sums of a block for its limit at this position, as `Passes` lays them out.
+    pub(super) fn words(&mut self, problem: &Problem, number: u32, position: usize) -> &mut [u128] {
+        let words = self.sums.entry(number).or_insert_with(|| zeros(problem.words(number)));
+        problem.goal.passes(number).of_limit(words, position)
     }
 
     /// Records that a task had too many paths for its route.

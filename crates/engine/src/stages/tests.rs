@@ -44,7 +44,7 @@ fn solve(plan: &Plan, workspace: &mut Workspace) -> Vec<Vec<f64>> {
 fn block(edges: &[[u32; 2]]) -> Block {
     let nodes = Case::plain(false, edges.to_vec()).masses.len();
     let graph = Adjacency::from_edges(nodes, false, edges, &[]);
-    Block { graph, source_mass: vec![1.0; nodes], target_mass: vec![1.0; nodes], first_source: 0 }
+    Block { graph, source_mass: vec![1.0; nodes], target_mass: vec![1.0; nodes], first_source: 0, trips: None }
 }
 
 //  5 - 0 - 1 - 2 - 3 - 4      cluster 0: 0 to 6

@@ -18,6 +18,7 @@ use super::unpacking::Unpacking;
 use crate::graph::{Adjacency, Block};
 use crate::kernel::counter::MAX_PATHS;
 use crate::kernel::credit::Credit;
+use crate::kernel::demand::TripRows;
 use crate::kernel::lanes::{LANES, with_distance};
 use crate::kernel::workspace::Workspace;
 
@@ -41,8 +42,6 @@ pub(crate) struct Hierarchy {
     pub(super) far: u64,
     pub(super) regions: Regions,
     pub(super) nesting: Nesting,
-    /// Only the pairs at most this far apart are credited.
-    pub limit: u64,
 }
 
 impl Hierarchy {
@@ -72,7 +71,6 @@ impl Hierarchy {
             regions,
             far: graph.shape().longest + 1,
             nesting: Nesting::DEFAULT,
-            limit: u64::MAX,
         })
     }
 
@@ -93,27 +91,17 @@ impl Hierarchy {
         halves(sources, runs.ilog2() as usize, LANES)
     }
 
-    /// Like [`Self::try_search`], but tells only whether it succeeded.
+    /// Credits the pairs from `sources`, which are in [`Self::order`], to every node at most `limit` away, which
+    /// weighs `weights[node]`.
+    ///
+    /// Returns how deep views were nested: 0 for none, 1 for one view, and more for views of views. If path counts
+    /// outgrow `f64` it credits nothing.
     pub fn search(
         &self,
         block: &Block,
         sources: &[u32],
         weights: &[f64],
-        credit: &mut Credit,
-        workspace: &Workspace,
-    ) -> bool {
-        self.try_search(block, sources, weights, credit, workspace).is_ok()
-    }
-
-    /// Credits the pairs from `sources`, which are in [`Self::order`], to every node, which weighs `weights[node]`.
-    ///
-    /// Returns how deep views were nested: 0 for none, 1 for one view, and more for views of views. If path counts
-    /// outgrow `f64` it credits nothing.
-    pub fn try_search(
-        &self,
-        block: &Block,
-        sources: &[u32],
-        weights: &[f64],
+        limit: u64,
         credit: &mut Credit,
         workspace: &Workspace,
     ) -> Result<usize, TooManyPaths> {
@@ -121,12 +109,15 @@ impl Hierarchy {
         let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
         let view_depth = with_distance!(self.far, D => {
             let mut sweep = Sweep::<D>::new(self.up.tree.height, self.far);
-            sweep.rim = (self.limit < self.far - 1).then(|| Rim::new(self.limit));
-            let marker = Marker::<D>::new(self.up.tree.height, self.far, self.limit);
+            sweep.rim = (limit < self.far - 1).then(|| Rim::new(limit));
+            let marker = Marker::<D>::new(self.up.tree.height, self.far, limit);
             let &Self { ref up, ref down, ref regions, nesting, far, .. } = self;
             let hierarchy = Searched { up, down, regions, nesting, far };
             let mut task = Task { hierarchy, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
-            task.solve(sources, &mut targets)
+            match &block.trips {
+                Some(trips) => task.solve_trips(sources, TripRows::new(trips), &mut targets).map(|()| 0),
+                None => task.solve(sources, &mut targets),
+            }
         })?;
         self.credit_flows(targets, flows, credit);
         Ok(view_depth)

@@ -109,10 +109,10 @@ impl Rim {
         inflows: &mut Row<Part>,
     ) -> Mask {
         let farthest = self.levels.last().map_or(0, |level| level.farthest[slot]);
-        if farthest <= self.limit && lanes & !within(vector, distances, self.limit - farthest) == 0 {
+        if farthest <= self.limit && lanes & !vector.within(distances, self.limit - farthest) == 0 {
             return lanes;
         }
-        let lanes = lanes & within(vector, distances, self.limit);
+        let lanes = lanes & vector.within(distances, self.limit);
         if farthest == 0 || lanes == 0 {
             *inflows = parts!(|at| vector.keep(bits(lanes, at), inflows[at]));
             return lanes;
@@ -153,7 +153,7 @@ impl Rim {
                 in_all_lanes += member.weight;
                 total_mass
             } else if member.farthest == member.offset {
-                let lanes = within(vector, distances, limit);
+                let lanes = vector.within(distances, limit);
                 by_lane = parts!(|at| vector.add_where(by_lane[at], bits(lanes, at), vector.splat(member.weight)));
                 vector.total(parts!(|at| vector.keep(bits(lanes, at), masses[at])))
             } else {
@@ -169,11 +169,4 @@ impl Rim {
         }
         parts!(|at| vector.add(by_lane[at], vector.splat(in_all_lanes)))
     }
-}
-
-/// The lanes whose distance is at most `limit`.
-#[inline(always)]
-fn within<V: Vector, D: Distance>(vector: V, distances: &[D; LANES], limit: u64) -> Mask {
-    let (clipped, _) = vector.relax(distances, D::narrow(0), &[D::narrow(limit); LANES]);
-    vector.tight(distances, D::narrow(0), &clipped)
 }

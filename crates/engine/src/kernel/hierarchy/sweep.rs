@@ -47,6 +47,7 @@ use super::ids::{Place, Slot};
 use super::rim::Rim;
 use super::shortcuts::Shortcut;
 use crate::kernel::buffer::grow;
+use crate::kernel::demand::TripRows;
 use crate::kernel::lanes::{Distance, LANES, Lanes, Mask, Part, Row, bits, first_lanes, for_each_part, parts};
 use crate::kernel::simd::ops::Vector;
 
@@ -56,6 +57,16 @@ pub(super) struct Batch<'a> {
     pub sources: &'a [Place],
     /// 0 in the lanes that have no source.
     pub masses: &'a Lanes,
+    /// If there are any, they take the place of the masses and of the targets' weights.
+    pub trips: Option<Trips<'a>>,
+}
+
+/// What each lane sends to each node.
+#[derive(Clone, Copy)]
+pub(super) struct Trips<'a> {
+    pub rows: &'a TripRows<'a>,
+    /// By place: the node of the graph.
+    pub nodes: &'a [u32],
 }
 
 /// What is known of the node at one depth. The order of the fields keeps each row on whole cache lines.
@@ -151,6 +162,7 @@ impl<D: Distance> Sweep<D> {
             rows,
             highest_count,
             rim: rim.as_mut(),
+            trips: batch.trips,
         };
         // The slots are in preorder, so before a node is entered, all that are as deep or deeper are done. A last
         // depth of 0 leaves the rest, with no second copy of `leave` inlined.
@@ -202,6 +214,7 @@ struct Walk<'a, V, D> {
     /// The highest path count so far is among these eight.
     highest_count: Part,
     rim: Option<&'a mut Rim>,
+    trips: Option<Trips<'a>>,
 }
 
 impl<V: Vector, D: Distance> Walk<'_, V, D> {
@@ -219,11 +232,16 @@ impl<V: Vector, D: Distance> Walk<'_, V, D> {
         } else {
             self.enter_by(slot, frame, count, None)
         };
+        let mut masses = self.masses;
+        if let Some(Trips { rows, nodes }) = self.trips {
+            masses = rows.to(nodes[self.places[slot].index()]).parts();
+            self.rows[frame.depth as usize].inflows = *masses;
+        }
         if let Some(rim) = &mut self.rim {
             let Rows { distances, inflows, .. } = &mut self.rows[frame.depth as usize];
-            reached = rim.cut(self.vector, slot, distances, reached, self.masses, inflows);
+            reached = rim.cut(self.vector, slot, distances, reached, masses, inflows);
         }
-        self.reached_by[slot] += self.mass_of(reached);
+        self.reached_by[slot] += self.mass_of(reached, masses);
     }
 
     /// Enters a node by its `count` shortcuts, and from its `rung` if it has one. Returns the lanes that reach it from
@@ -281,11 +299,11 @@ impl<V: Vector, D: Distance> Walk<'_, V, D> {
 
     /// The mass of the sources of these lanes, which mostly are all of them.
     #[inline(always)]
-    fn mass_of(&self, lanes: Mask) -> f64 {
-        if lanes == self.all_lanes {
+    fn mass_of(&self, lanes: Mask, masses: &Row<Part>) -> f64 {
+        if lanes == self.all_lanes && self.trips.is_none() {
             return self.total_mass;
         }
-        self.vector.total(parts!(|at| self.vector.keep(bits(lanes, at), self.masses[at])))
+        self.vector.total(parts!(|at| self.vector.keep(bits(lanes, at), masses[at])))
     }
 
     /// Divides a node's inflow among its tight shortcuts and the climb.

@@ -12,6 +12,9 @@
 //! ```
 //!
 //! When its sweeps are done, each view is unfolded into the graph that it was made from.
+//!
+//! Trips have no views, since a view adds up targets that weigh the same in every lane. Their sweeps are short for another
+//! reason: a batch goes down only to the ancestors of its own destinations.
 
 use super::ascent::{Ascent, Graphs};
 use super::bisection::halves;
@@ -21,9 +24,10 @@ use super::marking::Marker;
 use super::regions::{Region, Regions};
 use super::rim::Rim;
 use super::shortcuts::{DownGraph, UpGraph};
-use super::sweep::{Batch, Sweep};
+use super::sweep::{Batch, Sweep, Trips};
 use super::view::View;
 use crate::kernel::counter::MAX_PATHS;
+use crate::kernel::demand::TripRows;
 use crate::kernel::lanes::{Distance, LANES, Lanes};
 use crate::kernel::simd::isa::vectorize;
 use crate::kernel::workspace::Workspace;
@@ -107,6 +111,20 @@ impl<D: Distance> Task<'_, D> {
         Ok(0)
     }
 
+    /// Like [`Self::solve`], for the trips that start at `origins`.
+    pub fn solve_trips(&mut self, origins: &[u32], mut rows: TripRows, targets: &mut DownFlows) -> Result<(), TooManyPaths> {
+        let Searched { up, down, nesting, .. } = self.hierarchy;
+        let workspace = self.workspace;
+        for batch in origins.chunks(nesting.batch).take_while(|_| !workspace.is_stopped()) {
+            rows.load(batch);
+            let ascent = Ascent::new(up, &self.sorted_places(batch));
+            targets.spans = up.tree.spans_above(batch.iter().chain(rows.destinations()));
+            let trips = Trips { rows: &rows, nodes: &up.tree.nodes };
+            self.sweep_batch(batch, Some(trips), Graphs { ascent: &ascent, down }, targets)?;
+        }
+        Ok(())
+    }
+
     /// Makes the view of the `wider` graphs from a region, sweeps it, and unfolds it.
     fn solve_in_view(
         &mut self,
@@ -144,17 +162,25 @@ impl<D: Distance> Task<'_, D> {
     }
 
     fn sweep_batches(&mut self, sources: &[u32], graphs: Graphs, targets: &mut DownFlows) -> Result<(), TooManyPaths> {
-        let Self { hierarchy, masses, workspace, sweep, flows, .. } = self;
-        for sources in sources.chunks(hierarchy.nesting.batch) {
-            if workspace.is_stopped() {
-                break;
-            }
-            let places: Vec<Place> = sources.iter().map(|&source| hierarchy.up.tree.places[source as usize]).collect();
-            let masses = Lanes::of(sources.iter().map(|&source| masses[source as usize]));
-            let batch = Batch { sources: &places, masses: &masses };
-            check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, graphs, targets, flows)))?;
+        let workspace = self.workspace;
+        for batch in sources.chunks(self.hierarchy.nesting.batch).take_while(|_| !workspace.is_stopped()) {
+            self.sweep_batch(batch, None, graphs, targets)?;
         }
         Ok(())
+    }
+
+    fn sweep_batch(
+        &mut self,
+        sources: &[u32],
+        trips: Option<Trips>,
+        graphs: Graphs,
+        targets: &mut DownFlows,
+    ) -> Result<(), TooManyPaths> {
+        let Self { hierarchy, masses, workspace, sweep, flows, .. } = self;
+        let places: Vec<Place> = sources.iter().map(|&source| hierarchy.up.tree.places[source as usize]).collect();
+        let masses = Lanes::of(sources.iter().map(|&source| masses[source as usize]));
+        let batch = Batch { sources: &places, masses: &masses, trips };
+        check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, graphs, targets, flows)))
     }
 
     /// The region of these sources, unless they are too few or too far apart for a view to pay.

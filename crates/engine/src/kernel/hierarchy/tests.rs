@@ -28,7 +28,7 @@ fn swept(case: &Case, seed: u64, workspace: &Workspace) -> Vec<f64> {
         let (_, weights) = Pairs::all_of(block);
         let mut credit = Credit::none(&block.graph, case.on_edges);
         for sources in sources.chunks(random.usize(1..=block.graph.nodes())) {
-            assert!(hierarchy.search(block, sources, &weights, &mut credit, workspace));
+            assert!(hierarchy.search(block, sources, &weights, u64::MAX, &mut credit, workspace).is_ok());
         }
         credit.into_scores(&block.graph)
     });
@@ -57,7 +57,6 @@ fn sweeps_in_any_views_count_the_pairs_within_a_limit_as_plain_sources_do() {
             let graph = &block.graph;
             let limit = random.u64(..=graph.shape().longest.min(8 * graph.shape().typical_length));
             let mut hierarchy = Hierarchy::new(graph, f64::MAX).unwrap();
-            hierarchy.limit = limit;
             hierarchy.nesting = Nesting { batch: random.usize(1..5), sources_per_gate: 0, view_cost: random.f64() };
             let sources: Vec<u32> = hierarchy.order().iter().copied().filter(|&node| block.is_source(node)).collect();
             let no_credit =
@@ -65,7 +64,7 @@ fn sweeps_in_any_views_count_the_pairs_within_a_limit_as_plain_sources_do() {
 
             let mut found = no_credit();
             for sources in sources.chunks(random.usize(1..=graph.nodes())) {
-                assert!(hierarchy.search(&block, sources, &block.target_mass, &mut found, &workspace));
+                assert!(hierarchy.search(&block, sources, &block.target_mass, limit, &mut found, &workspace).is_ok());
             }
             let mut expected = no_credit();
             for batch in sources.chunks(LANES) {
@@ -91,8 +90,8 @@ fn the_example_of_the_headers_has_the_tree_and_the_scores_drawn_there() {
     assert_eq!(hierarchy.size(), (9, 3));
 
     let mut credit = Credit::none(&graph, false);
-    let block = Block { graph, source_mass: vec![1.0; 6], target_mass: vec![1.0; 6], first_source: 0 };
-    assert!(hierarchy.search(&block, &[a], &[1.0; 6], &mut credit, &Workspace::default()));
+    let block = Block { graph, source_mass: vec![1.0; 6], target_mass: vec![1.0; 6], first_source: 0, trips: None };
+    assert!(hierarchy.search(&block, &[a], &[1.0; 6], u64::MAX, &mut credit, &Workspace::default()).is_ok());
     assert_eq!(credit.scores, [0.0, 1.5, 0.5, 0.0, 0.5, 1.5]);
 }
 

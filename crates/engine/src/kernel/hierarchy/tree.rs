@@ -10,6 +10,8 @@
 //! parent           b     b     f     f     d                       └ e
 //! ```
 
+use std::ops::Range;
+
 use super::elimination::Elimination;
 use super::ids::Place;
 use crate::graph::{Groups, NONE};
@@ -33,6 +35,32 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    /// The places of these nodes and of all their ancestors, as runs in order. A path of shortcuts between two nodes passes
+    /// only their ancestors.
+    pub fn spans_above<'a>(&self, nodes: impl Iterator<Item = &'a u32>) -> Vec<Range<usize>> {
+        const BITS: usize = u64::BITS as usize;
+        let mut marked = vec![0u64; self.nodes.len().div_ceil(BITS)];
+        for &node in nodes {
+            let mut place = self.places[node as usize];
+            while place != NO_PARENT && marked[place.index() / BITS] >> (place.index() % BITS) & 1 == 0 {
+                marked[place.index() / BITS] |= 1 << (place.index() % BITS);
+                place = self.parents[place.index()];
+            }
+        }
+        let mut spans: Vec<Range<usize>> = Vec::new();
+        for (word, mut bits) in marked.into_iter().enumerate() {
+            while bits != 0 {
+                let place = word * BITS + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                match spans.last_mut() {
+                    Some(span) if span.end == place => span.end += 1,
+                    _ => spans.push(place..place + 1),
+                }
+            }
+        }
+        spans
+    }
+
     /// The tree, and by place the sorted places of each node's last neighbours.
     pub fn new(elimination: &Elimination) -> (Self, Groups<Place>) {
         let Elimination { order, last_neighbours } = elimination;

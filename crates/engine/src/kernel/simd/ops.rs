@@ -95,6 +95,13 @@ pub(in crate::kernel) trait Vector: Arithmetic<Part = Part> {
         (least, improved)
     }
 
+    /// The lanes whose distance is at most `limit`.
+    #[inline(always)]
+    fn within<D: Distance>(self, distances: &[D; LANES], limit: u64) -> Mask {
+        let (clipped, _) = self.relax(distances, D::narrow(0), &[D::narrow(limit); LANES]);
+        self.tight(distances, D::narrow(0), &clipped)
+    }
+
     fn add_f32(self, a: F32Row, b: F32Row) -> F32Row;
     fn max_f32(self, a: F32Row, b: F32Row) -> F32Row;
     /// `row` × `times` in the lanes of the mask, and 0 in the others.

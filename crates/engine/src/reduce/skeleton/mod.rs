@@ -73,7 +73,7 @@ impl Skeleton {
         graph.by_levels = true;
         let source_mass = of_kept(&whole.source_mass);
         Some(Self {
-            block: Block { graph, source_mass, target_mass: of_kept(&target_mass), first_source: 0 },
+            block: Block { graph, source_mass, target_mass: of_kept(&target_mass), first_source: 0, trips: None },
             run: run.iter().map(|&source| Source { node: numbers[source.node as usize], ..source }).collect(),
             reached: wave.reached(&whole.graph),
             originals: if on_arcs { links.iter().map(|link| link.arc).collect() } else { nodes },
@@ -96,7 +96,7 @@ mod tests {
 
     fn block(nodes: usize, arcs: &[[u32; 2]]) -> Block {
         let graph = Adjacency::from_edges(nodes, true, arcs, &[]);
-        Block { graph, source_mass: vec![1.0; nodes], target_mass: vec![1.0; nodes], first_source: 0 }
+        Block { graph, source_mass: vec![1.0; nodes], target_mass: vec![1.0; nodes], first_source: 0, trips: None }
     }
 
     /// The graph at the top of this file, with an arc back from e to a, which no shortest path takes.

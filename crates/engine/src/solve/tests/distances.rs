@@ -82,7 +82,7 @@ fn assert_route(route: &str, case: &Case, method: Method, cutoff: u64) {
     }
 }
 
-fn with_lengths(case: Case, lengths: std::ops::Range<u64>) -> Case {
+pub(super) fn with_lengths(case: Case, lengths: std::ops::Range<u64>) -> Case {
     let mut random = Rng::with_seed(2);
     Case { lengths: case.edges.iter().map(|_| random.u64(lengths.clone())).collect(), ..case }
 }
@@ -102,7 +102,7 @@ fn small_world() -> Case {
     Case::plain(false, edges)
 }
 
-fn roads(nodes: u32) -> Case {
+pub(super) fn roads(nodes: u32) -> Case {
     Case::plain(false, road(nodes, 1).edges)
 }
 

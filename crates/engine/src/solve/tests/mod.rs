@@ -6,6 +6,7 @@ mod estimates;
 mod notes;
 mod options;
 mod routes;
+mod streets;
 
 use crate::kernel::Isa;
 use crate::oracle::{self, Case};

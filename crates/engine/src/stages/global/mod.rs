@@ -42,23 +42,19 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
             tally.add(problem, task.block, credit.scores.into_iter().enumerate());
         };
         match &task.searches {
-            Searches::Sources(sources) => sources::search(problem, task.block, sources, weights, &mut tally, workspace),
+            Searches::Sources(sources) => sources::search(problem, task.block, 0, sources, weights, &mut tally, workspace),
             Searches::Distances(sources) => distances::search(problem, task.block, sources, &mut tally, workspace),
             Searches::Run(run) => add(&mut tally, skeletons::search(block, run, &weights, problem.on_arcs, workspace)),
             Searches::Pivots(parts) => {
-                let mut credit = problem.no_credit(&block.graph);
+                let mut credit = problem.no_credit(task.block, &block.graph);
                 exits.extend(pivots::search(block, &plan.clusters, parts, &weights, &mut credit, workspace));
                 add(&mut tally, credit);
             }
             // The last two routes count paths in `f64`. Only plain sources have floats wide enough for any count.
             Searches::Swept(sources) => {
                 let pairs = Pairs { block, sources, weights: &weights };
-                if let Some(credit) = sweep(problem, task.block, pairs, workspace) {
-                    add(&mut tally, credit);
-                } else {
-                    tally.add_fallback();
-                    sources::search(problem, task.block, sources, weights, &mut tally, workspace);
-                }
+                let done = sweep(problem, task.block, pairs, &mut tally, workspace);
+                sources::search(problem, task.block, done, sources, weights, &mut tally, workspace);
             }
             Searches::Own(sources) => {
                 let pairs = Pairs { block, sources, weights: &weights };
@@ -66,7 +62,7 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
                     add(&mut tally, credit);
                 } else {
                     tally.add_fallback();
-                    let mut credit = problem.no_credit(&block.graph);
+                    let mut credit = problem.no_credit(task.block, &block.graph);
                     pairs.credit_by_kernels(&mut credit, workspace);
                     add(&mut tally, credit);
                 }
@@ -76,11 +72,20 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
     (tally, exits)
 }
 
-/// Nothing, if the path counts outgrow `f64`.
-fn sweep(problem: &Problem, number: u32, pairs: Pairs, workspace: &Workspace) -> Option<Credit> {
-    let hierarchy = problem.hierarchy(number)?;
-    let mut credit = problem.no_credit(&pairs.block.graph);
-    hierarchy.search(pairs.block, pairs.sources, pairs.weights, &mut credit, workspace).then_some(credit)
+/// Sweeps for the widest limits of a block, and returns how many are done. Plain sources must do the rest: those for
+/// which they are cheaper, or whose path counts outgrow `f64`.
+fn sweep(problem: &Problem, number: u32, pairs: Pairs, tally: &mut Tally, workspace: &Workspace) -> usize {
+    let Some(swept) = problem.swept(number) else { return 0 };
+    let Pairs { block, sources, weights } = pairs;
+    for (position, &limit) in problem.goal.passes(number).limits()[..swept.limits].iter().enumerate() {
+        let mut credit = problem.no_credit(number, &block.graph);
+        if swept.hierarchy.search(block, sources, weights, limit, &mut credit, workspace).is_err() {
+            tally.add_fallback();
+            return position;
+        }
+        tally.add_within(problem, number, position, credit.scores.into_iter().enumerate());
+    }
+    swept.limits
 }
 
 /// Nothing, if the path counts outgrow `f64`.

@@ -1,16 +1,19 @@
 //! Plain sources: Brandes' algorithm, a batch at a time, and stress from the same searches.
 //!
-//! This is the one route that can count paths in every way that a job may ask: a cutoff, stress, and any number of paths.
+//! This is the one route that can count paths in every way that a job may ask: a cutoff, trips, stress, and any number of
+//! paths. Several limits share one search, whose paths are cut back from each limit to the next.
 
 use crate::graph::{Adjacency, Block};
-use crate::kernel::{Batch, Credit, Demand, LANES, Lanes, Search, Workspace};
+use crate::kernel::{Batch, CountedPaths, Credit, Demand, LANES, Lanes, Search, TripRows, Workspace};
 use crate::stages::problem::Problem;
 use crate::stages::tally::Tally;
 
-/// Adds the pairs from `sources` to the tally of the block with this number. `weights` are those of the task's turn.
+/// Adds the pairs from `sources` to the tally of the block with this number, for its limits from the position `first` on.
+/// `weights` are those of the task's turn.
 pub(super) fn search(
     problem: &Problem,
     number: u32,
+    first: usize,
     sources: &[u32],
     weights: Vec<f64>,
     tally: &mut Tally,
@@ -18,11 +21,17 @@ pub(super) fn search(
 ) {
     let block = problem.block(number);
     let passes = problem.goal.passes(number);
+    let limits = &passes.limits()[first..];
+    let Some(&widest) = limits.first() else { return };
     let prefix = Prefix::of(block, sources);
     let graph = prefix.as_ref().map_or(&block.graph, |prefix| &prefix.graph);
-    let mut betweenness = passes.betweenness.then(|| problem.no_credit(graph));
-    let mut stress = passes.stress.then(|| Credit::none(graph, false));
-    let is_worth_pruning = has_many_zeros(&weights[..graph.nodes()]);
+    let no_credits = |_| Credits {
+        betweenness: passes.betweenness.then(|| problem.no_credit(number, graph)),
+        stress: passes.stress.then(|| Credit::none(graph, false)),
+    };
+    let mut credits: Vec<Credits> = limits.iter().map(no_credits).collect();
+    let mut trips = block.trips.as_ref().map(TripRows::new);
+    let is_worth_pruning = trips.is_some() || has_many_zeros(&weights[..graph.nodes()]);
 
     let mut targets = Targets { block, is_symmetric: block.is_symmetric(), weights };
     targets.count(sources, 0.0);
@@ -31,29 +40,59 @@ pub(super) fn search(
             return;
         }
         targets.count(batch, 1.0);
-        let weights = &targets.weights[..graph.nodes()];
-        let wanted = Batch { sources: batch, limit: problem.goal.limit, weights, to_hub: block.graph.to_hub() };
-        let paths = workspace.search().find_paths_of(graph, wanted);
-        let mut paths = paths.count(&graph.ways, is_worth_pruning.then_some(&targets.weights));
         let masses = Lanes::of(batch.iter().map(|&source| block.source_mass[source as usize]));
-        let demand = Demand::product(&masses, &targets.weights);
-        if let Some(credit) = &mut betweenness {
-            paths.accumulate(demand, credit);
-        }
-        if let Some(credit) = &mut stress {
-            paths.accumulate(Demand { on_each_path: true, ..demand }, credit);
+        let demand = match &mut trips {
+            Some(trips) => {
+                trips.load(batch);
+                trips.demand()
+            }
+            None => Demand::product(&masses, &targets.weights),
+        };
+        let weights = &demand.weights[..graph.nodes()];
+        let wanted = Batch { sources: batch, limit: widest, weights, to_hub: block.graph.to_hub() };
+        let pruning = is_worth_pruning.then_some(demand.weights);
+        if let [credits] = &mut credits[..] {
+            credits.add(&mut workspace.search().find_paths_of(graph, wanted).count(&graph.ways, pruning), demand);
+        } else {
+            let (paths, distances) = workspace.search().find_distances_of(graph, wanted);
+            let mut paths = paths.count(&graph.ways, pruning);
+            for (credits, &limit) in credits.iter_mut().zip(limits) {
+                if limit < widest {
+                    paths.keep_within(&distances, limit);
+                }
+                credits.add(&mut paths, demand);
+            }
         }
         targets.count(batch, 2.0);
     }
 
-    if let Some(credit) = betweenness {
-        match &prefix {
-            Some(prefix) => tally.add(problem, number, credit.in_whole(graph, &prefix.nodes, &block.graph)),
-            None => tally.add(problem, number, credit.scores.into_iter().enumerate()),
+    for (position, Credits { betweenness, stress }) in (first..).zip(credits) {
+        if let Some(credit) = betweenness {
+            match &prefix {
+                Some(prefix) => tally.add_within(problem, number, position, credit.in_whole(graph, &prefix.nodes, &block.graph)),
+                None => tally.add_within(problem, number, position, credit.scores.into_iter().enumerate()),
+            }
+        }
+        if let Some(credit) = stress {
+            passes.add_stress(tally.words(problem, number, position), &credit.scores);
         }
     }
-    if let Some(credit) = stress {
-        passes.add_stress(tally.words(problem, number), &credit.scores);
+}
+
+/// The scores of one limit, for the measures that are asked for.
+struct Credits {
+    betweenness: Option<Credit>,
+    stress: Option<Credit>,
+}
+
+impl Credits {
+    fn add(&mut self, paths: &mut CountedPaths, demand: Demand) {
+        if let Some(credit) = &mut self.betweenness {
+            paths.accumulate(demand, credit);
+        }
+        if let Some(credit) = &mut self.stress {
+            paths.accumulate(Demand { on_each_path: true, ..demand }, credit);
+        }
     }
 }
 
