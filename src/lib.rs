@@ -41,7 +41,7 @@ pub use betwixt_engine::communities::{Communities, Split, communities, communiti
 pub use betwixt_engine::graph::ToWeight;
 pub use betwixt_engine::{
     Error, ErrorKind, Estimate, Graph, GraphBuilder, Measure, Method, Options, ParallelEdges, Progress, Result, Scores,
-    Setting, Simd, Stats, Weight, WeightAs, betweenness, betweenness_with_progress, estimate, respell,
+    Setting, Simd, Stats, Trips, Weight, WeightAs, betweenness, betweenness_with_progress, estimate, respell,
 };
 pub use betwixt_formats::{Format, Input, Network, ReadOptions, read_graph};
 pub use betwixt_job::{CommunitiesOutcome, Job, Log, Observer, Outcome, Value, Window, write_scores};

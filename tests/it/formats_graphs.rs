@@ -94,7 +94,7 @@ fn pajek_takes_lists_and_matrices() {
 fn tntp_names_its_columns_and_its_zones() {
     let times = read("t.tntp --weight free_flow_time", sample("towns.tntp")).unwrap();
     assert_weights(&times.graph, &["1", "1", "2", "2", "3"]);
-    assert_notes(&times, "FIRST THRU NODE");
+    assert!(times.warnings[0].contains("FIRST THRU NODE is 2") && times.warnings[0].contains("`no-through=zones`"));
     assert_reads("t.tntp", "<NUMBER OF NODES> 2\n<END OF METADATA>\n10 70 1 1 1 ;\n", "10>70");
     assert_refuses("t.tntp --weight capacity", sample("towns.tntp"), &["line 10", "missing"]);
 }

@@ -55,7 +55,7 @@ impl Client {
         let (scores, _) = self.await_scores(&run, id)?;
         let mut task = self.task(id)?;
         run.graph = Some(self.job(id)?.submission.graph_name().into());
-        run.options = task.options;
+        run.options = task.options.into();
         run.place(&mut task.input)?;
         run.write_outputs(&task.input, &scores)
     }

@@ -38,8 +38,8 @@ mod shuffle;
 pub mod solve;
 mod spelling;
 mod stages;
-mod trips;
 pub mod supervisor;
+mod trips;
 
 pub use choice::Choice;
 pub use error::{Error, ErrorKind, Result};

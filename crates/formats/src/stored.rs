@@ -20,6 +20,8 @@ struct Fields {
     #[serde(default)]
     streets: Option<Streets>,
     #[serde(skip)]
+    first_thru_node: Option<u64>,
+    #[serde(skip)]
     notes: Vec<String>,
     #[serde(skip)]
     warnings: Vec<String>,

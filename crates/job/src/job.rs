@@ -7,15 +7,15 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use betwixt_engine::{Measure, Method, Options, ParallelEdges, Simd, Weight, WeightAs};
+use betwixt_engine::{Measure, Method, Options, ParallelEdges, Simd, WeightAs};
 use betwixt_formats::read::TimeFormat;
 use betwixt_formats::{Format, Network, ReadOptions};
 use jiff::tz::TimeZone;
 
 use crate::dates::Dates;
 use crate::keys::{
-    Bounded, ByteSize, CacheSetting, Metres, Opposite, Patience, Priority, Secret, Separator, Share, Span, Value, Wait,
-    keys,
+    Bounded, ByteSize, CacheSetting, ClosedNodes, Metres, Opposite, Patience, Priority, Radii, Secret, Separator,
+    Share, Span, Value, Wait, keys,
 };
 use crate::notice::Notice;
 use crate::timetable::Timetable;
@@ -93,7 +93,7 @@ keys! {
         "normalize" normalize: bool,
         /// What to compute, one column each; the first orders the rows
         "measure" measure: Vec<Measure> as "LIST" = "betweenness",
-        /// Closeness, harmonic and graph centrality use the distances to a node, as NetworkX does
+        /// Closeness, harmonic and graph centrality and reach use the distances to a node, as NetworkX does
         "inward" inward: bool,
         /// Also credit each connected pair to its two ends
         "endpoints" endpoints: bool,
@@ -103,8 +103,14 @@ keys! {
         "targets" targets: Option<PathBuf> as "FILE",
         /// Rows of node,weight: a pair counts the product of its two weights, and a node left out weighs 1
         "node-weights" node_weights: Option<PathBuf> as "FILE",
+        /// Rows of origin,destination,trips, or a TNTP trips file: only these pairs count, each by its trips
+        "demand" demand: Option<PathBuf> as "FILE",
+        /// Paths may start and end at these nodes, one a line, and may not pass them; "zones" are those of a TNTP network
+        "no-through" no_through: Option<ClosedNodes> as "FILE|zones",
         /// Count only the pairs at most this far apart: a length, or a number of edges if there are no weights
-        "cutoff" cutoff: Option<Weight> as "D",
+        ///
+        /// A list such as 400,800,inf gives the columns MEASURE_400, MEASURE_800 and, for no limit, MEASURE.
+        "cutoff" cutoff: Radii as "D",
         /// Estimate from a random sample: with probability 0.99, every normalized score is within E
         "sample-error" sample_error: Option<f64> as "E",
         /// Picks the sample of `sample-error`, and the draws of `method=hubs`
@@ -241,6 +247,7 @@ impl Job {
         read.weight = self.weight.clone();
         read.weight_as = self.weight_as;
         read.parallel_edges = self.parallel_edges;
+        read.has_closed_nodes = self.no_through.is_some();
         read.unweighted = self.unweighted;
         read.threads = self.threads;
         read.network = self.network;
@@ -250,7 +257,7 @@ impl Job {
         read
     }
 
-    /// What the engine needs to know, but for the nodes that `sources`, `targets` and `node-weights` list in files.
+    /// What the engine needs to know, but for the nodes that `sources` and its kin list in files.
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         options.edges = self.edges;
@@ -258,7 +265,10 @@ impl Job {
         options.measures = self.measure.clone();
         options.inward = self.inward;
         options.endpoints = self.endpoints;
-        options.cutoff = self.cutoff;
+        match &self.cutoff.0[..] {
+            &[cutoff] => options.cutoff = cutoff,
+            radii => options.radii = radii.to_vec(),
+        }
         options.sample_error = self.sample_error;
         options.seed = self.seed;
         options.method = self.method;

@@ -127,7 +127,7 @@ impl Reader<'_> {
             return Err(Error::invalid(cause).hint(BACKSLASHES));
         }
         match named.key.kind {
-            Kind::Path => Ok(paths::relative_to(self.folder, &text).into()),
+            Kind::Path if named.key.word != Some(&text) => Ok(paths::relative_to(self.folder, &text).into()),
             _ => Ok(text.into()),
         }
     }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use betwixt_engine::{Error, Result, WeightAs};
+use betwixt_engine::{Error, Options, Result, Trips, WeightAs};
 use betwixt_formats::write::{Destination, Output};
 
 use crate::history::Pattern;
 use crate::job::Job;
-use crate::keys::{CacheSetting, Key, Kind, Section};
+use crate::keys::{CacheSetting, ClosedNodes, Key, Kind, Section};
 use crate::paths::{self, PathUse};
 
 const TABLE_FORMATS: &str = "end the name with .csv, .tsv, .json, .jsonl or .parquet";
@@ -88,7 +88,7 @@ impl Job {
         self.validate_weights()?;
         self.validate_outputs()?;
         self.validate_sections(purpose)?;
-        self.options().validate()?;
+        self.options_to_validate().validate()?;
         match purpose {
             Purpose::Run => self.validate_hosts(),
             Purpose::Submit => self.refuse_hosts(),
@@ -96,6 +96,14 @@ impl Job {
             Purpose::Replay => self.validate_replay(),
             Purpose::Communities => self.validate_communities(),
         }
+    }
+
+    /// The options with stand-ins for the files that have not been read, so that what cannot go with them shows now.
+    fn options_to_validate(&self) -> Options {
+        let mut options = self.options();
+        options.demand = self.demand.as_ref().map(|_| Trips::default());
+        options.no_through.extend(self.no_through.as_ref().map(|_| String::new()));
+        options
     }
 
     /// No error here may quote either value.
@@ -203,6 +211,7 @@ impl Job {
         let for_one_graph = [
             (self.report.is_some(), "`report`"),
             (self.coordinates.is_some(), "`coordinates`"),
+            (matches!(self.no_through, Some(ClosedNodes::Zones)), "`no-through=zones`"),
             (self.geometry, "`geometry`"),
             (self.has_history(), "a history (schedule, keep or latest)"),
             (self.checkpoint.is_some(), "`checkpoint`"),

@@ -51,7 +51,7 @@ impl Outcome {
         let rows = request.edge_list.as_ref().filter(|_| run.options.edges);
         let graph = &outcome.input.graph;
         let by_row = rows.map(|rows| rows.scores_by_row(graph, run.read.parallel_edges, outcome.scores.betweenness()));
-        Self(Arc::new(Scored { outcome, options: run.options, graph_path: run.graph, by_row }))
+        Self(Arc::new(Scored { outcome, options: run.options.clone(), graph_path: run.graph, by_row }))
     }
 }
 
@@ -94,7 +94,7 @@ impl Outcome {
         Task::start(1, move |reporter| {
             let request = Request { job, ..Request::default() };
             let mut run = request.prepare(Purpose::Run, reporter)?;
-            run.options = scored.options.clone();
+            run.options = scored.options.clone().into();
             run.graph.clone_from(&scored.graph_path);
             run.check_destinations()?;
             let mut input = std::borrow::Cow::Borrowed(&scored.outcome.input);

@@ -43,7 +43,13 @@ pub(crate) struct TripRows<'a> {
 impl<'a> TripRows<'a> {
     pub fn new(trips: &'a Groups<Trip>) -> Self {
         let nodes = trips.len();
-        Self { trips, rows: vec![Lanes::ZERO], destinations: Vec::new(), row_of: vec![0; nodes], weights: vec![0.0; nodes] }
+        Self {
+            trips,
+            rows: vec![Lanes::ZERO],
+            destinations: Vec::new(),
+            row_of: vec![0; nodes],
+            weights: vec![0.0; nodes],
+        }
     }
 
     /// The most memory that it takes.

@@ -109,7 +109,8 @@ fn block_of(case: &Case) -> Block {
         graph: Adjacency::from_edges(case.masses.len(), case.directed, &case.edges, &case.lengths),
         source_mass: case.masses.iter().map(|mass| mass.source as f64).collect(),
         target_mass: case.masses.iter().map(|mass| mass.target as f64).collect(),
-        first_source: 0, trips: None,
+        first_source: 0,
+        trips: None,
     }
 }
 
@@ -144,7 +145,8 @@ fn by_tape(block: &Block, sources: &[u32], on_edges: bool, prune: bool, search: 
 /// The scores by sweeps, and how deep their views were nested.
 fn by_sweeps(block: &Block, sources: &[u32], on_edges: bool, workspace: &Workspace) -> (Vec<f64>, usize) {
     let mut credit = Credit::none(&block.graph, on_edges);
-    let depth = hierarchy_of(block).search(block, sources, &block.target_mass, u64::MAX, &mut credit, workspace).unwrap();
+    let depth =
+        hierarchy_of(block).search(block, sources, &block.target_mass, u64::MAX, &mut credit, workspace).unwrap();
     (credit.into_scores(&block.graph), depth)
 }
 
@@ -283,7 +285,8 @@ fn a_sweep_with_too_many_paths_credits_nothing_and_a_tape_takes_over() {
     let block = block_of(&case);
     for sources in [batch, run] {
         let mut credit = Credit::none(&block.graph, false);
-        let outcome = hierarchy.search(&block, sources, &block.target_mass, u64::MAX, &mut credit, &Workspace::default());
+        let outcome =
+            hierarchy.search(&block, sources, &block.target_mass, u64::MAX, &mut credit, &Workspace::default());
         assert_eq!(outcome, Err(TooManyPaths));
         assert!(credit.scores.iter().all(|&score| score == 0.0));
     }

@@ -23,7 +23,9 @@ impl Algorithm for E1c {
         }
         if run.plain_blocks > 0 {
             let others = if run.options.has_cutoff() { "columns" } else { "measures" };
-            return Some(format!("`method=e1c` ran for betweenness alone: the other {others} took a search from every node"));
+            return Some(format!(
+                "`method=e1c` ran for betweenness alone: the other {others} took a search from every node"
+            ));
         }
         let cause = match (run.options.has_cutoff(), run.options.wants_only_betweenness()) {
             _ if run.options.demand.is_some() => "`demand`",

@@ -226,7 +226,8 @@ mod tests {
     #[test]
     fn an_edge_becomes_as_many_steps_as_it_is_long_through_nodes_of_no_mass() {
         let graph = Adjacency::from_edges(3, true, &[[0, 1], [1, 2]], &[3, 1]);
-        let mut block = Block { graph, source_mass: vec![5.0; 3], target_mass: vec![7.0; 3], first_source: 0, trips: None };
+        let mut block =
+            Block { graph, source_mass: vec![5.0; 3], target_mass: vec![7.0; 3], first_source: 0, trips: None };
         assert_eq!(expand(&mut block, false), [0, 3, 4]);
         assert_eq!(block.graph.ends().collect::<Vec<_>>(), [(0, 1), (1, 2), (2, 3), (3, 4)]);
         assert_eq!(block.source_mass, [5.0, 0.0, 0.0, 5.0, 5.0]);

@@ -80,10 +80,12 @@ impl Listing {
     /// One column for each of the options' radii and measures. `rows` are the edges, if those are scored.
     pub fn scores(&self, options: &Options, rows: &[(usize, usize)]) -> Vec<Vec<f64>> {
         if !options.radii.is_empty() {
-            let within = |&cutoff: &Option<Weight>| self.scores(&Options { cutoff, radii: Vec::new(), ..options.clone() }, rows);
+            let within =
+                |&cutoff: &Option<Weight>| self.scores(&Options { cutoff, radii: Vec::new(), ..options.clone() }, rows);
             return options.radii.iter().flat_map(within).collect();
         }
-        let job = Definitions { listing: self, options, edges: self.single_edges(), shortest: self.shortest_paths(options) };
+        let job =
+            Definitions { listing: self, options, edges: self.single_edges(), shortest: self.shortest_paths(options) };
         let column = |&measure: &Measure| -> Vec<f64> {
             let scores: Vec<BigRational> = if options.edges {
                 rows.iter().map(|&(u, v)| job.of_edge(u, v)).collect()
@@ -187,7 +189,8 @@ impl Definitions<'_> {
             Measure::Graph => inverse(distances.into_iter().max().unwrap_or_default()),
             Measure::Reach => {
                 let counts = |&other: &usize| other != node && is_in(&self.options.targets, other);
-                let reached = (0..self.listing.nodes).filter(counts).filter(|&other| self.within_cutoff(node, other).is_some());
+                let reached =
+                    (0..self.listing.nodes).filter(counts).filter(|&other| self.within_cutoff(node, other).is_some());
                 reached.map(|other| self.node_weight(other)).sum()
             }
         }

@@ -116,8 +116,13 @@ impl DistanceTerm {
             own_halves.push((source, masses[target as usize].target as f64));
         }
 
-        let network =
-            Network { directed: ordered.directed, edges: &edges, lengths: &steps.lengths, masses: &masses, on_edges: false };
+        let network = Network {
+            directed: ordered.directed,
+            edges: &edges,
+            lengths: &steps.lengths,
+            masses: &masses,
+            on_edges: false,
+        };
         let (split, blocks) = split(network, question, options, stats)?;
         let passes = Passes {
             distances: true,
@@ -166,7 +171,10 @@ fn split(network: Network, question: Question, options: &Options, stats: &mut St
     let has_cutoff = !question.cutoffs.is_empty();
     if question.weights.is_some() && !has_cutoff {
         let reached = |(own, joined): (&Mass, Mass)| (own.source * joined.target) as f64;
-        return Ok((Split::Known(network.masses.iter().zip(reduce::joined(network)).map(reached).collect()), Vec::new()));
+        return Ok((
+            Split::Known(network.masses.iter().zip(reduce::joined(network)).map(reached).collect()),
+            Vec::new(),
+        ));
     }
     let needs_only_sums = !options.wants(Measure::Harmonic) && !options.wants(Measure::Graph) && !has_cutoff;
     // The method of virtual nodes has its own way with distances, which is that of its paper.

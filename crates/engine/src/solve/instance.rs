@@ -71,7 +71,8 @@ impl<'a> Instance<'a> {
         let mut lengths = std::mem::take(&mut ordered.lengths);
         // Each block would divide by its own divisor, and the limit would then not fit it.
         let divisor = divide_by_common_divisor(&mut lengths);
-        let limit_of = |cutoff: &Option<Weight>| cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), divisor));
+        let limit_of =
+            |cutoff: &Option<Weight>| cutoff.map_or(u64::MAX, |cutoff| limit(cutoff, length_scale(graph), divisor));
         let limits = options.cutoffs().iter().map(limit_of).collect();
         Ok(Self { graph, options, is_whole: only.is_none(), ordered, lengths, steps, limits })
     }
@@ -216,7 +217,11 @@ impl<'a> Instance<'a> {
         }
         let (reduction, blocks) = match within_cutoff {
             Some(reduced) => reduced,
-            None => methods::of(options.method).reduce(network, may_shrink && passes.limits.is_empty(), &mut reduced.stats)?,
+            None => methods::of(options.method).reduce(
+                network,
+                may_shrink && passes.limits.is_empty(),
+                &mut reduced.stats,
+            )?,
         };
         let endpoints = passes.limits().iter().map(|&limit| self.endpoints(network, &passes, limit)).collect();
         reduced.push(PathTerm { reduction, endpoints }, blocks, passes, radii);
@@ -299,7 +304,9 @@ pub(super) fn reduction_bytes(graph: &Graph, options: &Options) -> u64 {
     // Closed nodes make two arcs of each undirected edge.
     let per_edge = if options.no_through.is_empty() || graph.is_directed() { per_edge } else { 2 * per_edge };
     let trips = options.demand.as_ref().map_or(0, |demand| demand.rows().len() as u64);
-    BYTES_PER_NODE * graph.node_count() as u64 + per_edge * (graph.edge_count() as u64 + more_copies) + BYTES_PER_TRIP * trips
+    BYTES_PER_NODE * graph.node_count() as u64
+        + per_edge * (graph.edge_count() as u64 + more_copies)
+        + BYTES_PER_TRIP * trips
 }
 
 /// Whether it is cheap to see that every score is a count of pairs, as in a forest. No order of additions changes those.

@@ -39,13 +39,15 @@ enum Weighs {
 
 /// For an option that weighs pairs, which the measures of distance do not look at.
 fn pairs_beside_distances(options: &Options, key: &str, is_given: bool, weighs: Weighs) -> Option<String> {
-    let is_untouched = |measure: &&Measure| measure.is_of_distances() || (**measure == Measure::Reach && weighs == Weighs::Pairs);
+    let is_untouched =
+        |measure: &&Measure| measure.is_of_distances() || (**measure == Measure::Reach && weighs == Weighs::Pairs);
     let names: Vec<&str> = options.measures.iter().filter(is_untouched).map(|measure| measure.name()).collect();
     let touched = match weighs {
         Weighs::Pairs => "betweenness and stress",
         Weighs::PairsAndReach => "betweenness, stress and reach",
     };
-    (is_given && !names.is_empty()).then(|| format!("`{key}` applies to {touched} alone, and does not change {}", names.join(" or ")))
+    (is_given && !names.is_empty())
+        .then(|| format!("`{key}` applies to {touched} alone, and does not change {}", names.join(" or ")))
 }
 
 fn changes_nothing(key: &str, reason: &str) -> String {

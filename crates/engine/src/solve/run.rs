@@ -158,7 +158,11 @@ fn sample_sources(
             }
             Step::Done { betweenness, samples } => {
                 let stats = Stats { samples: Some(samples), ..leader.dismiss()? };
-                return Ok(Solution { raw: vec![RawScores { betweenness, ..RawScores::default() }], stats, plain_blocks });
+                return Ok(Solution {
+                    raw: vec![RawScores { betweenness, ..RawScores::default() }],
+                    stats,
+                    plain_blocks,
+                });
             }
             Step::GiveUp => {
                 drop(sampler);

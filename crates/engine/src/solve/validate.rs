@@ -24,15 +24,19 @@ impl Options {
         }
         if self.demand.is_some() && ![Method::Auto, Method::E1c, Method::Brandes].contains(&self.method) {
             let name = self.method.name();
-            return Err(Error::invalid(format!("`method={name}` weighs nodes and not pairs, so it cannot do `demand`"))
-                .hint("use `method=auto` or brandes"));
+            return Err(Error::invalid(format!(
+                "`method={name}` weighs nodes and not pairs, so it cannot do `demand`"
+            ))
+            .hint("use `method=auto` or brandes"));
         }
         Ok(())
     }
 
     fn validate_radii(&self) -> Result<()> {
         if self.cutoff.is_some() && !self.radii.is_empty() {
-            return Err(Error::invalid("the options have both a cutoff and radii").hint("list every cutoff among the radii"));
+            return Err(
+                Error::invalid("the options have both a cutoff and radii").hint("list every cutoff among the radii")
+            );
         }
         if self.radii.len() > MAX_RADII || has_repeats(&self.radii) {
             return Err(Error::invalid(format!("`cutoff` must name each radius once, and at most {MAX_RADII}"))

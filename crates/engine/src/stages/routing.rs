@@ -108,7 +108,10 @@ pub(crate) fn affordable_sample(problem: &Problem) -> usize {
         match problem.hierarchy(number) {
             // Twice a sweep, since each round of a sample builds the hierarchy again.
             Some(hierarchy) => 2.0 * Model::of(block).swept(hierarchy, false).sources(1),
-            None => cost::scatter(block, 1) * Model::of(block).within(block, problem.goal.passes(number).widest_limit()).sources(1),
+            None => {
+                cost::scatter(block, 1)
+                    * Model::of(block).within(block, problem.goal.passes(number).widest_limit()).sources(1)
+            }
         }
     };
     let in_costliest_block = problem.block_numbers().map(random_source).fold(1.0, f64::max);

@@ -41,7 +41,8 @@ impl Runs {
     /// Nothing, unless the method may choose and skeletons pay. The block has neither a hierarchy nor clusters.
     pub fn that_pay(problem: &Problem, number: u32) -> Option<Self> {
         let block = problem.block(number);
-        let may_choose = matches!(problem.strategy(), Strategy::Cheapest) && problem.goal.is_plain(number) && block.trips.is_none();
+        let may_choose =
+            matches!(problem.strategy(), Strategy::Cheapest) && problem.goal.is_plain(number) && block.trips.is_none();
         let count = cost::source_count(block);
         let is_large = count >= MIN_BATCHES * LANES && Model::of(block).sources(count) >= MIN_PLAIN_COST;
         if !may_choose || !is_large || !Search::goes_by_levels(&block.graph) {

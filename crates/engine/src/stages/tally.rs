@@ -49,7 +49,13 @@ impl Tally {
     }
 
     /// The same, for the block's limit at this position.
-    pub(super) fn add_within(&mut self, problem: &Problem, number: u32, position: usize, scores: impl Iterator<Item = (usize, f64)>) {
+    pub(super) fn add_within(
+        &mut self,
+        problem: &Problem,
+        number: u32,
+        position: usize,
+        scores: impl Iterator<Item = (usize, f64)>,
+    ) {
         let sums = self.words(problem, number, position);
         let block = problem.block(number);
         let edge_of = problem.on_arcs.then(|| block.graph.edge_of());

@@ -46,6 +46,9 @@ pub struct Input {
     /// Where the graph was read from a map.
     #[doc(hidden)]
     pub streets: Option<Streets>,
+    /// Of a TNTP network. The nodes below it are zones, which paths are not meant to pass.
+    #[doc(hidden)]
+    pub first_thru_node: Option<u64>,
 }
 
 impl Input {
@@ -81,6 +84,7 @@ impl From<Graph> for Input {
             coordinates: None,
             crs: None,
             streets: None,
+            first_thru_node: None,
         }
     }
 }

@@ -47,6 +47,7 @@ mod text_formats;
 mod textual;
 mod time;
 mod tntp;
+mod trips;
 mod xml;
 
 use std::path::Path;
@@ -67,6 +68,7 @@ pub use table::{ColumnRoles, Stated};
 use text_file::display_name;
 pub use text_file::read_text;
 pub use time::{TimeFormat, number};
+pub use trips::{TripFile, TripRow};
 
 use betwixt_engine::Result;
 

@@ -154,6 +154,9 @@ pub struct ReadOptions {
     /// Keep those of streets in any case, since every table of their scores shows their names.
     #[doc(hidden)]
     pub keep_street_attributes: bool,
+    /// The job says which nodes no path may pass, so the reader need not warn of zones.
+    #[doc(hidden)]
+    pub has_closed_nodes: bool,
     /// The most threads to decode OpenStreetMap on. By default, one a core.
     #[doc(hidden)]
     #[serde(skip)]

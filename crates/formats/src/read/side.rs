@@ -55,11 +55,22 @@ impl SideTable {
     }
 
     pub(super) fn of(source: Source, file: String, columns: usize) -> Result<Self> {
-        let mut side = Self { header: Vec::new(), rows: Vec::new(), notes: Vec::new(), file, semicolons: false };
-        match side.open(source, columns) {
-            Ok(()) => Ok(side),
-            Err(error) => Err(error.in_file(&side.file)),
+        if source.content == Content::Text {
+            return Self::of_text(Text::new(source), file, columns);
         }
+        Self::filled_by(file, |side, remarks| {
+            side.fill(&mut *super::container::open_table(source, remarks)?, columns, remarks)
+        })
+    }
+
+    pub(super) fn of_text(mut text: Text, file: String, columns: usize) -> Result<Self> {
+        Self::filled_by(file, |side, remarks| {
+            let separator = separator(&mut text, columns, remarks)?;
+            side.semicolons = separator == ';';
+            side.fill(&mut Delimited::new(&mut text, separator), columns, remarks)?;
+            text.report_encoding(remarks);
+            Ok(())
+        })
     }
 
     /// The first column that has one of these names, in any case and spelling.
@@ -93,19 +104,12 @@ impl SideTable {
         Ok(numbers)
     }
 
-    fn open(&mut self, source: Source, columns: usize) -> Result<()> {
+    fn filled_by(file: String, fill: impl FnOnce(&mut Self, &mut Remarks) -> Result<()>) -> Result<Self> {
+        let mut side = Self { header: Vec::new(), rows: Vec::new(), notes: Vec::new(), file, semicolons: false };
         let mut remarks = Remarks::default();
-        if source.content == Content::Text {
-            let mut text = Text::new(source);
-            let separator = separator(&mut text, columns, &mut remarks)?;
-            self.semicolons = separator == ';';
-            self.fill(&mut Delimited::new(&mut text, separator), columns, &mut remarks)?;
-            text.report_encoding(&mut remarks);
-        } else {
-            self.fill(&mut *super::container::open_table(source, &mut remarks)?, columns, &mut remarks)?;
-        }
-        self.notes = remarks.notes.iter().map(|note| format!("{}: {note}", self.file)).collect();
-        Ok(())
+        fill(&mut side, &mut remarks).map_err(|error| error.in_file(&side.file))?;
+        side.notes = remarks.notes.iter().map(|note| format!("{}: {note}", side.file)).collect();
+        Ok(side)
     }
 
     fn fill(&mut self, table: &mut dyn Table, columns: usize, remarks: &mut Remarks) -> Result<()> {

@@ -35,6 +35,8 @@ pub(super) fn has_signature(head: &Head) -> bool {
 
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
     let mut metadata = Metadata::default();
+    // A network that does not say has no zones that paths must avoid.
+    collector.first_thru_node = Some(1);
     // Chosen at the first link, when all the metadata is known.
     let mut columns = None;
     let mut links = Vec::new();
@@ -56,6 +58,12 @@ pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
     }
     if let Some(declared) = metadata.links {
         check_count(declared, links.len() as u64, "links").map_err(|error| error.at_line(metadata.links_line))?;
+    }
+    if let Some(first) = collector.first_thru_node.filter(|&first| first > 1 && !collector.options.has_closed_nodes) {
+        collector.remarks.warn(format!(
+            "FIRST THRU NODE is {first}, but paths may pass the zones below it as ordinary nodes; to forbid that, pass \
+             `no-through=zones`"
+        ));
     }
     settle_nodes(metadata.nodes, &mut links, collector)?;
     links.into_iter().try_for_each(|link| collector.edge(link))
@@ -114,12 +122,10 @@ impl Metadata {
                 self.links = Some(number()?);
                 self.links_line = line;
             }
-            "FIRST THRU NODE" if number().is_ok_and(|first| first > 1) => collector.remarks.note(format!(
-                "FIRST THRU NODE is {}, but the zones below it are read as ordinary nodes that paths may pass",
-                number()?
-            )),
+            "FIRST THRU NODE" => collector.first_thru_node = Some(number().unwrap_or(1)),
             "TOTAL OD FLOW" => {
-                return Err(Error::invalid("this is a table of trips, not a network").hint("name the _net.tntp file"));
+                return Err(Error::invalid("this is a table of trips, not a network")
+                    .hint("name the _net.tntp file, and this one as `demand=FILE`"));
             }
             _ => {}
         }

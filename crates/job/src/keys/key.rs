@@ -36,6 +36,8 @@ pub struct Key {
     pub section: Section,
     /// What it takes.
     pub kind: Kind,
+    /// For a key that takes a file, the one value that names none, such as `zones`.
+    pub word: Option<&'static str>,
     /// What stands for its value in help, such as `FILE`. A switch has none.
     pub placeholder: Option<&'static str>,
     /// The text of the value that it has when it is not set.
@@ -101,6 +103,7 @@ macro_rules! keys {
                 name: $name,
                 section: $crate::keys::Section::$section,
                 kind: <$type as $crate::keys::Parse>::KIND,
+                word: <$type as $crate::keys::Parse>::WORD,
                 placeholder: keys!(@option $($placeholder)?),
                 default: keys!(@option $($default)?),
                 doc: &[$($doc),+],

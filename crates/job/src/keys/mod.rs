@@ -9,5 +9,8 @@ pub(crate) use key::keys;
 pub use key::{Key, Opposite, Section};
 pub use parse::Kind;
 pub(crate) use parse::Parse;
-pub use types::{Bounded, ByteSize, CacheSetting, Metres, Patience, Priority, Secret, Separator, Share, Span, Wait};
+pub use types::{
+    Bounded, ByteSize, CacheSetting, ClosedNodes, Metres, Patience, Priority, Radii, Secret, Separator, Share, Span,
+    Wait,
+};
 pub use value::Value;

@@ -37,6 +37,8 @@ pub enum Kind {
 /// The type of a key's field.
 pub(crate) trait Parse: Sized {
     const KIND: Kind = Kind::Text;
+    /// As in [`Key::word`](super::Key::word).
+    const WORD: Option<&'static str> = None;
 
     /// The error says what the value must be. [`Job::set`](crate::Job::set) adds the key and the value.
     fn parse(value: &Value) -> Result<Self>;
@@ -58,6 +60,7 @@ pub(super) fn number<T: FromStr>(value: &Value, what: &str, is_allowed: impl Fn(
 
 impl<T: Parse> Parse for Option<T> {
     const KIND: Kind = T::KIND;
+    const WORD: Option<&'static str> = T::WORD;
 
     fn parse(value: &Value) -> Result<Self> {
         T::parse(value).map(Some)

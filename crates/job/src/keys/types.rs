@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use betwixt_engine::graph::{SECOND, Time};
-use betwixt_engine::{Error, Result};
+use betwixt_engine::{Error, Result, Weight};
 
 use super::parse::{Kind, Parse, must_be, number, text};
 use super::value::Value;
@@ -152,6 +152,60 @@ impl Parse for Separator {
         };
         let separator = separator.filter(|separator| !['"', '\n', '\r'].contains(separator));
         separator.map(Self).ok_or_else(|| must_be("tab, space, or one character that is no quote or line break"))
+    }
+}
+
+/// One cutoff or several, where `inf` is none.
+#[derive(Clone, Debug, Default)]
+pub struct Radii(pub Vec<Option<Weight>>);
+
+impl Parse for Radii {
+    fn parse(value: &Value) -> Result<Self> {
+        let wrong = || must_be("a number, 0 or more, or a list such as 400,800,inf");
+        let radius = |radius: &str| match radius.trim().to_ascii_lowercase().as_str() {
+            "inf" | "infinity" => Ok(None),
+            // As in `1,000` or `2,05`: the comma is part of one number.
+            digits if matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]) && text(value)?.contains(',') => {
+                Err(wrong().hint("write a number with no commas in it, such as 1000 or 2.5"))
+            }
+            number => number.parse().map(Some).map_err(|_| wrong()),
+        };
+        text(value)?.split(',').map(radius).collect::<Result<_>>().map(Self)
+    }
+}
+
+/// The nodes that no path may pass.
+#[derive(Clone, Debug)]
+pub enum ClosedNodes {
+    /// Those of a TNTP network.
+    Zones,
+    /// Those that a file names.
+    Listed(PathBuf),
+}
+
+impl ClosedNodes {
+    /// A file of this name is written as `./zones`.
+    pub const ZONES: &str = "zones";
+
+    /// The file that names them, if one does.
+    pub fn file(&self) -> Option<&PathBuf> {
+        match self {
+            Self::Zones => None,
+            Self::Listed(path) => Some(path),
+        }
+    }
+}
+
+impl Parse for ClosedNodes {
+    const KIND: Kind = Kind::Path;
+    const WORD: Option<&str> = Some(Self::ZONES);
+
+    fn parse(value: &Value) -> Result<Self> {
+        if text(value).is_ok_and(|text| text == Self::ZONES) {
+            Ok(Self::Zones)
+        } else {
+            PathBuf::parse(value).map(Self::Listed)
+        }
     }
 }
 

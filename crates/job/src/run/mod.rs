@@ -14,6 +14,7 @@ mod coordinates;
 mod dating;
 mod entry;
 mod node_files;
+mod options;
 mod outputs;
 mod prepared;
 mod publish;

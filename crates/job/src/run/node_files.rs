@@ -1,15 +1,17 @@
-//! `sources`, `targets` and `node-weights`: files that name nodes.
+//! `sources`, `targets`, `node-weights`, `demand` and `no-through`: files that name nodes.
 //!
 //! They are read before the graph, so that a mistake in one costs no wait, and checked against it afterwards.
 
 use std::path::{Path, PathBuf};
 
 use betwixt_engine::solve::unknown_node;
-use betwixt_engine::{Error, Graph, Options, Result, Weight};
-use betwixt_formats::SideTable;
-use foldhash::HashMap;
+use betwixt_engine::{Error, Graph, Options, Result, Trips, Weight};
+use betwixt_formats::read::{TripFile, TripRow};
+use betwixt_formats::{Input, SideTable};
+use foldhash::{HashMap, HashSet};
 
 use crate::job::Job;
+use crate::keys::ClosedNodes;
 
 /// The usual headers of a column of nodes.
 pub(super) const NODE: [&str; 6] = ["node", "nodeid", "id", "osmid", "vertex", "name"];
@@ -21,6 +23,7 @@ pub(super) struct NodeFiles {
     files: Vec<NodeFile>,
     /// What there is to say of how they were read.
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 struct NodeFile {
@@ -41,6 +44,12 @@ impl NodeFiles {
         }
         if let Some(path) = &job.node_weights {
             options.node_weights = files.read_weights(path).map_err(|error| error.in_file(path.display()))?;
+        }
+        if let Some(path) = &job.demand {
+            options.demand = Some(files.read_trips(path).map_err(|error| error.in_file(path.display()))?);
+        }
+        if let Some(ClosedNodes::Listed(path)) = &job.no_through {
+            options.no_through = files.read_subset(path)?;
         }
         Ok(files)
     }
@@ -104,6 +113,59 @@ impl NodeFiles {
         }
         Ok(weights)
     }
+
+    fn read_trips(&mut self, path: &Path) -> Result<Trips> {
+        let mut file = TripFile::open(path)?;
+        if let TripFile::Table(table) = &mut file {
+            self.notes.append(&mut table.notes);
+        }
+        let mut trips = Trips::default();
+        let mut names = Vec::new();
+        let mut seen: HashSet<String> = HashSet::default();
+        let mut staying = 0.0;
+        let warning = file.read(|TripRow { line, ends: [origin, destination], trips: count }| {
+            // A full matrix has such rows, also for zones that no link touches.
+            if count.is_zero() {
+                return;
+            }
+            for name in [origin, destination] {
+                if !seen.contains(name) {
+                    seen.insert(name.into());
+                    names.push((line, name.to_owned()));
+                }
+            }
+            if origin == destination {
+                staying += count.to_f64();
+            }
+            trips.add(origin, destination, count);
+        })?;
+        if names.is_empty() {
+            return Err(
+                Error::invalid("the file holds no trips").hint("give each pair a row of origin,destination,trips")
+            );
+        }
+        let file = path.display();
+        self.warnings.extend(warning.map(|warning| format!("{file}: {warning}")));
+        if staying > 0.0 {
+            let staying = staying as f32;
+            self.notes.push(format!("{file}: the trips that end where they start, {staying} in all, take no path"));
+        }
+        self.files.push(NodeFile { path: path.to_owned(), names });
+        Ok(trips)
+    }
+}
+
+/// The nodes of a TNTP network that are numbered below its first through node.
+pub(super) fn zones(input: &Input) -> Result<Vec<String>> {
+    let Some(first_thru_node) = input.first_thru_node else {
+        return Err(Error::invalid("only a TNTP network has zones")
+            .hint("list the nodes in a file, one a line, and pass `no-through=FILE`"));
+    };
+    let names = (0..input.graph.node_count()).map(|node| input.graph.name(node));
+    Ok(names
+        .filter(|name| name.parse::<u64>().is_ok_and(|number| number < first_thru_node))
+        .map(String::from)
+        .collect())
 }
 
 /// The columns of the nodes and of their weights. The header decides; else the nodes come first, and the weights

@@ -3,15 +3,16 @@
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use betwixt_engine::{Error, Options, Result, respell};
+use betwixt_engine::{Error, Result, respell};
 use betwixt_formats::remote::{is_url, without_secrets};
 use betwixt_formats::write::{Destination, Output, check_destinations};
 use betwixt_formats::{Input, ReadOptions};
 
 use super::node_files::NodeFiles;
+use super::options::RunOptions;
 use crate::history::{History, Pattern, Stamps};
 use crate::job::Job;
-use crate::keys::CacheSetting;
+use crate::keys::{CacheSetting, ClosedNodes};
 use crate::observer::Observer;
 use crate::timetable::{local_time, now};
 use crate::validate::Purpose;
@@ -43,7 +44,7 @@ pub struct PreparedJob<'a> {
     /// How that is read.
     pub read: ReadOptions,
     /// What is computed, with the nodes that the job's files list.
-    pub options: Options,
+    pub options: RunOptions,
     /// The folder that keeps the scores of blocks.
     pub cache: Option<PathBuf>,
     /// Where the scores go if the job does not say.
@@ -110,7 +111,7 @@ impl Job {
             graph: graph_url.as_ref().map(|url| without_secrets(url).into()).or(graph),
             graph_url,
             read,
-            options,
+            options: options.into(),
             cache,
             stdout: Stdout::Unused,
             make_graph: None,
@@ -133,7 +134,8 @@ impl Job {
 
     /// The files that it reads beside the graph.
     fn side_files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
-        [&self.sources, &self.targets, &self.node_weights, &self.coordinates, &self.speeds].into_iter().flatten()
+        let files = [&self.sources, &self.targets, &self.node_weights, &self.demand, &self.coordinates, &self.speeds];
+        files.into_iter().flatten().chain(self.no_through.as_ref().and_then(ClosedNodes::file))
     }
 }
 

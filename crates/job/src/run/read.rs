@@ -5,8 +5,9 @@ use betwixt_formats::read::read_copy;
 use betwixt_formats::remote::LocalCopy;
 use betwixt_formats::{Input, ReadOptions, read_graph};
 
-use super::coordinates;
 use super::prepared::PreparedJob;
+use super::{coordinates, node_files};
+use crate::keys::ClosedNodes;
 
 impl PreparedJob<'_> {
     /// Has [`Self::read`] call `make` in place of reading a file. A report and a coordinator call the graph by `title`.
@@ -39,10 +40,27 @@ impl PreparedJob<'_> {
             *remark = self.spelled(remark);
         }
         self.notes(&self.node_files.notes);
+        self.warnings(&self.node_files.warnings);
         self.node_files.check(&input.graph)?;
+        self.settle_options(&input)?;
         self.place(&mut input)?;
         self.output.iter().try_for_each(|output| output.check_fits(&input))?;
         Ok(input)
+    }
+
+    /// Fills in the nodes that only the graph's file can tell.
+    fn settle_options(&self, input: &Input) -> Result<()> {
+        if !matches!(self.job.no_through, Some(ClosedNodes::Zones)) {
+            return Ok(());
+        }
+        let no_through = node_files::zones(input)?;
+        if no_through.is_empty() {
+            self.note("`no-through=zones` changes nothing: no node is numbered below FIRST THRU NODE");
+        }
+        let mut options = self.options.clone();
+        options.no_through = no_through;
+        self.options.settle(options);
+        Ok(())
     }
 
     /// Gives the nodes the job's `coordinates`.

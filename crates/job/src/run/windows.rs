@@ -52,6 +52,7 @@ impl PreparedJob<'_> {
         self.notes(&input.notes);
         self.warnings(&input.warnings);
         self.notes(&self.node_files.notes);
+        self.warnings(&self.node_files.warnings);
         self.node_files.check(&input.events.nodes)?;
         let read_seconds = started.elapsed().as_secs_f64();
 

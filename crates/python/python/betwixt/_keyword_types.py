@@ -56,7 +56,9 @@ class InfoKeywords(ReadingKeywords, MachineKeywords, total=False):
     sources: Path | Iterable[Hashable] | None
     targets: Path | Iterable[Hashable] | None
     node_weights: Path | NodeWeights | None
-    cutoff: Number | None
+    demand: Path | None
+    no_through: Path | None
+    cutoff: Number | Sequence[Number] | None
     sample_error: float | None
     seed: int | None
     method: str | None

@@ -112,7 +112,12 @@ impl<D: Distance> Task<'_, D> {
     }
 
     /// Like [`Self::solve`], for the trips that start at `origins`.
-    pub fn solve_trips(&mut self, origins: &[u32], mut rows: TripRows, targets: &mut DownFlows) -> Result<(), TooManyPaths> {
+    pub fn solve_trips(
+        &mut self,
+        origins: &[u32],
+        mut rows: TripRows,
+        targets: &mut DownFlows,
+    ) -> Result<(), TooManyPaths> {
         let Searched { up, down, nesting, .. } = self.hierarchy;
         let workspace = self.workspace;
         for batch in origins.chunks(nesting.batch).take_while(|_| !workspace.is_stopped()) {

@@ -67,7 +67,13 @@ impl Farness {
             let masses: Vec<f64> = order.iter().map(|&node| piece.masses[node as usize].target as f64).collect();
             origins.push(Origin { nodes: order.iter().map(|&node| piece.nodes[node as usize]).collect(), divisor });
             let graph = piece.graph.subgraph(&order);
-            blocks.push(Block { graph, source_mass: masses.clone(), target_mass: masses, first_source: 0, trips: None });
+            blocks.push(Block {
+                graph,
+                source_mass: masses.clone(),
+                target_mass: masses,
+                first_source: 0,
+                trips: None,
+            });
         }
         (Self { forest, bridges, blocks: origins }, blocks)
     }

@@ -119,7 +119,8 @@ fn sweeps_carry_trips_as_plain_sources_do() {
         let destinations = some_nodes(graph.node_count(), 2, random);
         let demand = Some(random_trips(&origins, &destinations, 4000, random));
         let no_through = some_nodes(graph.node_count(), 50, random);
-        let options = Options { demand, no_through, edges, endpoints: true, radii: radii(cutoffs), ..Options::default() };
+        let options =
+            Options { demand, no_through, edges, endpoints: true, radii: radii(cutoffs), ..Options::default() };
         assert_swept_like_plain_sources(&graph, options, "sweeps");
     }
 }

@@ -42,7 +42,9 @@ pub(super) fn search(plan: &Plan, chunk: u32, workspace: &mut Workspace) -> (Tal
             tally.add(problem, task.block, credit.scores.into_iter().enumerate());
         };
         match &task.searches {
-            Searches::Sources(sources) => sources::search(problem, task.block, 0, sources, weights, &mut tally, workspace),
+            Searches::Sources(sources) => {
+                sources::search(problem, task.block, 0, sources, weights, &mut tally, workspace)
+            }
             Searches::Distances(sources) => distances::search(problem, task.block, sources, &mut tally, workspace),
             Searches::Run(run) => add(&mut tally, skeletons::search(block, run, &weights, problem.on_arcs, workspace)),
             Searches::Pivots(parts) => {

@@ -69,7 +69,9 @@ pub(super) fn search(
     for (position, Credits { betweenness, stress }) in (first..).zip(credits) {
         if let Some(credit) = betweenness {
             match &prefix {
-                Some(prefix) => tally.add_within(problem, number, position, credit.in_whole(graph, &prefix.nodes, &block.graph)),
+                Some(prefix) => {
+                    tally.add_within(problem, number, position, credit.in_whole(graph, &prefix.nodes, &block.graph))
+                }
                 None => tally.add_within(problem, number, position, credit.scores.into_iter().enumerate()),
             }
         }

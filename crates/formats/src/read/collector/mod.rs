@@ -36,6 +36,8 @@ pub(super) struct Collector<'a> {
     pub pieces: Option<Pieces>,
     /// The rows of the file of speeds. It is read first, since the reader of side files stands above those of graphs.
     pub speeds: BTreeMap<String, f64>,
+    /// As in [`Input`].
+    pub first_thru_node: Option<u64>,
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
@@ -55,6 +57,7 @@ impl<'a> Collector<'a> {
             remarks: Remarks::default(),
             attributes: Attributes::new(options.keep_attributes),
             log: None,
+            first_thru_node: None,
             pieces: None,
             speeds: BTreeMap::new(),
             builder: GraphBuilder::undirected(),
@@ -229,7 +232,18 @@ impl<'a> Collector<'a> {
         }
         report::unused_map_options(streets.as_ref(), options, &mut remarks);
         let Remarks { notes, warnings, decisions } = remarks;
-        Ok(Input { graph, notes, warnings, decisions, labels, attributes, coordinates, crs, streets })
+        Ok(Input {
+            graph,
+            notes,
+            warnings,
+            decisions,
+            labels,
+            attributes,
+            coordinates,
+            crs,
+            streets,
+            first_thru_node: self.first_thru_node,
+        })
     }
 
     pub fn finish_events(mut self) -> Result<TimedInput> {
