@@ -98,7 +98,7 @@ fn write(job: &Job, task_file: &Path, scores_file: &Path, submission: &Submissio
     let task = Task::decode(&read_sealed(task_file, "task")?)?;
     let (scores, _) = decode_result(&read_sealed(scores_file, "scores")?)?;
     run.graph = Some(submission.graph_name().into());
-    run.options = task.options;
+    run.options = task.options.into();
     run.write_outputs(&task.input, &scores)
 }
 
