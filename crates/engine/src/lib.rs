@@ -50,5 +50,7 @@ pub use reduce::roots;
 pub use scores::{Progress, Scores, Stats};
 pub use solve::{Estimate, betweenness, betweenness_with_progress, estimate};
 pub use spelling::{Setting, respell};
+#[doc(hidden)]
+pub use stages::emulation;
 pub use stages::{Checkpointer, Problem, REVISION, Tally, patience};
 pub use trips::Trips;

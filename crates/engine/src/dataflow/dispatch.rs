@@ -1,17 +1,17 @@
 //! Hands out chunks of work as processes ask for them, so that none waits for a slower one.
 //!
 //! ```text
-//! each process ── Join ──► dispatch, on process 0 ── chunks ──► work, where it was asked for ──► results
-//!                              ▲                                  │
-//!                              └──────────── Finished ────────────┘
+//! each process ── Join ──► dispatch, on process 0 ── runs of chunks ──► work, where it was asked for ──► results
+//!                              ▲                                          │
+//!                              └──────────────── Finished ────────────────┘
 //! ```
 //!
-//! Every process makes the same plan by itself, so only the numbers of chunks travel. A process that joins gets a chunk
-//! for each of its threads and one more, and then one for each that it finishes. When the last is handed out, the
-//! dispatcher drops its capability, and the loop drains.
+//! Every process makes the same plan by itself, so only the numbers of chunks travel. The [`Schedule`] says which a
+//! request gets. When the last is handed out, the dispatcher drops its capability, and the loop drains.
 
 use std::cell::RefCell;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,12 +21,14 @@ use timely::dataflow::operators::vec::Map;
 use timely::dataflow::operators::{Concat, ConnectLoop, Exchange as _, Feedback, OkErr, Operator};
 
 use super::operators::{Flow, Shared};
+use super::schedule::{Price, Schedule};
 use crate::error::{Error, Result};
+use crate::supervisor;
 
 /// Work that is cut into numbered chunks, the same in every process.
 pub(crate) trait Chunked: Send + Sync + 'static {
-    /// The estimated cost of each chunk, in the order in which they are handed out.
-    fn costs(&self) -> Vec<f64>;
+    /// Of each chunk, in the order in which they are handed out.
+    fn prices(&self) -> &[Price];
 }
 
 /// Given the costs of all chunks, names those that an earlier run finished.
@@ -35,11 +37,11 @@ type Resume = Box<dyn FnOnce(&[f64]) -> Vec<u32>>;
 /// How far the work has got. Only process 0 knows; in the others it stays empty.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    total_cost: f64,
-    finished_cost: f64,
-    /// Threads of all the processes that have asked for work.
-    pub threads: usize,
     resume: Option<Resume>,
+    /// These three are set when the plan is known.
+    schedule: Option<Schedule>,
+    plan_digest: u64,
+    total_cost: f64,
 }
 
 impl Ledger {
@@ -48,23 +50,32 @@ impl Ledger {
         Self { resume: Some(Box::new(resume)), ..Self::default() }
     }
 
-    /// Takes the costs of the plan, and returns the queue of the chunks that are left to do.
-    fn open(&mut self, costs: Vec<f64>) -> ChunkQueue {
-        self.total_cost = costs.iter().sum();
-        let mut is_left = vec![true; costs.len()];
-        if let Some(resume) = self.resume.take() {
-            for chunk in resume(&costs) {
-                is_left[chunk as usize] = false;
-                self.finished_cost += costs[chunk as usize];
-            }
-        }
-        let left: Vec<u32> = (0..costs.len() as u32).filter(|&chunk| is_left[chunk as usize]).collect();
-        ChunkQueue { left: left.into_iter(), plan: digest(&costs), costs }
-    }
-
     /// The share of the work that is finished.
     pub fn fraction(&self) -> f64 {
-        if self.total_cost > 0.0 { (self.finished_cost / self.total_cost).min(1.0) } else { 0.0 }
+        match &self.schedule {
+            Some(schedule) if self.total_cost > 0.0 => {
+                (1.0 - schedule.unfinished_cost() / self.total_cost).clamp(0.0, 1.0)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The threads of all the processes that have asked for work.
+    pub fn threads(&self) -> usize {
+        self.schedule.as_ref().map_or(0, Schedule::threads)
+    }
+
+    /// Whether a supervisor has had the job stop before all its chunks were handed out.
+    pub fn is_cut_short(&self) -> bool {
+        self.schedule.as_ref().is_some_and(Schedule::is_cut_short)
+    }
+
+    fn open(&mut self, prices: &[Price], processes: usize) {
+        let costs: Vec<f64> = prices.iter().map(|price| price.cost).collect();
+        let resumed = self.resume.take().map_or_else(Vec::new, |resume| resume(&costs));
+        self.schedule = Some(Schedule::new(prices.to_vec(), &resumed, processes));
+        self.plan_digest = digest(prices);
+        self.total_cost = costs.iter().sum();
     }
 }
 
@@ -79,74 +90,37 @@ enum Request {
     },
     Finished {
         process: usize,
-        chunk: u32,
+        chunks: Range<u32>,
     },
 }
 
-/// A chunk, on its way to the process that is to do it.
+/// A run of chunks, on its way to the process that is to do it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Assignment {
     process: usize,
-    chunk: u32,
+    chunks: Range<u32>,
 }
 
-/// The chunks that process 0 has yet to hand out.
-struct ChunkQueue {
-    left: std::vec::IntoIter<u32>,
-    /// The [`digest`] of the costs, and the cost of every chunk by its number.
-    plan: u64,
-    costs: Vec<f64>,
-}
-
-impl ChunkQueue {
-    /// Enters a request in the ledger, and takes the chunks that it gets.
-    fn answer(&mut self, request: Request, ledger: &mut Ledger) -> Result<impl Iterator<Item = Assignment>> {
-        let (process, wanted) = match request {
-            Request::Join { process, plan, .. } if plan != self.plan => {
-                let error = Error::failed(format!("process {process} plans this job differently"));
-                return Err(error.hint("run the same build of betwixt on every machine"));
-            }
-            Request::Join { process, threads, .. } => {
-                ledger.threads += threads;
-                // One chunk more than threads hides the round trip of the next request.
-                (process, threads + 1)
-            }
-            Request::Finished { process, chunk } => {
-                ledger.finished_cost += self.costs[chunk as usize];
-                (process, 1)
-            }
-        };
-        Ok(self.left.by_ref().take(wanted).map(move |chunk| Assignment { process, chunk }))
-    }
-
-    fn is_empty(&self) -> bool {
-        self.left.len() == 0
-    }
-}
-
-/// Runs `work` on the stream of this process's chunks, and returns its results. There must be one for each chunk, which
-/// `chunk_of` names: it is what asks for the next.
+/// Runs `work` on the stream of this process's runs of chunks, and returns its results. It must give back each run
+/// with its result: that is what asks for the next.
 pub(crate) fn pull<'scope, S: Chunked, R: 'static>(
     plan: &Shared<'scope, S>,
     ledger: Rc<RefCell<Ledger>>,
-    work: impl FnOnce(Flow<'scope, u32>) -> Flow<'scope, R>,
-    chunk_of: impl Fn(&R) -> u32 + 'static,
+    work: impl FnOnce(Flow<'scope, Range<u32>>) -> Flow<'scope, (Range<u32>, R)>,
 ) -> Flow<'scope, R> {
     let scope = plan.flow.scope();
     let process = scope.index();
     let pool = Arc::clone(&plan.process);
     let (loop_handle, finished) = scope.feedback(1);
 
-    let join = move |plan: Arc<S>| Request::Join { process, threads: pool.threads(), plan: digest(&plan.costs()) };
+    let join = move |plan: Arc<S>| Request::Join { process, threads: pool.threads(), plan: digest(plan.prices()) };
     let requests = plan.flow.clone().map(join).concat(finished);
     let assignments = hand_out(requests, plan, ledger).exchange(|assignment| assignment.process as u64);
-    let results = work(assignments.map(|assignment| assignment.chunk));
+    let results = work(assignments.map(|assignment| assignment.chunks));
 
     // Cloning the stream would clone each result. So each is followed by its receipt, and `ok_err` parts the two.
-    let with_receipts = results.flat_map(move |result| {
-        let receipt = Request::Finished { process, chunk: chunk_of(&result) };
-        [Ok(result), Err(receipt)]
-    });
+    let with_receipts =
+        results.flat_map(move |(chunks, result)| [Ok(result), Err(Request::Finished { process, chunks })]);
     let (results, receipts): (Flow<R>, Flow<Request>) = with_receipts.ok_err(|either| either);
     receipts.connect_loop(loop_handle);
     results
@@ -160,25 +134,28 @@ fn hand_out<'scope, S: Chunked>(
     ledger: Rc<RefCell<Ledger>>,
 ) -> Flow<'scope, Assignment> {
     let is_leader = requests.scope().index() == 0;
+    let processes = requests.scope().peers();
     let process = Arc::clone(&plan.process);
     requests.binary(plan.flow.clone(), Exchange::new(|_| 0), Pipeline, "dispatch", |capability, _| {
         let mut capability = is_leader.then_some(capability);
-        let mut queue = None;
         // Another process may join before this one has its own plan.
         let mut unanswered = Vec::new();
         move |requests, plan, output| {
-            let mut ledger = ledger.borrow_mut();
+            let ledger = &mut *ledger.borrow_mut();
             plan.for_each(|_, plans| {
                 if let Some(plan) = plans.pop()
                     && is_leader
                 {
-                    queue = Some(ledger.open(plan.costs()));
+                    ledger.open(plan.prices(), processes);
                 }
             });
             requests.for_each(|_, requests| unanswered.append(requests));
-            let Some(queue) = &mut queue else { return };
+            let Some(schedule) = &mut ledger.schedule else { return };
+            if supervisor::installed().is_some_and(|supervisor| supervisor.wants_handover()) {
+                schedule.wind_down();
+            }
             for request in unanswered.drain(..) {
-                let assignments = match queue.answer(request, &mut ledger) {
+                let assignments = match answer(request, schedule, ledger.plan_digest) {
                     Ok(assignments) => assignments,
                     Err(error) => return process.fail(error),
                 };
@@ -186,14 +163,37 @@ fn hand_out<'scope, S: Chunked>(
                     output.session(capability).give_iterator(assignments);
                 }
             }
-            if queue.is_empty() {
+            if schedule.is_empty() {
                 capability = None;
             }
         }
     })
 }
 
+/// Enters a request in the schedule, and takes the runs that it gets.
+fn answer(request: Request, schedule: &mut Schedule, plan_digest: u64) -> Result<impl Iterator<Item = Assignment>> {
+    let process = match request {
+        Request::Join { process, plan, .. } if plan != plan_digest => {
+            let error = Error::failed(format!("process {process} plans this job differently"));
+            return Err(error.hint("run the same build of betwixt on every machine"));
+        }
+        Request::Join { process, threads, .. } => {
+            schedule.join(process, threads);
+            process
+        }
+        Request::Finished { process, chunks } => {
+            schedule.finish(process, chunks);
+            process
+        }
+    };
+    Ok(std::iter::from_fn(move || schedule.next_run(process)).map(move |chunks| Assignment { process, chunks }))
+}
+
 /// Tells apart the plans of two builds that claim the same release.
-fn digest(costs: &[f64]) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(bytemuck::cast_slice::<_, u64>(costs))
+fn digest(prices: &[Price]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for price in prices {
+        (price.cost.to_bits(), price.shares_setup).hash(&mut hasher);
+    }
+    hasher.finish()
 }

@@ -18,6 +18,7 @@
 //! | [`operators`] | a map that runs on the pool, and values that all threads of a process share |
 //! | [`mod@spread`] | the input, brought from the leader to every process |
 //! | [`dispatch`] | the loop in which processes ask the leader for chunks |
+//! | [`schedule`] | which chunks a process then gets, and how many at a time |
 //! | [`mod@drive`] | the loop that steps the worker until the job is done or has failed |
 //! | [`clock`] | the seconds that each stage took |
 
@@ -26,10 +27,12 @@ mod dispatch;
 mod drive;
 mod operators;
 mod process;
+mod schedule;
 mod spread;
 
 pub(crate) use dispatch::{Chunked, Ledger, pull};
 pub(crate) use drive::drive;
 pub(crate) use operators::{Flow, Shared, gather};
 pub(crate) use process::Process;
+pub(crate) use schedule::Price;
 pub(crate) use spread::spread;

@@ -60,6 +60,7 @@ pub(crate) use credit::Credit;
 pub(crate) use demand::{Demand, TripRows};
 pub(crate) use hierarchy::bisection::halves;
 pub(crate) use hierarchy::contraction::Hierarchy;
+pub(crate) use hierarchy::pieces::{Piece, Subtree, Sweeps};
 pub(crate) use lanes::{LANES, Lanes, Mask, UNREACHED};
 pub(crate) use reach::{BIT_LANES, Targets, by_bits as reach_by_bits, by_labels as reach_by_labels};
 pub(crate) use search::{CountedPaths, Distances, Paths, Search};

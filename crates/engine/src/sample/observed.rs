@@ -42,6 +42,16 @@ impl Observed {
         }
     }
 
+    /// So many parts that [merge](Self::merge) into this again. A score's part depends on its slot alone.
+    pub fn split(self, count: usize) -> Vec<Self> {
+        let mut parts = vec![Self::default(); count];
+        parts[0].pairs = self.pairs;
+        for (slot, sums) in self.sums {
+            parts[slot as usize % count].sums.insert(slot, sums);
+        }
+        parts
+    }
+
     /// The scores that it lists, in no order.
     pub(super) fn slots(&self) -> impl Iterator<Item = u32> {
         self.sums.keys().copied()

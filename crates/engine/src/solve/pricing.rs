@@ -121,7 +121,7 @@ fn cheapest_way<'a>(pilot: &mut Pilot<'a>, error: f64) -> Result<Way<'a>> {
     let slowdown = if is_large { SLOWDOWN_BEYOND_THE_CACHE } else { 1.0 };
     let searching = slowdown * NANOSECONDS_PER_SECOND * stages::seconds(&exact.problem);
     let Some(pairs) = pilot.run(searching) else { return Ok(Way::Exact(exact)) };
-    let sampler = Sampler::new(terms, Request { scores: instance.score_count(), error, seed: options.seed });
+    let mut sampler = Sampler::new(terms, Request { scores: instance.score_count(), error, seed: options.seed });
     let part = match sampler.size_for(pairs.sample.top_mean() * pairs.population.weight()) {
         Some(size) => size as f64 / stages::affordable_sample(&exact.problem) as f64,
         None => f64::INFINITY,

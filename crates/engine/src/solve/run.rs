@@ -87,7 +87,7 @@ pub fn lead(
     let leader = Leader::new(options, allocator, cache.map(|cache| cache as _), &mut progress);
     let instance = Instance::new(graph, options, None)?;
     let terms = Terms::new(graph, options)?;
-    solve(&instance, &terms, leader, checkpoints)
+    solve(&instance, &terms, leader.with_checkpoints(checkpoints))
 }
 
 /// The scores, if the cache has every block. It searches nothing.
@@ -113,17 +113,12 @@ pub(super) struct Solution {
     plain_blocks: usize,
 }
 
-/// From a sample if the job allows one and that is cheaper, and else exactly. Only the exact way keeps checkpoints.
-pub(super) fn solve(
-    instance: &Instance,
-    terms: &Terms,
-    leader: Leader,
-    checkpoints: Option<Box<dyn Checkpointer>>,
-) -> Result<Scores> {
+/// From a sample if the job allows one and that is cheaper, and else exactly.
+pub(super) fn solve(instance: &Instance, terms: &Terms, leader: Leader) -> Result<Scores> {
     let solution = match pricing::decide(instance, terms)?.way {
-        Way::Exact(exact) => solve_exactly(exact, leader, checkpoints)?,
+        Way::Exact(exact) => solve_exactly(exact, leader)?,
         Way::Pairs(pairs) => sample_pairs(instance, pairs, leader)?,
-        Way::Sources { sampler, exact, .. } => sample_sources(instance, sampler, exact, leader, checkpoints)?,
+        Way::Sources { sampler, exact, .. } => sample_sources(instance, sampler, exact, leader)?,
     };
     finish(instance, terms, solution)
 }
@@ -132,7 +127,8 @@ pub(super) fn sample_pairs(instance: &Instance, pairs: Pairs, mut leader: Leader
     let Pairs { population, mut sample, cost_per_pair, .. } = pairs;
     while let Some(size) = sample.next_round() {
         let numbers = sample.pairs()..sample.pairs() + size;
-        sample.add(&leader.observe(Draws { population: Arc::clone(&population), numbers, cost_per_pair })?);
+        let draws = Draws { population: Arc::clone(&population), numbers, cost_per_pair };
+        sample.add(&leader.observe(draws, size as f64 / sample.pairs_needed())?);
     }
     let stats = Stats { samples: Some(sample.pairs() as usize), ..leader.dismiss()? };
     let betweenness = instance.scores_from(&population, sample.means(population.slots()));
@@ -140,20 +136,14 @@ pub(super) fn sample_pairs(instance: &Instance, pairs: Pairs, mut leader: Leader
 }
 
 /// It solves `exact` if the sampler gives up.
-fn sample_sources(
-    instance: &Instance,
-    mut sampler: Sampler,
-    exact: Reduced,
-    mut leader: Leader,
-    checkpoints: Option<Box<dyn Checkpointer>>,
-) -> Result<Solution> {
+fn sample_sources(instance: &Instance, mut sampler: Sampler, exact: Reduced, mut leader: Leader) -> Result<Solution> {
     let mut plain_blocks = 0;
     loop {
         match sampler.next_step() {
             Step::Search(round) => {
                 let Reduced { problem, expansion, stats } = instance.reduce_masses(&round.terms)?;
                 plain_blocks = count_plain_blocks(&problem);
-                let raw = expansion.expand(leader.solve_round(problem, stats)?);
+                let raw = expansion.expand(leader.solve_round(problem, stats, round.part)?);
                 sampler.add(round, &raw[0].betweenness);
             }
             Step::Done { betweenness, samples } => {
@@ -166,19 +156,15 @@ fn sample_sources(
             }
             Step::GiveUp => {
                 drop(sampler);
-                return solve_exactly(exact, leader, checkpoints);
+                return solve_exactly(exact, leader);
             }
         }
     }
 }
 
-pub(super) fn solve_exactly(
-    reduced: Reduced,
-    leader: Leader,
-    checkpoints: Option<Box<dyn Checkpointer>>,
-) -> Result<Solution> {
+pub(super) fn solve_exactly(reduced: Reduced, leader: Leader) -> Result<Solution> {
     let plain_blocks = count_plain_blocks(&reduced.problem);
-    let (blocks, stats) = leader.solve_last(reduced.problem, reduced.stats, checkpoints)?;
+    let (blocks, stats) = leader.solve_last(reduced.problem, reduced.stats)?;
     Ok(Solution { raw: reduced.expansion.expand(blocks), stats, plain_blocks })
 }
 

@@ -43,6 +43,8 @@ pub(super) enum Step {
 pub(super) struct Round {
     /// The job's terms, with only the newly drawn sources.
     pub terms: Vec<Vec<Mass>>,
+    /// What part they are of the sources that are likely still to be searched.
+    pub part: f64,
     /// The size of the sample with them.
     size: usize,
 }
@@ -62,6 +64,8 @@ pub(super) struct Sampler<'a> {
     sizes: Vec<usize>,
     /// The bound holds once size × divergence reaches this for every score.
     needed: f64,
+    /// What [`Self::size_for`] has found. It only tells progress, before the first round shows more.
+    likely_size: Option<usize>,
 }
 
 impl<'a> Sampler<'a> {
@@ -75,15 +79,26 @@ impl<'a> Sampler<'a> {
         let error = request.error / (terms.unit * max_per_source * sources.len() as f64);
         let sizes = sizes_up_to(sources.len() / 2);
         let needed = libm::log(2.0 * request.scores as f64 * sizes.len() as f64 / FAILURE);
-        Self { terms, sources, taken: 0, sums: vec![0.0; request.scores], max_per_source, error, sizes, needed }
+        Self {
+            terms,
+            sources,
+            taken: 0,
+            sums: vec![0.0; request.scores],
+            max_per_source,
+            error,
+            sizes,
+            needed,
+            likely_size: None,
+        }
     }
 
     /// About how many sources it takes if the highest raw score is `top`; or nothing, if it would give up.
-    pub fn size_for(&self, top: f64) -> Option<usize> {
+    pub fn size_for(&mut self, top: f64) -> Option<usize> {
         // Some lower score may be near one half, which is the hardest to pin down.
         let mean = (top / (self.max_per_source * self.sources.len() as f64)).min(0.5);
         let divergence = least_divergence(mean, self.error);
-        self.sizes.iter().copied().find(|&size| size as f64 * divergence >= self.needed)
+        self.likely_size = self.sizes.iter().copied().find(|&size| size as f64 * divergence >= self.needed);
+        self.likely_size
     }
 
     pub fn next_step(&self) -> Step {
@@ -98,7 +113,10 @@ impl<'a> Sampler<'a> {
         }
         // A small first round shows how high the scores are, and so whether to go on.
         let pilot = self.sizes[PILOT.min(self.sizes.len() - 1)];
-        Step::Search(self.round(if self.taken == 0 { size.min(pilot) } else { size }))
+        if self.taken > 0 {
+            return Step::Search(self.round(size, size));
+        }
+        Step::Search(self.round(size.min(pilot), self.likely_size.unwrap_or(size)))
     }
 
     /// Takes the raw betweenness of a round into the sample.
@@ -109,7 +127,9 @@ impl<'a> Sampler<'a> {
         self.taken = round.size;
     }
 
-    fn round(&self, size: usize) -> Round {
+    /// The round that grows the sample to `size`, on its way to about `likely_size`.
+    fn round(&self, size: usize, likely_size: usize) -> Round {
+        let part = (size - self.taken) as f64 / (likely_size.max(size) - self.taken) as f64;
         let with_drawn_sources = |masses: &Vec<Mass>| {
             let mut drawn: Vec<Mass> = masses.iter().map(|&mass| Mass { source: 0, ..mass }).collect();
             for &node in &self.sources[self.taken..size] {
@@ -117,7 +137,7 @@ impl<'a> Sampler<'a> {
             }
             drawn
         };
-        Round { terms: self.terms.masses.iter().map(with_drawn_sources).collect(), size }
+        Round { terms: self.terms.masses.iter().map(with_drawn_sources).collect(), part, size }
     }
 }
 

@@ -53,7 +53,7 @@ impl Series {
         let leader = Leader::new(options, no_peers(), Some(cache), progress);
         let terms = Terms::among(graph, options);
         if !is_separable(options) {
-            return solve(&Instance::new(graph, options, None)?, &terms, leader, None);
+            return solve(&Instance::new(graph, options, None)?, &terms, leader);
         }
         let lengths = graph.lengths.as_ref().map(|lengths| lengths.scale);
         let units = Some(Units { lengths, pair: terms.unit, is_swapped: terms.is_swapped });
@@ -61,7 +61,7 @@ impl Series {
         self.units = units;
 
         let instance = Instance::new(graph, options, may_keep_sums.then_some(change.is_changed))?;
-        let mut solution = solve_exactly(instance.reduce(&terms)?, leader, None)?;
+        let mut solution = solve_exactly(instance.reduce(&terms)?, leader)?;
         let is_fresh = |slot: usize| {
             let node = if options.edges { graph.edges[slot][0] as usize } else { slot };
             !may_keep_sums || change.is_changed[node]

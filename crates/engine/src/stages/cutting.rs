@@ -12,20 +12,21 @@ use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
 use super::skeletons::Runs;
-use super::task::{Classes, Searches, Task, Turn};
+use super::task::{Classes, MANY_CHUNKS, SHORT_CHUNK_COST, Searches, Task, Turn, chunks_per_sweep_task};
 use crate::graph::Block;
 use crate::kernel::{Hierarchy, LANES};
 use crate::methods::{OwnSearch, Strategy};
 
-/// A block is cut into about this many tasks, if they then cost between the two bounds below.
+/// A block is cut into about this many tasks, if they then cost between the bound below and [`SHORT_CHUNK_COST`].
 const TASKS_PER_BLOCK: f64 = 48.0;
 /// Less work than this does not repay its messages.
 pub(super) const MIN_TASK_COST: f64 = 5e5;
-const MAX_TASK_COST: f64 = 2e7;
-/// A task clears and sends every score of its block. To repay that it does this much work for each, unless that would
-/// leave fewer than [`MIN_TASKS`].
+/// A task clears and adds up every score of its block. To repay that it does this much work for each, unless that would
+/// leave fewer than [`MIN_TASKS`], or make it long in a block that has no [`MANY_CHUNKS`].
 const MIN_COST_PER_SCORE: f64 = 200.0;
 const MIN_TASKS: f64 = 6.0;
+/// In a block with that many, this many tasks have one batch each. They are handed out last, and even out the end.
+const SHORT_LAST_TASKS: usize = 2048;
 /// Sweeps gain from larger tasks; but a crash should lose only seconds, and a few threads should have work.
 const MAX_SWEEP_TASK_COST: f64 = 5e9;
 const MIN_SWEEP_TASKS: usize = 4;
@@ -46,13 +47,14 @@ pub(super) fn cut<'a>(
 ) -> Cut {
     let mut cutter = Cutter::new(problem, number);
     if problem.goal.passes(number).distances {
-        for (sources, cost) in distances::tasks(problem, number) {
-            cutter.add_task(cost, Searches::Distances(sources));
+        let (tasks, chunks) = distances::tasks(problem, number);
+        for (sources, cost) in tasks {
+            cutter.add_task_of(chunks, cost, Searches::Distances(sources));
         }
         return cutter.cut;
     }
     if let Some((hierarchy, model)) = routing::sweeps(problem, number) {
-        cutter.cut_sweeps(hierarchy.order(), model);
+        cutter.cut_sweeps(hierarchy, model);
         return cutter.cut;
     }
     let by_pivots: Vec<_> = clusters.filter(|(_, cluster)| route_of(&cutter.model, cluster) == Route::Pivots).collect();
@@ -96,17 +98,21 @@ impl<'a> Cutter<'a> {
     }
 
     /// Runs of sources in the order of the hierarchy, whose sweeps cost what `model` says.
-    fn cut_sweeps(&mut self, order: &[u32], model: Model) {
+    fn cut_sweeps(&mut self, hierarchy: &Hierarchy, model: Model) {
+        let order = hierarchy.order();
         let sources: Vec<u32> = order.iter().copied().filter(|&node| self.block.is_source(node)).collect();
         let affordable = (MAX_SWEEP_TASK_COST / model.sources(1)) as usize;
         let repaying = cost::sources_per_sweep_task(order.len());
         let runs = Hierarchy::runs(&sources, repaying.min(affordable).min(sources.len().div_ceil(MIN_SWEEP_TASKS)));
         let turns = runs.len() as f64;
+        let mean_share = if self.block.is_symmetric() { 0.5 } else { 1.0 };
+        let chunks = chunks_per_sweep_task(runs.len(), mean_share * model.sources(sources.len()), sources.len());
         for sources in runs {
             self.start_turn(sources);
             // A symmetric block's targets are those of the turns so far, and a sweep passes over the others.
             let share = if self.block.is_symmetric() { f64::from(self.turn.0) / turns } else { 1.0 };
-            self.add_task(share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
+            let chunks = if chunks > 1 && hierarchy.can_split(self.block, sources) { chunks } else { 1 };
+            self.add_task_of(chunks, share * model.sources(sources.len()), Searches::Swept(sources.to_vec()));
         }
     }
 
@@ -149,7 +155,10 @@ impl<'a> Cutter<'a> {
     }
 
     fn cut_sources(&mut self, sources: &[u32]) {
-        for sources in sources.chunks(self.sources_per_task(sources.len())) {
+        let is_long = sources.len() > MANY_CHUNKS * LANES;
+        // The first turns have the fewest targets, and so are the quickest anyway.
+        let (short, others) = sources.split_at(if is_long { SHORT_LAST_TASKS * LANES } else { 0 });
+        for sources in short.chunks(LANES).chain(others.chunks(self.sources_per_task(sources.len()))) {
             self.start_turn(sources);
             self.add_task(self.model.sources(sources.len()), Searches::Sources(sources.to_vec()));
         }
@@ -172,8 +181,10 @@ impl<'a> Cutter<'a> {
     fn sources_per_task(&self, sources: usize) -> usize {
         let whole = self.model.sources(sources);
         let repays_its_scores = (MIN_COST_PER_SCORE * self.scores as f64).min(whole / MIN_TASKS);
-        let cost = (whole / TASKS_PER_BLOCK).clamp(MIN_TASK_COST, MAX_TASK_COST).max(repays_its_scores);
-        LANES * (cost / self.model.sources(LANES)).ceil() as usize
+        let repaying = (whole / TASKS_PER_BLOCK).clamp(MIN_TASK_COST, SHORT_CHUNK_COST).max(repays_its_scores);
+        let longest = (whole / MANY_CHUNKS as f64).max(SHORT_CHUNK_COST);
+        let batch = self.model.sources(LANES);
+        LANES * (repaying / batch).ceil().min((longest / batch).floor()).max(1.0) as usize
     }
 
     /// Gives the next turn to these nodes, and to the tasks that are added until the one after.
@@ -185,6 +196,10 @@ impl<'a> Cutter<'a> {
     }
 
     fn add_task(&mut self, cost: f64, searches: Searches) {
-        self.cut.tasks.push(Task { block: self.number, turn: self.turn, cost, searches });
+        self.add_task_of(1, cost, searches);
+    }
+
+    fn add_task_of(&mut self, chunks: u32, cost: f64, searches: Searches) {
+        self.cut.tasks.push(Task { block: self.number, turn: self.turn, cost, searches, chunks });
     }
 }

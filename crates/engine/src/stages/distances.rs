@@ -2,17 +2,19 @@
 //!
 //! They pass the clustering stages by, and have no turns: each task finds the whole reach of its own sources.
 
-use super::distance_cost::{Route, TASKS_PER_BLOCK};
+use std::ops::Range;
 
+use super::distance_cost::{Route, TASKS_PER_BLOCK};
 use super::problem::Problem;
 use super::tally::Tally;
+use super::task::{MANY_CHUNKS, SHORT_CHUNK_COST, chunks_per_sweep_task};
 use crate::graph::Adjacency;
 use crate::kernel::{self, BIT_LANES, LANES, Targets, Workspace};
 use crate::reduce;
 
-/// A block has more than [`TASKS_PER_BLOCK`] tasks, if one would cost more than this: the last tasks of a job must not
-/// leave most threads idle. This and the next two are round choices.
-const MAX_TASK_COST: f64 = 1e8;
+/// A block has more than [`TASKS_PER_BLOCK`] tasks, if one would cost more than [`SHORT_CHUNK_COST`]. Sweeps gain from
+/// larger tasks, of several chunks, and may cost this. It and the next two are round choices.
+const MAX_SWEEP_TASK_COST: f64 = 1e8;
 /// And fewer, if one would cost less than this.
 const MIN_TASK_COST: f64 = 5e5;
 /// A task of sweeps, whose view costs as much whatever its sources, has at least this many times the root of the nodes.
@@ -40,8 +42,8 @@ pub(super) fn route_name(problem: &Problem, number: u32) -> &'static str {
     }
 }
 
-/// The sources of each task of a block, with its cost.
-pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
+/// The sources of each task of a block, with its cost; and how many chunks each task makes.
+pub(super) fn tasks(problem: &Problem, number: u32) -> (Vec<(Vec<u32>, f64)>, u32) {
     let block = problem.block(number);
     let graph = &block.graph;
     let route = route(problem, number, 0);
@@ -55,7 +57,9 @@ pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
     sources.retain(|&node| block.is_source(node));
 
     let cost = block_cost(problem, number);
-    let tasks = (TASKS_PER_BLOCK as f64).clamp(cost / MAX_TASK_COST, cost / MIN_TASK_COST).ceil().max(1.0);
+    let is_swept = matches!(route, Route::Sweeps(_));
+    let fewest = if is_swept { cost / MAX_SWEEP_TASK_COST } else { (cost / SHORT_CHUNK_COST).min(MANY_CHUNKS as f64) };
+    let tasks = (TASKS_PER_BLOCK as f64).clamp(fewest, cost / MIN_TASK_COST).ceil().max(1.0);
     let parts = match route {
         Route::Sweeps(_) => {
             let tasks = (tasks as usize)
@@ -66,7 +70,8 @@ pub(super) fn tasks(problem: &Problem, number: u32) -> Vec<(Vec<u32>, f64)> {
         }
         _ => sources.chunks(sources.len().div_ceil(tasks as usize).max(1).next_multiple_of(batch)).collect(),
     };
-    parts.into_iter().map(|part| (part.to_vec(), cost * part.len() as f64 / sources.len() as f64)).collect()
+    let chunks = if is_swept { chunks_per_sweep_task(parts.len(), cost, sources.len()) } else { 1 };
+    (parts.into_iter().map(|part| (part.to_vec(), cost * part.len() as f64 / sources.len() as f64)).collect(), chunks)
 }
 
 /// The nodes of a small world. The search by bits starts all its lanes at once, so they keep step only if their sources are
@@ -78,19 +83,26 @@ fn by_distance_to_hub(graph: &Adjacency) -> Vec<u32> {
     nodes
 }
 
-/// Stores the reach of each of these sources in the tally of the block with this number.
-pub(super) fn search(problem: &Problem, number: u32, sources: &[u32], tally: &mut Tally, workspace: &Workspace) {
+/// Stores the reach of `sources[wanted]` in the tally of the block with this number. The `sources` are those of a task.
+pub(super) fn search(
+    problem: &Problem,
+    number: u32,
+    sources: &[u32],
+    wanted: Range<usize>,
+    tally: &mut Tally,
+    workspace: &Workspace,
+) {
     let block = problem.block(number);
     let passes = problem.goal.passes(number);
     for (position, &limit) in passes.limits().iter().enumerate() {
         let targets = Targets { masses: &block.target_mass, limit, wants_reciprocals: passes.reciprocals };
         let found = match route(problem, number, position) {
-            Route::Bits => kernel::reach_by_bits(&block.graph, sources, targets, workspace),
-            Route::Labels => kernel::reach_by_labels(&block.graph, sources, targets, workspace),
-            Route::Sweeps(hierarchy) => hierarchy.reach(sources, targets, workspace),
+            Route::Bits => kernel::reach_by_bits(&block.graph, &sources[wanted.clone()], targets, workspace),
+            Route::Labels => kernel::reach_by_labels(&block.graph, &sources[wanted.clone()], targets, workspace),
+            Route::Sweeps(hierarchy) => hierarchy.reach(sources, wanted.clone(), targets, workspace),
         };
         let words = tally.words(problem, number, position);
-        for (&source, reach) in sources.iter().zip(found) {
+        for (&source, reach) in sources[wanted.clone()].iter().zip(found) {
             let others = reach.mass - block.target_mass[source as usize];
             passes.set_distances(words, source as usize, [others, reach.distances, reach.reciprocals, reach.farthest]);
         }

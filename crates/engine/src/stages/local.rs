@@ -7,19 +7,25 @@
 use super::cluster::{Cluster, Extended, place, places};
 use super::global::{Exit, Exits};
 use super::plan::Plan;
+use super::sum::Sums;
 use super::tally::Tally;
 use crate::dataflow::{Flow, Shared};
 use crate::graph::Block;
 use crate::kernel::{Credit, Demand, LANES, Lanes, Workspace};
 
+/// Finishes the chunks that have pivots, and adds them to the sums. Each gives one item, when it is in.
 pub(super) fn betweenness<'scope>(
     plan: &Shared<'scope, Plan>,
     searched: Flow<'scope, (Tally, Vec<Exits>)>,
-) -> Flow<'scope, Tally> {
-    plan.map("local", searched, |plan, (tally, exits), workspace| complete(plan, tally, &exits, workspace))
+    sums: Sums,
+) -> Flow<'scope, ()> {
+    plan.map("local", searched, move |plan, (tally, exits), workspace| {
+        let tally = complete(plan, tally, &exits, workspace);
+        sums.add(tally, workspace);
+    })
 }
 
-/// Adds to a chunk's tally what its pivots left to do. A chunk with no pivots passes through.
+/// Adds to a tally what its pivots left to do.
 pub(super) fn complete(plan: &Plan, mut tally: Tally, exits: &[Exits], workspace: &mut Workspace) -> Tally {
     for exits in exits {
         let cluster = &plan.clusters[exits.classes.cluster];

@@ -16,6 +16,7 @@
 //! | [`cost`], [`routing`] | what a search costs, and so which route each block takes |
 //! | [`distance_cost`], [`distances`] | the searches of the blocks that are asked for closeness and its kin |
 //! | [`task`], [`cutting`], [`plan`] | the searches, cut into tasks and packed into chunks for the processes to pull |
+//! | [`searching`], [`emulation`] | the way of a chunk through the last stages, and a benchmark's stand-in for its search |
 //! | [`tally`], [`total`] | what goes out: exact sums of chunks, and the running total that a checkpoint keeps |
 //!
 //! One invariant holds throughout: the tasks of a block, and the order of the additions within each, depend on that
@@ -28,6 +29,7 @@ mod cost;
 mod cutting;
 mod distance_cost;
 mod distances;
+pub mod emulation;
 mod externals;
 mod global;
 mod goal;
@@ -37,6 +39,7 @@ mod louvain;
 mod plan;
 mod problem;
 mod routing;
+mod searching;
 mod skeletons;
 mod sum;
 mod tally;
@@ -53,26 +56,28 @@ pub(crate) use goal::{Goal, MAX_STRESS, Passes};
 pub(crate) use plan::Plan;
 pub use problem::Problem;
 pub(crate) use routing::{affordable_sample, seconds};
+pub(crate) use sum::Sums;
 pub use sum::patience;
 pub use tally::Tally;
 pub(crate) use task::FALLBACK_ROUTE;
 use timely::dataflow::Scope;
 pub use total::Checkpointer;
-pub(crate) use total::Total;
+pub(crate) use total::{Checkpoints, Total};
 
-use crate::dataflow::{self, Flow, Ledger, Process};
+use crate::dataflow::{Flow, Ledger, Process};
 
 /// Counts the changes to the plan and the kernels that move a bit of some block's scores. A cache reuses only
 /// the scores of its own revision.
-pub const REVISION: u32 = 4;
+pub const REVISION: u32 = 5;
 
 /// Builds the dataflow in one process. Process 0 brings the problem; it alone gets the tallies, which
 /// add up to the scores.
 pub(crate) fn build<'scope>(
     scope: Scope<'scope, u64>,
     process: &Arc<Process>,
-    problem: Option<Problem>,
+    problem: Option<Arc<Problem>>,
     ledger: Rc<RefCell<Ledger>>,
+    sums: &Sums,
 ) -> (Flow<'scope, Arc<Plan>>, Flow<'scope, Tally>) {
     let problem = problem::contract(&problem::broadcast(scope, process, problem));
     let partitions = louvain::best_of_runs(&problem);
@@ -81,7 +86,7 @@ pub(crate) fn build<'scope>(
     let clusters = externals::find(&hsn, clusters);
     let clusters = classes::find(&problem, clusters);
     let plan = plan::share(&problem, clusters);
-    let searches = |chunks| local::betweenness(&plan, global::betweenness(&plan, chunks));
-    let tallies = dataflow::pull(&plan, ledger, searches, |tally| tally.chunks[0]);
-    (plan.flow, sum::at_leader(process, tallies))
+    let added = searching::global_and_local(&plan, ledger, sums);
+    let tallies = sum::at_leader(&plan, added, sums.clone());
+    (plan.flow, tallies)
 }

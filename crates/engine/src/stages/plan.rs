@@ -1,13 +1,17 @@
 //! The plan of a job: every search that it needs, in chunks that processes pull.
 //!
 //! ```text
-//! block 0 ─► task task task      chunk: task
-//! block 1 ─► task            ─►  chunk: task
-//! block 2 ─► task                chunk: task task task
+//!             tasks                packs               chunks
+//! block 0 ─►  large sweeps    ─►   large sweeps   ─►   0 1 2 3
+//! block 1 ─►  task task       ─►   task           ─►   4
+//!                                  task           ─►   5
+//! block 2 ─►  small task      ─┬►  both           ─►   6
+//! block 3 ─►  small task      ─┘
 //! ```
 //!
 //! `cutting.rs` cuts each block into tasks, looking at that block alone. The tasks decide the last bits of the scores.
-//! This file packs them into chunks, which only decide how work is handed out and what a checkpoint lists as done.
+//! This file puts them in packs and numbers the chunks, which only decide how work is handed out and what a checkpoint
+//! lists as done.
 //!
 //! The plan is never sent. Every process derives the same one from the problem and its clusters, so that a chunk's
 //! number is all that they exchange.
@@ -19,12 +23,12 @@ use std::sync::Arc;
 use super::cluster::Cluster;
 use super::cost::Model;
 use super::cutting::{self, MIN_TASK_COST};
-use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
 use super::task::{Searches, Task, Turn};
+use super::{distances, emulation};
 use crate::choice::Choice;
-use crate::dataflow::{Chunked, Flow, Shared};
+use crate::dataflow::{Chunked, Flow, Price, Shared};
 use crate::kernel::Search;
 use crate::sample::Draws;
 use crate::scores::{PAIRS_ROUTE, Stats};
@@ -34,18 +38,23 @@ pub(crate) struct Plan {
     pub problem: Arc<Problem>,
     /// Sorted by block and index.
     pub(super) clusters: Vec<Cluster>,
-    /// By block and node.
+    /// By block and node. A block that is not symmetric has none.
     turns: Vec<Vec<Turn>>,
     /// Costliest first, so that the job ends on small ones and no process waits long for the last.
-    pub(super) chunks: Vec<Chunk>,
+    pub(super) packs: Vec<Pack>,
+    /// By chunk.
+    prices: Vec<Price>,
 }
 
+/// Tasks that are one chunk together, or one task of several chunks, or some random pairs.
 #[derive(Debug, Default)]
-pub(super) struct Chunk {
+pub(super) struct Pack {
     pub tasks: Vec<Task>,
-    /// The numbers of its random pairs. A chunk has either these or tasks.
+    /// The numbers of its random pairs. A pack has either these or tasks.
     pub pairs: Range<u64>,
-    cost: f64,
+    pub cost: f64,
+    /// The numbers of its chunks.
+    pub chunks: Range<u32>,
 }
 
 /// Sends every cluster to every process, where the plan is then made. Its time counts towards the stage before.
@@ -54,7 +63,10 @@ pub(super) fn share<'scope>(
     clusters: Flow<'scope, Cluster>,
 ) -> Shared<'scope, Plan> {
     problem.share("classes", clusters, |problem, clusters| {
-        Plan::new(Arc::clone(problem), clusters, |model, cluster| routing::of_cluster(problem, model, cluster))
+        let plan =
+            Plan::new(Arc::clone(problem), clusters, |model, cluster| routing::of_cluster(problem, model, cluster));
+        emulation::show(&plan);
+        plan
     })
 }
 
@@ -71,19 +83,33 @@ impl Plan {
         for block in problem.block_numbers() {
             let own = clusters_of(&clusters, block).map(|index| (index, &clusters[index]));
             let cut = cutting::cut(&problem, block, own, &route_of);
-            turns.push(cut.turns);
+            turns.push(if problem.block(block).is_symmetric() { cut.turns } else { Vec::new() });
             tasks.extend(cut.tasks);
         }
-        let mut chunks = pack(tasks);
+        let mut packs = pack(tasks);
         let of_draws = problem.draws.iter().flat_map(Draws::chunks);
-        chunks.extend(of_draws.map(|(pairs, cost)| Chunk { tasks: Vec::new(), pairs, cost }));
-        Self { problem, clusters, turns, chunks }
+        packs.extend(of_draws.map(|(pairs, cost)| Pack { pairs, cost, ..Pack::default() }));
+        let prices = number_chunks(&mut packs);
+        Self { problem, clusters, turns, packs, prices }
+    }
+
+    /// The packs that have some of these chunks, each with those that it has.
+    pub(super) fn packs_of(&self, chunks: Range<u32>) -> impl Iterator<Item = (&Pack, Range<u32>)> {
+        let first = self.packs.partition_point(|pack| pack.chunks.end <= chunks.start);
+        let packs = self.packs[first..].iter().take_while(move |pack| pack.chunks.start < chunks.end);
+        packs.map(move |pack| (pack, pack.chunks.start.max(chunks.start)..pack.chunks.end.min(chunks.end)))
+    }
+
+    /// The pack that has this chunk.
+    pub(super) fn pack_of(&self, chunk: u32) -> &Pack {
+        &self.packs[self.packs.partition_point(|pack| pack.chunks.end <= chunk)]
     }
 
     /// What each node weighs as a target of this task.
     pub(super) fn target_weights(&self, task: &Task) -> Vec<f64> {
         let block = self.problem.block(task.block);
-        if !block.is_symmetric() {
+        let turns = &self.turns[task.block as usize];
+        if turns.is_empty() {
             return block.target_mass.clone();
         }
         // An undirected pair is searched from its later turn only, and so counts for both directions.
@@ -92,13 +118,12 @@ impl Plan {
             Ordering::Equal => 1.0,
             Ordering::Greater => 0.0,
         };
-        let turns = &self.turns[task.block as usize];
         turns.iter().zip(&block.target_mass).map(|(&turn, mass)| mass * times(turn)).collect()
     }
 
     /// Fills in the counts that the stages found.
     pub fn count(&self, stats: &mut Stats) {
-        stats.chunks = self.chunks.len();
+        stats.chunks = self.prices.len();
         stats.modularity = self.modularity();
         for swept in self.problem.hierarchies().iter().flatten() {
             let (shortcuts, _) = swept.hierarchy.size();
@@ -112,9 +137,9 @@ impl Plan {
             stats.pivots += cluster.classes.len();
         }
         if self.problem.draws.is_some() {
-            stats.add_route(PAIRS_ROUTE, self.chunks.len());
+            stats.add_route(PAIRS_ROUTE, self.packs.len());
         }
-        for task in self.chunks.iter().flat_map(|chunk| &chunk.tasks) {
+        for task in self.packs.iter().flat_map(|pack| &pack.tasks) {
             stats.searches += task.searches.count();
             stats.add_route(self.route_name(task), 1);
         }
@@ -148,8 +173,8 @@ impl Plan {
 }
 
 impl Chunked for Plan {
-    fn costs(&self) -> Vec<f64> {
-        self.chunks.iter().map(|chunk| chunk.cost).collect()
+    fn prices(&self) -> &[Price] {
+        &self.prices
     }
 }
 
@@ -160,22 +185,40 @@ fn clusters_of(sorted: &[Cluster], block: u32) -> Range<usize> {
     start..end
 }
 
-/// Packs tasks, in order, into chunks that repay a message. Most tasks of a large block are a chunk each, while the
-/// tasks of many small blocks share one.
-fn pack(tasks: Vec<Task>) -> Vec<Chunk> {
-    let mut chunks = Vec::new();
-    let mut open = Chunk::default();
+/// Puts tasks, in order, in packs that repay a message. Most tasks of a large block are a pack each, while the tasks of
+/// many small blocks share one.
+fn pack(tasks: Vec<Task>) -> Vec<Pack> {
+    let mut packs = Vec::new();
+    let mut open = Pack::default();
     for task in tasks {
+        if task.chunks > 1 {
+            packs.push(Pack { cost: task.cost, tasks: vec![task], ..Pack::default() });
+            continue;
+        }
         open.cost += task.cost;
         open.tasks.push(task);
         if open.cost >= MIN_TASK_COST {
-            chunks.push(std::mem::take(&mut open));
+            packs.push(std::mem::take(&mut open));
         }
     }
     if !open.tasks.is_empty() {
-        chunks.push(open);
+        packs.push(open);
     }
-    // The sort is stable, so equal costs keep their order in every process.
-    chunks.sort_by(|a, b| b.cost.total_cmp(&a.cost));
-    chunks
+    // Of equal costs the later turn goes first: it has more targets, and so takes longer. The sort is stable, so the order
+    // is the same in every process.
+    packs.reverse();
+    packs.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+    packs
+}
+
+/// Gives each pack the numbers of its chunks, and returns the prices of them all.
+fn number_chunks(packs: &mut [Pack]) -> Vec<Price> {
+    let mut prices = Vec::new();
+    for pack in packs {
+        let count = pack.tasks.first().map_or(1, |task| task.chunks);
+        let first = prices.len() as u32;
+        pack.chunks = first..first + count;
+        prices.extend((0..count).map(|index| Price { cost: pack.cost / f64::from(count), shares_setup: index > 0 }));
+    }
+    prices
 }

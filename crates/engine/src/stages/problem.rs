@@ -191,7 +191,7 @@ impl Problem {
 pub(super) fn broadcast<'scope>(
     scope: Scope<'scope, u64>,
     process: &Arc<Process>,
-    problem: Option<Problem>,
+    problem: Option<Arc<Problem>>,
 ) -> Shared<'scope, Problem> {
     let flow = fit_threads(spread(scope, problem), process, |problem| Some(problem.needs_to_contract()));
     Shared { process: Arc::clone(process), flow }

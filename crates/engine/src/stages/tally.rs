@@ -30,6 +30,50 @@ pub struct Tally {
     pub(crate) observed: Observed,
 }
 
+/// The words of a block are dealt out to the processes in stripes of this many. A round choice.
+const STRIPE_WORDS: usize = 1024;
+
+/// One process's part of a [`Tally`]. The slices of different tallies can be added up apart, and then put together.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Slice {
+    chunks: Vec<u32>,
+    /// By block, and by the stripe's place in it.
+    stripes: BTreeMap<(u32, usize), Vec<u128>>,
+    observed: Observed,
+}
+
+impl Slice {
+    pub fn merge(&mut self, other: Self) {
+        self.chunks.extend(other.chunks);
+        self.observed.merge(other.observed);
+        add_words(&mut self.stripes, other.stripes);
+    }
+
+    /// Once it is the sum of all the slices of some tallies, the sum of those tallies.
+    pub fn into_tally(self) -> Tally {
+        let mut sums = BTreeMap::<u32, Vec<u128>>::new();
+        for ((block, _), words) in self.stripes {
+            sums.entry(block).or_default().extend(words);
+        }
+        Tally { chunks: self.chunks, sums, observed: self.observed }
+    }
+}
+
+fn add_words<Key: Ord>(sums: &mut BTreeMap<Key, Vec<u128>>, more: BTreeMap<Key, Vec<u128>>) {
+    for (key, more) in more {
+        match sums.entry(key) {
+            Entry::Vacant(entry) => {
+                entry.insert(more);
+            }
+            Entry::Occupied(entry) => {
+                for (sum, more) in entry.into_mut().iter_mut().zip(more) {
+                    *sum += more;
+                }
+            }
+        }
+    }
+}
+
 /// The power of two in which the block's highest possible score takes 126 bits.
 fn unit(block: &Block) -> f64 {
     const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
@@ -38,11 +82,6 @@ fn unit(block: &Block) -> f64 {
 }
 
 impl Tally {
-    /// The tally of one chunk that has no scores yet.
-    pub(super) fn of(chunk: u32) -> Self {
-        Self { chunks: vec![chunk], ..Self::default() }
-    }
-
     /// Adds betweenness, by node or by arc. The two arcs of an undirected edge add to one sum.
     pub(super) fn add(&mut self, problem: &Problem, number: u32, scores: impl Iterator<Item = (usize, f64)>) {
         self.add_within(problem, number, 0, scores);
@@ -85,18 +124,20 @@ impl Tally {
     pub(super) fn merge(&mut self, other: Self) {
         self.chunks.extend(other.chunks);
         self.observed.merge(other.observed);
-        for (block, more) in other.sums {
-            match self.sums.entry(block) {
-                Entry::Vacant(entry) => {
-                    entry.insert(more);
-                }
-                Entry::Occupied(entry) => {
-                    for (sum, more) in entry.into_mut().iter_mut().zip(more) {
-                        *sum += more;
-                    }
-                }
+        add_words(&mut self.sums, other.sums);
+    }
+
+    /// Deals it out into slices of about one size. Which slice gets a word depends on the word's place alone.
+    pub(super) fn into_slices(self, count: usize) -> Vec<Slice> {
+        let slice_of = |observed| Slice { observed, ..Slice::default() };
+        let mut slices: Vec<Slice> = self.observed.split(count).into_iter().map(slice_of).collect();
+        slices[0].chunks = self.chunks;
+        for (block, words) in self.sums {
+            for (place, stripe) in words.chunks(STRIPE_WORDS).enumerate() {
+                slices[(block as usize % count + place) % count].stripes.insert((block, place), stripe.to_vec());
             }
         }
+        slices
     }
 
     /// The scores of each block, in order.

@@ -1,4 +1,4 @@
-//! A task: some searches of one block, whose scores one thread adds up as floats, in a fixed order.
+//! A task: some searches of one block, whose scores are added up as floats, in a fixed order.
 
 use std::ops::Range;
 
@@ -6,6 +6,26 @@ use crate::reduce::Source;
 
 /// In `Stats::routes`, the tasks that had too many paths for their route and were searched again as plain sources.
 pub(crate) const FALLBACK_ROUTE: &str = "fallback";
+
+/// A chunk should cost no more than this, in about nanoseconds, so that a thousand threads can share even a short job. In a
+/// large graph it then takes two or three hundredths of a second.
+pub(super) const SHORT_CHUNK_COST: f64 = 1e7;
+/// Unless its block has this many chunks anyway. That is eight for each of those threads.
+pub(super) const MANY_CHUNKS: usize = 8192;
+/// A chunk of sweeps has at least this many sources. A round choice: fewer would not repay their view.
+const MIN_SOURCES_PER_SWEEP_CHUNK: usize = 256;
+
+/// How many chunks to make of each of a block's `tasks` of sweeps, which together have this cost and so many sources.
+pub(super) fn chunks_per_sweep_task(tasks: usize, cost: f64, sources: usize) -> u32 {
+    let mut chunks = tasks.max(1);
+    while cost > SHORT_CHUNK_COST * chunks as f64
+        && 2 * chunks < MANY_CHUNKS
+        && sources >= 4 * chunks * MIN_SOURCES_PER_SWEEP_CHUNK
+    {
+        chunks *= 4;
+    }
+    (chunks / tasks.max(1)) as u32
+}
 
 /// The place of some sources in the order in which a block's sources are searched.
 ///
@@ -32,6 +52,8 @@ pub(super) struct Task {
     /// In about nanoseconds.
     pub cost: f64,
     pub searches: Searches,
+    /// How many chunks it makes: a power of four. Only a task of sweeps has more than one, and they share its views.
+    pub chunks: u32,
 }
 
 /// Where the searches of a task start, by route.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::cluster::Cluster;
-use super::global::{Exit, Exits};
+use super::global::{Exit, Exits, Searched};
 use super::goal::Goal;
 use super::plan::Plan;
 use super::problem::Problem;
@@ -34,8 +34,8 @@ fn prepare(block: &Block, number: u32, cluster_of: &[u32], workspace: &mut Works
 /// Stages 6 and 7 and the sum.
 fn solve(plan: &Plan, workspace: &mut Workspace) -> Vec<Vec<f64>> {
     let mut sum = Tally::default();
-    for chunk in 0..plan.chunks.len() as u32 {
-        let (tally, exits) = global::search(plan, chunk, workspace);
+    for pack in &plan.packs {
+        let Searched { tally, exits, .. } = global::search(plan, pack.chunks.clone(), workspace);
         sum.merge(local::complete(plan, tally, &exits, workspace));
     }
     sum.into_scores(&plan.problem).collect()
@@ -102,7 +102,7 @@ fn the_flow_through_an_exit_is_the_targets_that_lie_beyond_it() {
     let mut plan = horseshoe_plan(Route::Pivots);
     // Uneven masses switch off the counting of pairs by turns.
     Arc::get_mut(&mut plan.problem).unwrap().blocks[0].source_mass[9] = 2.0;
-    let (_, exits) = global::search(&plan, 0, &mut Workspace::default());
+    let exits = global::search(&plan, 0..1, &mut Workspace::default()).exits;
     let mut flows = exits.iter().find(|exits| exits.classes.cluster == 0).unwrap().by_class[2].to_vec();
     flows.sort_by_key(|exit| exit.border);
     // From node 2: node 7 by border 0, and nodes 8 and 9 by border 4.

@@ -1,6 +1,7 @@
 //! The running total of a job, on process 0. It is all that a checkpoint needs to hold.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,40 +10,44 @@ use super::tally::Tally;
 use crate::dataflow::{Ledger, Process};
 use crate::error::Result;
 
-/// Keeps checkpoints of a total. An error from any method ends the job.
+/// Keeps checkpoints of a job, which is one problem or one for each round of a sample. An error from any method ends the job.
 ///
-/// The engine calls `begin` first and `close` last. In between it calls `offer` at every tick, and `resume` once, when
-/// the plan is known; until then the tally on offer is empty.
+/// For each problem the engine calls `begin`, then `offer` at every tick, and `resume` once, when the plan is known; until
+/// then the tally on offer is empty. A round that is done ends in `keep`, and the job in `close`.
 pub trait Checkpointer {
-    /// Shows the problem, so that the sums of another one are never taken for its own.
-    fn begin(&mut self, problem: &Problem);
+    /// Shows the problem, so that the sums of another one are never taken for its own. While it is solved, the job's
+    /// progress goes through `span`.
+    fn begin(&mut self, problem: &Arc<Problem>, span: Range<f64>);
     /// What an earlier run finished of the chunks that have these costs.
     fn resume(&mut self, costs: &[f64]) -> Result<Tally>;
     /// Shows the total so far. It is called at every tick, so it must not wait.
     fn offer(&mut self, tally: &Tally) -> Result<()>;
-    /// The last offer, of a job that is done or has failed.
+    /// Shows the total of a round that is done. A run that resumes will ask for it again.
+    fn keep(&mut self, tally: &Tally);
+    /// The last offer, of a job that is done or has failed. After `keep` it is empty.
     fn close(&mut self, tally: &Tally) -> Result<()>;
 }
+
+/// The checkpointer of a job, if it has one, as its problems share it.
+pub(crate) type Checkpoints = Option<Rc<RefCell<Box<dyn Checkpointer>>>>;
 
 /// A handle on the total. The dataflow's operators and the loop that drives them each hold one, all on one thread.
 #[derive(Clone)]
 pub(crate) struct Total {
     process: Arc<Process>,
-    state: Rc<RefCell<State>>,
-}
-
-struct State {
-    tally: Tally,
-    checkpoints: Option<Box<dyn Checkpointer>>,
+    tally: Rc<RefCell<Tally>>,
+    checkpoints: Checkpoints,
+    has_next_round: bool,
 }
 
 impl Total {
-    pub fn new(process: &Arc<Process>, problem: &Problem, mut checkpoints: Option<Box<dyn Checkpointer>>) -> Self {
-        if let Some(checkpoints) = &mut checkpoints {
-            checkpoints.begin(problem);
+    /// `span` is as in [`Checkpointer::begin`].
+    pub fn new(process: &Arc<Process>, problem: &Arc<Problem>, span: Range<f64>, checkpoints: Checkpoints) -> Self {
+        if let Some(checkpoints) = &checkpoints {
+            checkpoints.borrow_mut().begin(problem, span);
         }
-        let state = State { tally: Tally::default(), checkpoints };
-        Self { process: Arc::clone(process), state: Rc::new(RefCell::new(state)) }
+        let has_next_round = problem.goal.has_next_round;
+        Self { process: Arc::clone(process), tally: Rc::default(), checkpoints, has_next_round }
     }
 
     /// A ledger that hands out only the chunks which the last checkpoint lacks.
@@ -53,12 +58,12 @@ impl Total {
                 tally.merge(checkpoints.resume(costs)?);
                 Ok(())
             });
-            total.state.borrow().tally.chunks.clone()
+            total.tally.borrow().chunks.clone()
         })
     }
 
     pub fn add(&self, more: Tally) {
-        self.state.borrow_mut().tally.merge(more);
+        self.tally.borrow_mut().merge(more);
     }
 
     /// Saves a checkpoint if one is due.
@@ -68,21 +73,24 @@ impl Total {
 
     /// Takes the outcome of the dataflow. What a failed one has finished is still saved.
     pub fn close(self, outcome: Result<()>) -> Result<Tally> {
-        let State { tally, checkpoints } = &mut *self.state.borrow_mut();
-        let saved = match checkpoints.take() {
-            Some(mut checkpoints) => checkpoints.close(tally),
-            None => Ok(()),
-        };
+        let tally = self.tally.take();
+        let mut saved = Ok(());
+        if let Some(checkpoints) = &self.checkpoints {
+            if outcome.is_ok() && self.has_next_round {
+                checkpoints.borrow_mut().keep(&tally);
+            } else {
+                saved = checkpoints.borrow_mut().close(&tally);
+            }
+        }
         outcome?;
         saved?;
-        Ok(std::mem::take(tally))
+        Ok(tally)
     }
 
     /// Does nothing if the job keeps no checkpoints. An error ends the job.
     fn with_checkpoints(&self, act: impl FnOnce(&mut dyn Checkpointer, &mut Tally) -> Result<()>) {
-        let State { tally, checkpoints } = &mut *self.state.borrow_mut();
-        if let Some(checkpoints) = checkpoints.as_deref_mut()
-            && let Err(error) = act(checkpoints, tally)
+        if let Some(checkpoints) = &self.checkpoints
+            && let Err(error) = act(&mut **checkpoints.borrow_mut(), &mut self.tally.borrow_mut())
         {
             self.process.fail(error);
         }

@@ -1,6 +1,7 @@
-//! What a checkpoint holds: a [`Header`] and then a [`Tally`], each a MessagePack map.
+//! What a checkpoint holds: a [`Header`], a [`Tally`], and for an estimate its other [`Round`]s, each a MessagePack map.
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +34,18 @@ pub(super) struct Header {
     pub cached_blocks: Vec<Fingerprint>,
     /// The share of the job that is finished.
     pub progress: f64,
+    /// How many [`Round`]s follow the tally.
+    #[serde(default)]
+    pub rounds: usize,
+}
+
+/// The finished chunks of one problem. An exact job has one problem, and an estimate one for each round of its sample.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Round {
+    /// As in the [`Header`].
+    #[serde(rename = "plan")]
+    pub plan_hash: Vec<u8>,
+    pub tally: Tally,
 }
 
 impl Header {
@@ -50,6 +63,7 @@ impl Header {
             plan_hash: Vec::new(),
             cached_blocks: Vec::new(),
             progress: 0.0,
+            rounds: 0,
         }
     }
 
@@ -79,6 +93,7 @@ pub(super) fn hash(value: &impl Serialize) -> Vec<u8> {
 pub struct Checkpoint {
     pub(super) header: Header,
     pub(super) tally: Tally,
+    pub(super) other_rounds: Vec<Arc<Round>>,
 }
 
 impl Checkpoint {
@@ -92,6 +107,9 @@ impl Checkpoint {
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
         rmp_serde::encode::write_named(&mut out, &self.header).map_err(underlying_error)?;
         rmp_serde::encode::write_named(&mut out, &self.tally).map_err(underlying_error)?;
+        for round in &self.other_rounds {
+            rmp_serde::encode::write_named(&mut out, round).map_err(underlying_error)?;
+        }
         out.flush()
     }
 }
@@ -117,8 +135,13 @@ impl EarlierCheckpoint {
         Ok(Self { header, rest: Box::new(rest) })
     }
 
-    /// `None` if another build has laid the tally out in another way.
-    pub fn read_tally(&mut self) -> Option<Tally> {
-        rmp_serde::from_read(&mut self.rest).ok()
+    /// All its sums. `None` if another build has laid them out in another way.
+    pub fn read_rounds(&mut self) -> Option<Vec<Round>> {
+        let tally = rmp_serde::from_read(&mut self.rest).ok()?;
+        let mut rounds = vec![Round { plan_hash: self.header.plan_hash.clone(), tally }];
+        for _ in 0..self.header.rounds {
+            rounds.push(rmp_serde::from_read(&mut self.rest).ok()?);
+        }
+        Some(rounds)
     }
 }

@@ -4,6 +4,9 @@
 //! only under the plan that numbered its chunks. Each checkpoint therefore starts with a header that identifies the
 //! graph, the options, the release and the plan, and a job takes up only a sum whose header matches its own.
 //!
+//! An estimate is a series of problems, each decided by the sums of those before. Its checkpoint holds the sum of each
+//! round. A run that resumes goes through the same rounds, and finds the chunks of the earlier ones all done.
+//!
 //! Read the files in this order:
 //!
 //! 1. `format`: what a checkpoint holds.

@@ -17,9 +17,11 @@ impl CacheHits {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    fn set(&self, mut blocks: Vec<Fingerprint>) {
+    /// Each round of a sample adds its own.
+    fn add(&self, more: impl Iterator<Item = Fingerprint>) {
+        let mut blocks = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        blocks.extend(more);
         blocks.sort_unstable();
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = blocks;
     }
 }
 
@@ -45,7 +47,7 @@ impl Cache for Pinned<'_> {
             }
         }
         let hits = blocks.iter().zip(&known).filter(|(_, scores)| scores.is_some());
-        self.hits.set(hits.map(|(block, _)| *block).collect());
+        self.hits.add(hits.map(|(block, _)| *block));
         known
     }
 

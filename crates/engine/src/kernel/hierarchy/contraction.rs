@@ -8,6 +8,7 @@ use super::elimination::eliminate;
 use super::flows::{DownFlows, Flows};
 use super::ids::Place;
 use super::marking::Marker;
+use super::pieces::{Piece, Sweeps};
 use super::regions::Regions;
 use super::rim::Rim;
 use super::shortcuts::{DownGraph, UpGraph};
@@ -19,7 +20,7 @@ use crate::graph::{Adjacency, Block};
 use crate::kernel::counter::MAX_PATHS;
 use crate::kernel::credit::Credit;
 use crate::kernel::demand::TripRows;
-use crate::kernel::lanes::{LANES, with_distance};
+use crate::kernel::lanes::{Distance, LANES, with_distance};
 use crate::kernel::workspace::Workspace;
 
 /// Elimination may leave this many edges for each node and arc of the graph. A round choice that bounds memory.
@@ -108,12 +109,7 @@ impl Hierarchy {
         let mut targets = self.targets(sources, weights);
         let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
         let view_depth = with_distance!(self.far, D => {
-            let mut sweep = Sweep::<D>::new(self.up.tree.height, self.far);
-            sweep.rim = (limit < self.far - 1).then(|| Rim::new(limit));
-            let marker = Marker::<D>::new(self.up.tree.height, self.far, limit);
-            let &Self { ref up, ref down, ref regions, nesting, far, .. } = self;
-            let hierarchy = Searched { up, down, regions, nesting, far };
-            let mut task = Task { hierarchy, masses: &block.source_mass, workspace, sweep, marker, flows: &mut flows };
+            let mut task = self.task::<D>(block, limit, &mut flows, workspace);
             match &block.trips {
                 Some(trips) => task.solve_trips(sources, TripRows::new(trips), &mut targets).map(|()| 0),
                 None => task.solve(sources, &mut targets),
@@ -121,6 +117,54 @@ impl Hierarchy {
         })?;
         self.credit_flows(targets, flows, credit);
         Ok(view_depth)
+    }
+
+    /// Whether a task of these sources can be cut into [`pieces`](super::pieces). It needs a view to share.
+    pub fn can_split(&self, block: &Block, sources: &[u32]) -> bool {
+        block.trips.is_none() && self.searched().view_pays(sources)
+    }
+
+    /// Sweeps some of the chunks of a task, for [`Self::join`].
+    pub fn split(&self, sweeps: Sweeps, chunks: Range<u32>, workspace: &Workspace) -> Result<Vec<Piece>, TooManyPaths> {
+        let Sweeps { block, task, weights, limit } = sweeps;
+        let targets = self.targets(task.sources, weights);
+        let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
+        with_distance!(self.far, D => self.task::<D>(block, limit, &mut flows, workspace).split(task, chunks, &targets))
+    }
+
+    /// Like [`Self::search`], for a task of several chunks. It sweeps those that none of the `pieces` holds.
+    pub fn join(
+        &self,
+        sweeps: Sweeps,
+        pieces: Vec<Piece>,
+        credit: &mut Credit,
+        workspace: &Workspace,
+    ) -> Result<(), TooManyPaths> {
+        let Sweeps { block, task, weights, limit } = sweeps;
+        let mut targets = self.targets(task.sources, weights);
+        let mut flows = Flows::new(self.unpacking.shortcut_count(), targets.weights.len());
+        with_distance!(self.far, D => {
+            self.task::<D>(block, limit, &mut flows, workspace).join(task, pieces, &mut targets)
+        })?;
+        self.credit_flows(targets, flows, credit);
+        Ok(())
+    }
+
+    fn task<'a, D: Distance>(
+        &'a self,
+        block: &'a Block,
+        limit: u64,
+        flows: &'a mut Flows,
+        workspace: &'a Workspace,
+    ) -> Task<'a, D> {
+        let mut sweep = Sweep::new(self.up.tree.height, self.far);
+        sweep.rim = (limit < self.far - 1).then(|| Rim::new(limit));
+        let marker = Marker::new(self.up.tree.height, self.far, limit);
+        Task { hierarchy: self.searched(), masses: &block.source_mass, workspace, sweep, marker, flows }
+    }
+
+    fn searched(&self) -> Searched<'_> {
+        Searched { up: &self.up, down: &self.down, regions: &self.regions, nesting: self.nesting, far: self.far }
     }
 
     /// No flow yet to the nodes that must be swept: the targets, the region of the sources, and the ancestors of both. A

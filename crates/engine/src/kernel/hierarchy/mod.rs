@@ -39,6 +39,7 @@
 //! | for a batch | [`sweep`] | go down to all targets, and bring their [`flows`] back onto the shortcuts |
 //! | once | [`bisection`] | order the sources, so that runs of them make compact [`regions`] |
 //! | for many batches | [`marking`], [`view`], [`task`] | shrink what the sources of a region must sweep |
+//! | for a chunk | [`pieces`] | let several threads or machines share a task |
 //! | for a task | [`unpacking`] | hand the flow on each shortcut to the nodes and arcs that it hides |
 //!
 //! [`contraction`] has the type that ties them together. Views only save time, and can be skipped on a first reading.
@@ -54,6 +55,7 @@ mod flows;
 mod footprint;
 mod ids;
 mod marking;
+pub(super) mod pieces;
 mod reach;
 mod regions;
 mod rim;

@@ -16,7 +16,10 @@
 //!
 //! What such a visit delivers is not in the root's `reached_by`. It is kept by member, until the view is unfolded.
 
+use std::mem::take;
 use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
 
 use super::ids::Slot;
 use crate::graph::Groups;
@@ -42,6 +45,29 @@ struct Level {
     /// Both are by root. The members are sorted by offset.
     members: Groups<Member>,
     farthest: Vec<u64>,
+    /// The indices of the members that have been sent something.
+    served: Vec<u32>,
+}
+
+impl Level {
+    #[inline(always)]
+    fn send(&mut self, index: usize, reached_by: f64, partial_flow: f64) {
+        let member = &mut self.members.items_mut()[index];
+        if member.reached_by + member.partial_flow == 0.0 && reached_by + partial_flow != 0.0 {
+            self.served.push(index as u32);
+        }
+        member.reached_by += reached_by;
+        member.partial_flow += partial_flow;
+    }
+}
+
+/// What one [`Member`] was sent by the sweeps of a chunk.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Delivery {
+    level: u32,
+    index: u32,
+    reached_by: f64,
+    partial_flow: f64,
 }
 
 /// The members of one root or member that are being gone through.
@@ -88,12 +114,38 @@ impl Rim {
             members.sort_unstable_by_key(|member| (member.offset, member.slot));
             farthest.push(members.iter().map(|member| member.farthest).max().unwrap_or(0));
         }
-        self.levels.push(Level { members, farthest });
+        self.levels.push(Level { members, farthest, served: Vec::new() });
     }
 
     /// Leaves the narrowest view, and returns its members with what they were sent.
     pub fn leave_view(&mut self) -> Vec<Member> {
         self.levels.pop().map_or_else(Vec::new, |level| level.members.into_items())
+    }
+
+    /// Takes back what the members of all the views have been sent, so that the next chunk starts from nothing.
+    pub fn take_deliveries(&mut self) -> Vec<Delivery> {
+        let mut deliveries = Vec::new();
+        for (level, Level { members, served, .. }) in (0..).zip(&mut self.levels) {
+            for index in served.drain(..) {
+                let Member { reached_by, partial_flow, .. } = &mut members.items_mut()[index as usize];
+                deliveries.push(Delivery {
+                    level,
+                    index,
+                    reached_by: take(reached_by),
+                    partial_flow: take(partial_flow),
+                });
+            }
+        }
+        deliveries
+    }
+
+    /// Like [`Self::leave_view`], but first sends its members their `deliveries`. Those to wider views are left.
+    pub fn leave_view_with(&mut self, deliveries: &mut Vec<Delivery>) -> Vec<Member> {
+        let narrowest = self.levels.len() - 1;
+        for delivery in deliveries.extract_if(.., |delivery| delivery.level as usize == narrowest) {
+            self.levels[narrowest].send(delivery.index as usize, delivery.reached_by, delivery.partial_flow);
+        }
+        self.leave_view()
     }
 
     /// Cuts the `inflows` of a slot, which these `lanes` reach at these `distances`, down to the targets within the limit.
@@ -140,11 +192,11 @@ impl Rim {
         let level = levels.len() - 1;
         let mut visit = Visit { level, members: levels[level].members.range(root), limit: *limit, flow: 0.0 };
         loop {
-            let members = levels[visit.level].members.items_mut();
-            let next = visit.members.next().map(|index| &mut members[index]);
+            let members = levels[visit.level].members.items();
+            let next = visit.members.next().map(|index| members[index]);
             let Some(member) = next.filter(|member| nearest + member.offset <= visit.limit) else {
                 let Some(outer) = visits.pop() else { break };
-                levels[outer.level].members.items_mut()[outer.members.start - 1].partial_flow += visit.flow;
+                levels[outer.level].send(outer.members.start - 1, 0.0, visit.flow);
                 visit = Visit { flow: outer.flow + visit.flow, ..outer };
                 continue;
             };
@@ -164,7 +216,7 @@ impl Rim {
                 visits.push(std::mem::replace(&mut visit, inner));
                 continue;
             };
-            member.reached_by += mass;
+            levels[visit.level].send(visit.members.start - 1, mass, 0.0);
             visit.flow += mass * member.weight;
         }
         parts!(|at| vector.add(by_lane[at], vector.splat(in_all_lanes)))

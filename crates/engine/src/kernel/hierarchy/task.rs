@@ -84,6 +84,16 @@ pub(super) struct Searched<'a> {
     pub far: u64,
 }
 
+impl Searched<'_> {
+    /// Whether these sources are enough, and close enough together, for a view to pay.
+    pub fn view_pays(&self, sources: &[u32]) -> bool {
+        let positions = self.regions.of(sources);
+        sources.len() > self.nesting.batch
+            && positions.len() <= MAX_NODES_PER_SOURCE * sources.len()
+            && self.nesting.sources_per_gate * self.regions.gates(positions).count() <= sources.len()
+    }
+}
+
 /// What all the sweeps of a task share.
 pub(super) struct Task<'a, D> {
     pub hierarchy: Searched<'a>,
@@ -100,7 +110,8 @@ impl<D: Distance> Task<'_, D> {
     /// Returns how deep views were nested: 0 if none was made.
     pub fn solve(&mut self, sources: &[u32], targets: &mut DownFlows) -> Result<usize, TooManyPaths> {
         let Searched { up, down, nesting, .. } = self.hierarchy;
-        if let Some(region) = self.region_that_pays(sources) {
+        if self.hierarchy.view_pays(sources) {
+            let region = self.region(sources);
             let ascent = Ascent::new(up, &region.places);
             return self.solve_in_view(sources, &region, Graphs { ascent: &ascent, down }, targets);
         }
@@ -138,13 +149,7 @@ impl<D: Distance> Task<'_, D> {
         wider: Graphs,
         targets: &mut DownFlows,
     ) -> Result<usize, TooManyPaths> {
-        let mut view = self.view(region, wider, targets);
-        if view.has_too_many_paths {
-            return Err(TooManyPaths);
-        }
-        if let Some(rim) = &mut self.sweep.rim {
-            view.enter_rim(rim, wider.down, targets);
-        }
+        let mut view = self.enter_view(region, wider, targets)?;
         let graphs = Graphs { ascent: &view.ascent, down: &view.down };
         let mut inner_depth = 0;
         // The nodes of the ascent cannot fold, and so tell nothing of how well the others do.
@@ -154,16 +159,28 @@ impl<D: Distance> Task<'_, D> {
             if self.workspace.is_stopped() {
                 break;
             }
-            if part.len() < sources.len()
-                && let Some(region) = self.region_that_pays(part)
-            {
-                inner_depth = inner_depth.max(self.solve_in_view(part, &region, graphs, &mut view.flows)?);
+            if part.len() < sources.len() {
+                inner_depth = inner_depth.max(self.solve_part(part, graphs, &mut view.flows)?);
             } else {
                 self.sweep_batches(part, graphs, &mut view.flows)?;
             }
         }
         view.unfold(targets, &self.sweep.rim.as_mut().map_or_else(Vec::new, Rim::leave_view));
         Ok(inner_depth + 1)
+    }
+
+    /// Sweeps some of the sources of the `wider` view, in a view of their own if that pays.
+    pub fn solve_part(
+        &mut self,
+        sources: &[u32],
+        wider: Graphs,
+        targets: &mut DownFlows,
+    ) -> Result<usize, TooManyPaths> {
+        if self.hierarchy.view_pays(sources) {
+            return self.solve_in_view(sources, &self.region(sources), wider, targets);
+        }
+        self.sweep_batches(sources, wider, targets)?;
+        Ok(0)
     }
 
     fn sweep_batches(&mut self, sources: &[u32], graphs: Graphs, targets: &mut DownFlows) -> Result<(), TooManyPaths> {
@@ -188,16 +205,12 @@ impl<D: Distance> Task<'_, D> {
         check(vectorize!(workspace.isa, vector => sweep.run(vector, batch, graphs, targets, flows)))
     }
 
-    /// The region of these sources, unless they are too few or too far apart for a view to pay.
-    fn region_that_pays(&self, sources: &[u32]) -> Option<Region> {
-        let Searched { up, regions, nesting, .. } = self.hierarchy;
+    /// The region of these sources.
+    pub fn region(&self, sources: &[u32]) -> Region {
+        let Searched { up, regions, .. } = self.hierarchy;
         let positions = regions.of(sources);
-        if sources.len() <= nesting.batch || positions.len() > MAX_NODES_PER_SOURCE * sources.len() {
-            return None;
-        }
-        let gates: Vec<Place> = regions.gates(positions.clone()).map(|gate| up.tree.places[gate as usize]).collect();
-        let pays = nesting.sources_per_gate * gates.len() <= sources.len();
-        pays.then(|| Region { places: self.sorted_places(&regions.order[positions]), gates })
+        let gates = regions.gates(positions.clone()).map(|gate| up.tree.places[gate as usize]).collect();
+        Region { places: self.sorted_places(&regions.order[positions]), gates }
     }
 
     fn sorted_places(&self, nodes: &[u32]) -> Vec<Place> {
@@ -206,8 +219,16 @@ impl<D: Distance> Task<'_, D> {
         places
     }
 
-    fn view(&mut self, region: &Region, wider: Graphs, targets: &DownFlows) -> View {
+    /// Makes the view of the `wider` graphs from a region. With a cutoff, the caller must have the rim leave it.
+    pub fn enter_view(&mut self, region: &Region, wider: Graphs, targets: &DownFlows) -> Result<View, TooManyPaths> {
         let marks = self.marker.mark(self.workspace.isa, region, wider, targets);
-        View::new(wider, targets, &marks, self.hierarchy.up.tree.height, self.hierarchy.far)
+        let view = View::new(wider, targets, &marks, self.hierarchy.up.tree.height, self.hierarchy.far);
+        if view.has_too_many_paths {
+            return Err(TooManyPaths);
+        }
+        if let Some(rim) = &mut self.sweep.rim {
+            view.enter_rim(rim, wider.down, targets);
+        }
+        Ok(view)
     }
 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::bisection::halves;
 use super::contraction::Hierarchy;
+use super::pieces::{Subtree, Sweeps};
 use super::regions::Regions;
 use super::task::Nesting;
 use crate::generate;
@@ -44,6 +45,49 @@ fn sweeps_in_any_views_give_the_exact_scores_and_every_simd_the_same_bits() {
         oracle::assert_close(&found[0], &oracle::betweenness(case.network()), (seed, &case));
         assert!(found.iter().all(|scores| scores == &found[0]), "seed {seed}");
     }
+}
+
+/// The two tests beside this one hold a task of one chunk to exact fractions, and to plain sources.
+#[test]
+fn a_task_has_the_scores_of_one_chunk_and_the_same_bits_however_its_chunks_are_shared_out() {
+    let workspace = Workspace::default();
+    let mut nested_tasks = 0;
+    for seed in 8000..8600 {
+        let case = Case::random(seed);
+        let mut random = Rng::with_seed(seed);
+        for block in &Reduction::none(case.network()).1 {
+            let graph = &block.graph;
+            let mut hierarchy = Hierarchy::new(graph, f64::MAX).unwrap();
+            hierarchy.nesting = Nesting { batch: 1, sources_per_gate: random.usize(..2), view_cost: random.f64() };
+            let limit = if random.bool() { u64::MAX } else { random.u64(..=8 * graph.shape().typical_length) };
+            let sources: Vec<u32> = hierarchy.order().iter().copied().filter(|&node| block.is_source(node)).collect();
+            let sources = &sources[random.usize(..=sources.len() / 4)..];
+            if sources.len() < 4 {
+                continue;
+            }
+            let chunks = 7..7 + 4u32.pow(sources.len().ilog(4));
+            let weights = &block.target_mass;
+            let sweeps = Sweeps { block, task: Subtree { sources, chunks: chunks.clone() }, weights, limit };
+            nested_tasks += usize::from(chunks.len() >= 16);
+
+            let mut pieces = Vec::new();
+            let mut start = chunks.start;
+            while start < chunks.end {
+                let end = random.u32(start + 1..=chunks.end);
+                pieces.extend(hierarchy.split(sweeps.clone(), start..end, &workspace).unwrap());
+                start = end;
+            }
+            random.shuffle(&mut pieces);
+            let no_credit = Credit { endpoints: !case.on_edges && seed % 2 == 0, ..Credit::none(graph, case.on_edges) };
+            let [mut joined, mut in_one_run, mut as_one_chunk] = [(); 3].map(|()| no_credit.clone());
+            hierarchy.join(sweeps.clone(), pieces, &mut joined, &workspace).unwrap();
+            hierarchy.join(sweeps, Vec::new(), &mut in_one_run, &workspace).unwrap();
+            hierarchy.search(block, sources, weights, limit, &mut as_one_chunk, &workspace).unwrap();
+            assert_eq!(joined.scores, in_one_run.scores, "seed {seed}");
+            oracle::assert_close(&joined.into_scores(graph), &as_one_chunk.into_scores(graph), (seed, limit, &case));
+        }
+    }
+    assert!(nested_tasks > 10, "only {nested_tasks} tasks have views within views");
 }
 
 /// The tests of whole jobs hold plain sources with a cutoff to exact fractions.

@@ -59,7 +59,7 @@ fn pairs_keep_their_bound_with_any_options() {
 
 /// Two small worlds of 4,500 and 1,500 nodes that share node 0, so that three pairs in eight pass it. A source adds
 /// three times as much to that if it is in the smaller world, so a sample that favours either is far off.
-fn two_worlds() -> Case {
+pub(super) fn two_worlds() -> Case {
     let mut random = Rng::with_seed(1);
     let mut edges = Vec::new();
     for world in [1..4500, 4500..6000] {

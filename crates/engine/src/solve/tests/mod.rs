@@ -1,5 +1,6 @@
 //! Whole jobs, through the public API, against exact fractions.
 
+mod clusters;
 mod digests;
 mod distances;
 mod estimates;
@@ -147,7 +148,7 @@ fn the_revision_rises_whenever_a_bit_of_the_scores_moves() {
             found.betweenness().iter().for_each(|score| checksum.update(&score.to_le_bytes()));
         }
     }
-    assert_eq!((crate::stages::REVISION, checksum.sum()), (4, 4_238_730_100));
+    assert_eq!((crate::stages::REVISION, checksum.sum()), (5, 4_238_730_100));
 }
 
 #[test]

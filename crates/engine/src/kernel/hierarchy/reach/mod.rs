@@ -8,6 +8,8 @@
 
 mod view;
 
+use std::ops::Range;
+
 use view::{Loads, View, Viewpoint};
 
 use super::ascent::Ascent;
@@ -33,8 +35,9 @@ const SOURCES_PER_ASCENT: usize = 4 * LANES;
 const ROOTS_PER_MEMBER: usize = 2;
 
 impl Hierarchy {
-    /// The reach of each of the `sources`, which are in [`Self::order`]. It stops short if the job has ended.
-    pub fn reach(&self, sources: &[u32], targets: Targets, workspace: &Workspace) -> Vec<Reach> {
+    /// The reach of each of `sources[wanted]`. They are in [`Self::order`], and the views are those of them all, so a
+    /// source's sums do not depend on what is wanted with it. It stops short if the job has ended.
+    pub fn reach(&self, sources: &[u32], wanted: Range<usize>, targets: Targets, workspace: &Workspace) -> Vec<Reach> {
         let tree = &self.up.tree;
         let far = self.far.min(targets.limit.saturating_add(1));
         let is_cut_off = far < self.far;
@@ -50,9 +53,9 @@ impl Hierarchy {
                 workspace,
                 climb: Climb::new(D::narrow(far)),
                 rows: vec![[D::narrow(far); LANES]; tree.height],
-                found: Vec::with_capacity(sources.len()),
+                found: Vec::with_capacity(wanted.len()),
             };
-            task.solve(sources, &self.down, &loads);
+            task.solve(sources, wanted, &self.down, &loads);
             task.found
         })
     }
@@ -75,17 +78,23 @@ struct Task<'a, D> {
 }
 
 impl<D: Distance> Task<'_, D> {
-    /// Sweeps from a run of sources, in views of `down` where those pay.
-    fn solve(&mut self, sources: &[u32], down: &DownGraph, loads: &Loads) {
+    /// Sweeps from `sources[wanted]`, in views of `down` where those pay.
+    fn solve(&mut self, sources: &[u32], wanted: Range<usize>, down: &DownGraph, loads: &Loads) {
         let Some(View { graph, loads }) = self.view(sources, down, loads) else {
-            return self.sweep_batches(sources, down, loads);
+            return self.sweep_batches(&sources[wanted], down, loads);
         };
         let halvings = (sources.len() / MIN_SOURCES).max(1).ilog2().min(MAX_HALVINGS);
         if halvings == 0 {
-            return self.sweep_batches(sources, &graph, &loads);
+            return self.sweep_batches(&sources[wanted], &graph, &loads);
         }
+        let mut start = 0;
         for part in halves(sources, halvings as usize, LANES) {
-            self.solve(part, &graph, &loads);
+            let in_part = |index: usize| index.saturating_sub(start).min(part.len());
+            let wanted = in_part(wanted.start)..in_part(wanted.end);
+            if !wanted.is_empty() {
+                self.solve(part, wanted, &graph, &loads);
+            }
+            start += part.len();
         }
     }
 
