@@ -85,6 +85,8 @@ keys! {
         "layer" layer: Option<String> as "NAME",
         /// Join the ends of a layer's lines that are at most this far apart
         "snap" snap: Option<Metres> as "METRES",
+        /// The coordinate system of a layer or of a graph's places, as EPSG:27700 [default: what the file says]
+        "crs" crs: Option<String> as "SYSTEM",
 
         [Computing]
         /// Score edges, not nodes
@@ -107,6 +109,12 @@ keys! {
         "demand" demand: Option<PathBuf> as "FILE",
         /// Paths may start and end at these nodes, one a line, and may not pass them; "zones" are those of a TNTP network
         "no-through" no_through: Option<ClosedNodes> as "FILE|zones",
+        /// The layer to take points from, in a file of sources, targets, node weights or demand that has several
+        "points-layer" points_layer: Option<String> as "NAME",
+        /// The attribute that holds the weight of each point, or the trips of each pair [default: weight, or trips]
+        "points-weight" points_weight: Option<String> as "COLUMN",
+        /// The coordinate system of the points [default: what their file says; for x and y, the graph's]
+        "points-crs" points_crs: Option<String> as "SYSTEM",
         /// Count only the pairs at most this far apart: a length, or a number of edges if there are no weights
         ///
         /// A list such as 400,800,inf gives the columns MEASURE_400, MEASURE_800 and, for no limit, MEASURE.
@@ -253,6 +261,7 @@ impl Job {
         read.network = self.network;
         read.speeds = self.speeds.clone();
         read.layer = self.layer.clone();
+        read.crs = self.crs.clone();
         read.snap = self.snap.map(|Metres(metres)| metres);
         read
     }

@@ -8,6 +8,7 @@
 //!
 //! Coordinates are always x first, as GIS files store them, whatever order the EPSG gives a system's axes.
 
+#[cfg(feature = "maps")]
 mod arc;
 mod crs;
 #[cfg(feature = "maps")]
@@ -17,13 +18,18 @@ mod ellipsoid;
 mod projection;
 #[cfg(feature = "maps")]
 mod projjson;
+#[cfg(feature = "maps")]
 mod shapes;
 mod to_projjson;
+#[cfg(feature = "maps")]
 mod wkb;
 mod wkt;
 
 #[cfg(feature = "maps")]
 pub use ellipsoid::metres_between;
 pub use projection::Projection;
+#[cfg(feature = "maps")]
 pub use shapes::Shapes;
+#[cfg(feature = "maps")]
+pub(crate) use shapes::{Part, PartKind, signed_area};
 pub(crate) use to_projjson::to_projjson;

@@ -70,6 +70,19 @@ impl Shapes {
         Ok(())
     }
 
+    /// Adds the features of other shapes.
+    pub(crate) fn append(&mut self, other: &Self) -> Result<()> {
+        let mut parts = other.parts.iter().peekable();
+        for feature in 0..other.features {
+            while let Some(part) = parts.next_if(|part| part.feature == feature) {
+                self.vertices.extend(other.vertices_of(part));
+                self.end_part(part.kind)?;
+            }
+            self.end_feature()?;
+        }
+        Ok(())
+    }
+
     /// The error for something wrong with the feature that is being added.
     pub(crate) fn fault(&self, predicate: &str) -> Error {
         Error::invalid(format!("feature {} {predicate}", self.features))
@@ -79,6 +92,19 @@ impl Shapes {
     pub(crate) fn vertices_of(&self, part: &Part) -> &[[f64; 2]] {
         &self.vertices[part.vertices.start as usize..part.vertices.end as usize]
     }
+}
+
+/// The area inside a ring: positive if it runs counterclockwise.
+pub(crate) fn signed_area(ring: &[[f64; 2]]) -> f64 {
+    triangles(ring).map(|(area, _)| area).sum()
+}
+
+/// The triangles from a ring's first point to each of its sides, each with its signed area and its centre.
+fn triangles(ring: &[[f64; 2]]) -> impl Iterator<Item = (f64, [f64; 2])> {
+    ring.windows(2).map(|side| {
+        let [[x, y], [bx, by], [cx, cy]] = [ring[0], side[0], side[1]];
+        (((bx - x) * (cy - y) - (cx - x) * (by - y)) / 2.0, [(x + bx + cx) / 3.0, (y + by + cy) / 3.0])
+    })
 }
 
 fn too_many(things: &str) -> Error {

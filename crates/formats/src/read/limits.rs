@@ -33,6 +33,9 @@ pub(super) const WAY_NODES: usize = 1 << 29;
 pub(super) const TAG: usize = 4096;
 /// Strings in one block of a PBF file.
 pub(super) const BLOCK_STRINGS: usize = 1 << 22;
+/// Layers in a GeoPackage or in an archive of Shapefiles.
+#[cfg(feature = "maps")]
+pub(super) const LAYERS_IN_A_FILE: usize = 1000;
 /// Bytes in a job file.
 pub(super) const SMALL_TEXT: usize = 1 << 20;
 

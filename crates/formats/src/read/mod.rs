@@ -25,6 +25,8 @@ mod graphml;
 mod head;
 mod input;
 mod json;
+#[cfg_attr(not(feature = "maps"), path = "layer/absent.rs")]
+mod layer;
 mod limits;
 mod log;
 mod lookalikes;
@@ -59,6 +61,8 @@ use container::collect;
 use fetched::read_anywhere;
 pub use fetched::{Remarked, fetch, read_copy};
 pub use input::Input;
+#[cfg(feature = "maps")]
+pub use layer::Layer;
 use log::Log;
 pub use log::TimedInput;
 pub use options::{Format, Network, ReadOptions};

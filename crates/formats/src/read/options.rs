@@ -148,6 +148,8 @@ pub struct ReadOptions {
     pub layer: Option<String>,
     /// Join the ends of a layer's lines that are at most so many metres apart.
     pub snap: Option<f64>,
+    /// The coordinate system of a layer, as `EPSG:27700` or as well-known text. By default, the one that it names.
+    pub crs: Option<String>,
     /// Keep node attributes and coordinates, for outputs that show them.
     #[doc(hidden)]
     pub keep_attributes: bool,

@@ -12,7 +12,7 @@
 use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use betwixt_engine::{Error, Result};
@@ -41,6 +41,12 @@ pub(super) enum Content {
     Workbook,
     /// OpenStreetMap's binary format.
     Pbf,
+    /// Or any other SQLite database.
+    GeoPackage,
+    /// The `.shp` file.
+    Shapefile,
+    /// An archive with one or more of them, which is left whole.
+    ZippedShapefile,
 }
 
 /// What the first bytes say that a layer is.
@@ -71,6 +77,9 @@ pub(super) struct Source {
     reader: Box<dyn Read>,
     /// The same bytes as `reader`, where they can be had in any order.
     file: Option<File>,
+    /// That of the outermost file, if it is one on this machine.
+    #[cfg_attr(not(feature = "maps"), expect(dead_code))]
+    path: Option<PathBuf>,
 }
 
 impl Source {
@@ -85,13 +94,29 @@ impl Source {
         let is_seekable = file.metadata().is_ok_and(|about| about.is_file());
         let seekable = if is_seekable { file.try_clone().ok() } else { None };
         let name = Path::new(&without_secrets(path)).file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        Self::unwrap(name, Box::new(file), seekable)
+        let path = (is_seekable && !is_url(path)).then(|| path.to_owned());
+        Ok(Self { path, ..Self::unwrap(name, Box::new(file), seekable)? })
+    }
+
+    /// A file that is known to be Parquet.
+    pub fn of_parquet(file: File) -> Self {
+        Self::whole(String::new(), Content::Parquet, Vec::new(), file)
+    }
+
+    fn whole(name: String, content: Content, wrappers: Vec<String>, file: File) -> Self {
+        Self { name, content, wrappers, reader: Box::new(io::empty()), file: Some(file), path: None }
+    }
+
+    /// For a library that opens files itself, or a format that has files beside it. None if there are wrappers.
+    #[cfg(feature = "maps")]
+    pub fn plain_path(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|_| self.wrappers.is_empty())
     }
 
     fn unwrap(name: String, reader: Box<dyn Read>, file: Option<File>) -> Result<Self> {
         let packed = PackedBytes::default();
         let reader = Box::new(Counted { reader, count: packed.clone() });
-        let mut source = Self { name, content: Content::Text, wrappers: Vec::new(), reader, file };
+        let mut source = Self { name, content: Content::Text, wrappers: Vec::new(), reader, file, path: None };
         while source.wrappers.len() <= limits::LAYERS {
             let mut head = Vec::new();
             source.reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
@@ -102,7 +127,7 @@ impl Source {
                 Layer::Zip => source.unzip(&packed)?,
                 Layer::Innermost(content) => return Ok(Self { content, ..source }),
             };
-            if source.content == Content::Workbook {
+            if matches!(source.content, Content::Workbook | Content::ZippedShapefile) {
                 return Ok(source);
             }
         }
@@ -131,39 +156,39 @@ impl Source {
 
     /// Takes the graph out of an archive, or finds that the archive is a workbook.
     fn unzip(mut self, packed: &PackedBytes) -> Result<Self> {
-        let damaged = |cause: zip::result::ZipError| {
-            Error::invalid(format!("the zip archive is cut short or cannot be read: {cause}"))
-                .hint("fetch it again, or unpack it first")
-        };
         let name = std::mem::take(&mut self.name);
         let mut wrappers = std::mem::take(&mut self.wrappers);
         let mut file = self.into_file()?;
         if wrappers.is_empty() {
             packed.set(file.metadata().map_err(unreadable)?.len());
         }
-        let mut archive = zip::ZipArchive::new(&file).map_err(damaged)?;
+        let mut archive = zip::ZipArchive::new(&file).map_err(damaged_zip)?;
         let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into_owned()).collect();
         if names.iter().any(|name| name == "xl/workbook.xml") {
             // The workbook's reader has no limit of its own, and declared sizes can be wrong.
             let mut unpacked = 0;
             for index in 0..names.len() {
-                let reader = archive.by_index(index).map_err(damaged)?;
+                let reader = archive.by_index(index).map_err(damaged_zip)?;
                 let mut limited = Limited { reader, unpacked, packed: packed.clone() };
                 unpacked += io::copy(&mut limited, &mut io::sink()).map_err(unreadable)?;
             }
             file.rewind().map_err(unreadable)?;
-            let reader = Box::new(io::empty());
-            return Ok(Self { name, content: Content::Workbook, wrappers, reader, file: Some(file) });
+            return Ok(Self::whole(name, Content::Workbook, wrappers, file));
         }
         refuse_other_workbook(&names)?;
-        let member = choose_member(&names)?;
-        let reader = archive.by_index(member).map_err(damaged)?;
+        let member = choose_member(&names);
+        if names.iter().any(|name| is_shapefile(name)) && !member.as_ref().is_ok_and(|&at| !is_shapefile(&names[at])) {
+            wrappers.push("zip".into());
+            return Ok(Self::whole(name, Content::ZippedShapefile, wrappers, file));
+        }
+        let member = member?;
+        let reader = archive.by_index(member).map_err(damaged_zip)?;
         let mut spool = tempfile::spooled_tempfile(MAX_SPOOLED_BYTES);
         io::copy(&mut Limited { reader, unpacked: 0, packed: packed.clone() }, &mut spool).map_err(unreadable)?;
         spool.rewind().map_err(unreadable)?;
         wrappers.push(format!("zip, member {:?}", names[member]));
         let name = names[member].to_lowercase();
-        Ok(Self { name, content: Content::Text, wrappers, reader: Box::new(spool), file: None })
+        Ok(Self { name, content: Content::Text, wrappers, reader: Box::new(spool), file: None, path: None })
     }
 
     pub fn into_reader(self) -> Box<dyn Read> {
@@ -172,17 +197,20 @@ impl Source {
 
     /// For formats that keep their index at the end.
     pub fn into_file(mut self) -> Result<File> {
-        let mut file = match self.file {
+        self.share_file()
+    }
+
+    /// Likewise, so that the file can be had again. All its handles have one position.
+    pub fn share_file(&mut self) -> Result<File> {
+        let mut file = match self.file.take() {
             Some(file) => file,
             None => {
-                let mut spool = tempfile::tempfile().map_err(|cause| {
-                    Error::failed(format!("no temporary file can be made to hold it: {cause}"))
-                        .hint("set TMPDIR to a folder that can be written")
-                })?;
+                let mut spool = tempfile::tempfile().map_err(no_temporary_file)?;
                 io::copy(&mut self.reader, &mut spool).map_err(unreadable)?;
                 spool
             }
         };
+        self.file = Some(file.try_clone().map_err(unreadable)?);
         file.rewind().map_err(unreadable)?;
         Ok(file)
     }
@@ -207,6 +235,9 @@ impl Layer {
             [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xff, 0xff, 0xff, 0xff, _, _, _, 0, ..] => {
                 Self::Innermost(Content::Arrow)
             }
+            _ if head.starts_with(b"SQLite format 3\0") => Self::Innermost(Content::GeoPackage),
+            // The number 9994.
+            [0, 0, 0x27, 0x0a, ..] => Self::Innermost(Content::Shapefile),
             _ if is_pbf(head) => Self::Innermost(Content::Pbf),
             _ => {
                 refuse_foreign(head)?;
@@ -223,6 +254,12 @@ fn is_pbf(head: &[u8]) -> bool {
         [0, 0, _, _, rest @ ..] => rest.starts_with(TYPE) || TYPE.starts_with(rest),
         _ => matches!(head, [0] | [0, 0] | [0, 0, 0]),
     }
+}
+
+/// Whether a member of an archive is a `.shp` file, and not the `._` file that macOS adds for it.
+pub(super) fn is_shapefile(name: &str) -> bool {
+    let base = name.rsplit('/').next().unwrap_or_default();
+    base.to_ascii_lowercase().ends_with(".shp") && !base.starts_with('.')
 }
 
 /// Workbooks of other kinds are zip archives too.
@@ -245,12 +282,13 @@ fn choose_member(names: &[String]) -> Result<usize> {
     let files: Vec<usize> = (0..names.len())
         .filter(|&index| !base(index).is_empty() && !NO_GRAPHS.iter().any(|start| base(index).starts_with(start)))
         .collect();
-    let tests: [fn(&str) -> bool; 4] = [
+    let tests: [fn(&str) -> bool; 5] = [
         |_| true,
         // JSON and DOT come last: beside an edge list, they are as often its metadata or a drawing.
         |name| detect::by_extension(name).is_some_and(|format| !matches!(format, Format::Json | Format::Dot)),
         |name| name.contains("edge") || name.contains("link") || name.starts_with("out."),
         |name| detect::by_extension(name) == Some(Format::Dot),
+        |name| name.ends_with(".gpkg"),
     ];
     for test in tests {
         let passing: Vec<usize> = files.iter().copied().filter(|&index| test(&base(index))).collect();
@@ -280,6 +318,7 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
         }
         [b'O', b'R', b'C', ..] if head.contains(&0) => ("in the ORC format", export),
         [0xff, 0xe0, 0x04, b'o', b'5', ..] => ("in OpenStreetMap's o5m format", "convert it to PBF with osmium cat"),
+        [b'f', b'g', b'b', 3, b'f', b'g', b'b', ..] => ("in the FlatGeobuf format", "save the layer as a GeoPackage"),
         [b'O', b'b', b'j', 1, ..] => ("in the Avro format", export),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7-Zip archive", unpack),
         [b'R', b'a', b'r', b'!', 0x1a, ..] => ("a RAR archive", unpack),
@@ -291,6 +330,16 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::invalid(format!("the file is {what}")).hint(hint))
+}
+
+pub(super) fn damaged_zip(cause: zip::result::ZipError) -> Error {
+    Error::invalid(format!("the zip archive is cut short or cannot be read: {cause}"))
+        .hint("fetch it again, or unpack it first")
+}
+
+pub(super) fn no_temporary_file(cause: io::Error) -> Error {
+    Error::failed(format!("no temporary file can be made to hold it: {cause}"))
+        .hint("set TMPDIR to a folder that can be written")
 }
 
 pub(super) fn unopened(cause: io::Error) -> Error {

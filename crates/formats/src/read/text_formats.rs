@@ -6,7 +6,7 @@ use super::collector::Collector;
 use super::head::Head;
 use super::options::Format;
 use super::text::Text;
-use super::{dimacs, dot, gexf, gml, graphml, json, metis, mtx, osm, pajek, table, tntp};
+use super::{dimacs, dot, gexf, gml, graphml, json, layer, metis, mtx, osm, pajek, table, tntp};
 
 pub(super) struct TextFormat {
     pub format: Format,
@@ -38,6 +38,7 @@ pub(super) static TEXT_FORMATS: &[TextFormat] = &[
     row(Format::Graphml, &["graphml"], graphml::has_signature, &[], graphml::read),
     row(Format::Gexf, &["gexf"], gexf::has_signature, &[], gexf::read),
     row(Format::Osm, &["osm"], osm::has_signature, &[], osm::read_xml),
+    row(Format::Geojson, &["geojson", "geojsonl", "geojsons"], layer::has_signature, &[], layer::read_geojson),
     // `.json` is left to the signature: in an archive such a file is as often a description of the graph beside it.
     row(Format::Json, &["cyjs"], json::has_signature, &[Columns, Header], json::read),
     row(Format::Dot, &["dot", "gv"], dot::has_signature, &[], dot::read),

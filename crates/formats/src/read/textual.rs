@@ -39,17 +39,17 @@ fn reader_of(format: Format) -> Result<&'static TextFormat> {
 
 /// No option may do nothing in silence.
 pub(super) fn check_table_options(format: Format, collector: &mut Collector) -> Result<()> {
-    let reader = reader_of(format)?;
+    let heeds = reader_of(format).map_or(&[][..], |reader| reader.heeds);
     let options = collector.options;
-    let name = reader.format.name();
-    if options.columns.is_some() && !reader.heeds.contains(&TableOption::Columns) {
+    let name = format.name();
+    if options.columns.is_some() && !heeds.contains(&TableOption::Columns) {
         return Err(Error::invalid(format!("`columns` does not apply to the format {name}"))
             .hint("leave it out, or pass `format=edges` if the file is an edge list"));
     }
-    if options.header.is_some() && !reader.heeds.contains(&TableOption::Header) {
+    if options.header.is_some() && !heeds.contains(&TableOption::Header) {
         collector.remarks.note("`header` and `no-header` do not apply to this format");
     }
-    if options.separator.is_some() && !reader.heeds.contains(&TableOption::Separator) {
+    if options.separator.is_some() && !heeds.contains(&TableOption::Separator) {
         collector.remarks.note(format!("`separator` does not apply to the format {name}"));
     }
     Ok(())

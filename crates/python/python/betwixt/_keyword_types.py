@@ -39,6 +39,7 @@ class ReadingKeywords(TypedDict, total=False):
     speeds: Path | None
     layer: str | None
     snap: float | None
+    crs: str | None
 
 
 class MachineKeywords(TypedDict, total=False):
@@ -59,6 +60,9 @@ class InfoKeywords(ReadingKeywords, MachineKeywords, total=False):
     demand: Path | None
     no_through: Path | None
     cutoff: Number | Sequence[Number] | None
+    points_layer: str | None
+    points_weight: str | None
+    points_crs: str | None
     sample_error: float | None
     seed: int | None
     method: str | None

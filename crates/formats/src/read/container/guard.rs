@@ -16,7 +16,7 @@ pub fn is_panic_caught() -> bool {
 }
 
 /// Runs a library's reader that may panic on a damaged file.
-pub(super) fn without_panic<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(in crate::read) fn without_panic<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
     let was_caught = IS_CAUGHT.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(read));
     IS_CAUGHT.set(was_caught);

@@ -10,10 +10,10 @@
 //! reader decides on headers and columns for every kind of table. `folder` says which files a path stands for; a job's
 //! history and the check of its outputs ask it too, and so see the same files as the reader.
 
-mod columnar;
+pub(super) mod columnar;
 mod dispatch;
 mod folder;
-mod guard;
+pub(super) mod guard;
 pub(crate) mod url;
 mod workbook;
 

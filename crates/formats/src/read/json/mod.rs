@@ -11,7 +11,7 @@
 
 mod document;
 mod node_link;
-mod parser;
+pub(super) mod parser;
 mod record;
 mod references;
 mod tabular;

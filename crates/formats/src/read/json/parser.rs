@@ -11,7 +11,7 @@ use crate::read::text::Text;
 
 /// The type of a value that has been spelled out as text.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(in crate::read) enum Kind {
     /// `null` or `NaN`. Its text is empty.
     Missing,
     Boolean,
@@ -25,7 +25,7 @@ pub(super) enum Kind {
 }
 
 /// A place in an array or object, or among the values of JSON Lines. [`Parser::next_item`] moves it on.
-pub(super) struct Items {
+pub(in crate::read) struct Items {
     /// The bracket that ends them; none where the file's end does.
     close: Option<u8>,
     started: bool,
@@ -43,7 +43,7 @@ impl Items {
     }
 }
 
-pub(super) struct Parser<'a> {
+pub(in crate::read) struct Parser<'a> {
     text: &'a mut Text,
     /// How many arrays and objects are open.
     depth: usize,

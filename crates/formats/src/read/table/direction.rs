@@ -64,6 +64,12 @@ impl Convention {
     }
 }
 
+/// What a cell of a column `oneway` says, if it has a usual spelling.
+#[cfg(feature = "maps")]
+pub(in crate::read) fn stated_by_oneway(cell: &str) -> Option<Stated> {
+    Convention::Oneway.parse(cell)
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct DirectionColumn {
     pub column: usize,

@@ -50,6 +50,8 @@ use super::text::Text;
 use delimited::Delimited;
 pub(super) use delimited::trim;
 pub use direction::Stated;
+#[cfg(feature = "maps")]
+pub(super) use direction::stated_by_oneway;
 pub use in_memory::ColumnRoles;
 use labels_last::LabelsLast;
 use plan::{Kind, Plan};

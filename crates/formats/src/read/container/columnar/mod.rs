@@ -17,10 +17,15 @@ use super::guard::without_panic;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::Remarks;
 use crate::read::source::{Content, Source, unreadable};
-use rows::{Batches, Columnar};
+#[cfg(feature = "maps")]
+pub(in crate::read) use parquet::damaged as damaged_parquet;
+use rows::Batches;
+pub(in crate::read) use rows::Columnar;
+#[cfg(feature = "maps")]
+pub(in crate::read) use rows::Kind;
 
 /// The table with its columns as the file has them.
-pub(super) fn open(source: Source) -> Result<Columnar> {
+pub(in crate::read) fn open(source: Source) -> Result<Columnar> {
     let content = source.content;
     let file = source.into_file()?;
     let size = file.metadata().map_err(unreadable)?.len();
@@ -34,7 +39,7 @@ pub(super) fn open(source: Source) -> Result<Columnar> {
 }
 
 /// The table as an edge list, in which an index that pandas has stored is not mistaken for an end or a weight.
-pub(super) fn open_edges(source: Source, options: &ReadOptions, remarks: &mut Remarks) -> Result<Columnar> {
+pub(in crate::read) fn open_edges(source: Source, options: &ReadOptions, remarks: &mut Remarks) -> Result<Columnar> {
     let mut table = open(source)?;
     pandas::arrange_index(&mut table, options, remarks);
     Ok(table)

@@ -167,7 +167,7 @@ fn spell<T: DataType>(
     Ok(())
 }
 
-fn damaged(cause: ParquetError) -> Error {
+pub(in crate::read) fn damaged(cause: ParquetError) -> Error {
     if cause.to_string().contains("checksum") {
         return Error::invalid("the file is damaged: a page does not match its checksum")
             .hint("fetch or write it again");

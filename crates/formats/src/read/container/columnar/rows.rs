@@ -97,6 +97,23 @@ impl Columnar {
         }
     }
 
+    /// Gives `each` the record, the position among these columns and the text of every cell of theirs, empty records
+    /// included. Returns the number of records.
+    #[cfg(feature = "maps")]
+    pub fn each_cell(&mut self, columns: &[usize], mut each: impl FnMut(usize, usize, &str)) -> Result<usize> {
+        self.release(Some(columns));
+        let mut records = 0;
+        while self.next_batch()? {
+            for (position, &column) in columns.iter().enumerate() {
+                for record in 0..self.batch_size {
+                    each(records + record, position, self.cells[column].cell(record));
+                }
+            }
+            records += self.batch_size;
+        }
+        Ok(records)
+    }
+
     /// Returns false at the end of the file.
     fn next_batch(&mut self) -> Result<bool> {
         for cells in &mut self.cells {
