@@ -34,8 +34,11 @@ fn cached(sandbox: &Sandbox, line: &str) -> String {
 fn only_changed_blocks_are_searched_again() {
     let sandbox = Sandbox::with(&[("old.csv", &rings(7..11)), ("new.csv", &rings([40, 10, 8, 7]))]);
     assert!(!cached(&sandbox, "run old.csv").contains("reused"));
-    assert!(cached(&sandbox, "run old.csv --normalize --stats stats.json").contains("reused 4 of 4 blocks"));
-    assert!(cached(&sandbox, "run new.csv").contains("reused 3 of 4 blocks"));
+    assert!(
+        cached(&sandbox, "run old.csv --normalize --stats stats.json")
+            .contains("reused 100% of the work, in 4 of 4 blocks")
+    );
+    assert!(cached(&sandbox, "run new.csv").contains("in 3 of 4 blocks"));
     assert!(!cached(&sandbox, "run new.csv --edges").contains("reused"));
 
     sandbox.write("jobs/job.toml", "graph = '../new.csv'\ncache = '../kept'\nstats = '../stats.json'");
@@ -55,7 +58,7 @@ fn a_damaged_pack_is_computed_again_and_replaced() {
         damage(&mut bytes);
         sandbox.write(pack, bytes);
         assert!(cached(&sandbox, "run g.csv").contains("damaged"));
-        assert_eq!(cached(&sandbox, "run g.csv"), "note: reused 4 of 4 blocks\n");
+        assert_eq!(cached(&sandbox, "run g.csv"), "note: reused 100% of the work, in 4 of 4 blocks\n");
     }
 }
 
@@ -106,4 +109,20 @@ fn a_checkpoint_outlasts_changes_to_the_cache() {
     fs::remove_dir_all(sandbox.path("kept")).unwrap();
     let (scores, said) = sandbox.expect(0, line);
     assert!(scores == expected && said.contains("starts anew"), "{said}");
+}
+
+#[test]
+fn the_share_that_is_reported_is_of_the_work_and_not_of_the_blocks() {
+    let graph = |sizes: &[usize]| {
+        let ring = |(ring, &size): (usize, &usize)| {
+            (0..size).map(move |at| format!("{ring}-{at} {ring}-{}\n", (at + 1) % size))
+        };
+        String::from_iter(sizes.iter().enumerate().flat_map(ring))
+    };
+    let sandbox = Sandbox::with(&[("a.txt", &graph(&[5, 6, 200])), ("b.txt", &graph(&[5, 6, 201]))]);
+    sandbox.write("c.txt", graph(&[5, 100, 200]));
+    cached(&sandbox, "run a.txt");
+    assert!(cached(&sandbox, "run b.txt").contains("reused under 1% of the work, in 2 of 3 blocks"));
+    // A ring's work goes as the square of its size: 5² + 200² of 5² + 100² + 200².
+    assert!(cached(&sandbox, "run c.txt").contains("reused 80% of the work, in 2 of 3 blocks"));
 }

@@ -236,6 +236,10 @@ pub struct Stats {
     pub blocks: usize,
     /// Those of them whose scores were known already. The counts of the stages leave them out.
     pub cached_blocks: usize,
+    /// With a cache, the work in the blocks: for each, its sources times its nodes and arcs.
+    pub work: u64,
+    /// The part of that work that was in the cached blocks.
+    pub cached_work: u64,
     /// Nodes merged into a twin.
     pub twins: usize,
     /// Nodes that no shortest path needs to pass.

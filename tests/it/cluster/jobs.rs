@@ -143,7 +143,7 @@ fn a_submitters_cache_is_used_and_filled_and_a_cached_graph_queues_nothing() {
     let sandbox = Sandbox::with(&[("old.csv", &crate::cache::rings(7..9)), ("new.csv", &crate::cache::rings(7..11))]);
     let cluster = Cluster::start(sandbox, "", 2);
     cluster.sandbox.ok("run old.csv --cache kept");
-    for reused in ["reused 2 of 4", "reused 4 of 4"] {
+    for reused in ["in 2 of 4 blocks", "in 4 of 4 blocks"] {
         let (scores, said) = cluster.expect(0, "submit new.csv --cache kept");
         assert!(scores == cluster.sandbox.ok("run new.csv") && said.contains(reused), "{said}");
         assert_eq!(cluster.json("status")["jobs"].as_array().unwrap().len(), 1);

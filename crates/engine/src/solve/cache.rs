@@ -4,6 +4,7 @@
 
 use sha2::{Digest, Sha256};
 
+use crate::graph::Block;
 use crate::stages::{Goal, Problem, REVISION};
 
 /// The SHA-256 of a block and of all else that decides the bits of its scores.
@@ -23,6 +24,9 @@ pub(super) struct Lookup {
     known: Vec<Option<Vec<f64>>>,
     /// How many it had, counted as in [`crate::Stats::blocks`].
     pub known_blocks: usize,
+    /// The work in all the blocks, and in those that it had, counted as in [`crate::Stats::work`].
+    pub work: u64,
+    pub known_work: u64,
 }
 
 impl Lookup {
@@ -40,9 +44,13 @@ impl Lookup {
                 known_blocks += 1;
             }
         }
+        let work_by_block: Vec<u64> = problem.blocks.iter().map(work_in).collect();
+        let work = work_by_block.iter().sum();
+        let known_work =
+            work_by_block.iter().zip(&known).filter(|(_, entry)| entry.is_some()).map(|(work, _)| work).sum();
         retain_unknown(&mut problem.blocks, &known);
         retain_unknown(&mut problem.goal.passes, &known);
-        Self { fingerprints, known, known_blocks }
+        Self { fingerprints, known, known_blocks, work, known_work }
     }
 
     /// The scores of every block, given those of the ones that were left. The cache gets these.
@@ -59,6 +67,14 @@ impl Lookup {
         }
         all
     }
+}
+
+/// What Brandes's algorithm would take. Faster routes gain most on large blocks, and do not change which one dominates.
+fn work_in(block: &Block) -> u64 {
+    let nodes = 0..block.source_mass.len() as u32;
+    let sources = nodes.clone().filter(|&node| block.is_source(node)).count() as u64;
+    let one_search: u64 = nodes.map(|node| 1 + block.graph.arcs(node).len() as u64).sum();
+    sources * one_search
 }
 
 fn retain_unknown<T>(by_block: &mut Vec<T>, known: &[Option<Vec<f64>>]) {

@@ -136,6 +136,8 @@ impl<'a> Leader<'a> {
 
         let lookup = Lookup::take_known_out(&mut problem, cache);
         self.stats.cached_blocks = lookup.known_blocks;
+        self.stats.work = lookup.work;
+        self.stats.cached_work = lookup.known_work;
         self.end_stage(CACHE);
         // Followers wait for a problem even if it is empty.
         let fresh = if problem.blocks.is_empty() && self.worker.peers() == 1 {

@@ -150,6 +150,7 @@ fn add_window(total: &mut Stats, window: &Stats) {
     }
     add!(blocks, cached_blocks, twins, side_nodes, side_classes, leaf_nodes, leaf_classes, virtual_nodes);
     add!(shortcuts, clusters, border_nodes, hsn_nodes, external_nodes, pivots, searches, chunks);
+    add!(work, cached_work);
     for (stage, seconds) in &window.seconds {
         total.add_seconds(stage, *seconds);
     }

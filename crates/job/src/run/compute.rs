@@ -72,7 +72,17 @@ impl PreparedJob<'_> {
         let Some(folder) = folder else { return };
         self.warnings(&folder.close());
         if stats.cached_blocks > 0 {
-            self.note(&format!("reused {} of {} blocks", grouped(stats.cached_blocks), grouped(stats.blocks)));
+            let share = percentage(stats.cached_work, stats.work);
+            let blocks = format!("{} of {} blocks", grouped(stats.cached_blocks), grouped(stats.blocks));
+            self.note(&format!("reused {share} of the work, in {blocks}"));
         }
+    }
+}
+
+/// It is rounded down, so that only all of the work is 100%.
+fn percentage(part: u64, whole: u64) -> String {
+    match (100 * u128::from(part)).checked_div(whole.into()) {
+        Some(0) => "under 1%".into(),
+        percent => format!("{}%", percent.unwrap_or(100)),
     }
 }
