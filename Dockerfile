@@ -1,6 +1,8 @@
-# deploy/build-image.sh puts a static binary and an empty folder into target/image, and then builds this.
+# deploy/build-image.sh puts a static binary and empty folders into target/image, and then builds this.
 FROM scratch
 COPY target/image/betwixt /betwixt
+# This brings /tmp. Only a folder inside the one that is copied keeps its mode, which lets any user write there.
+COPY target/image/root /
 # A new volume takes its owner from the folder that it is mounted on.
 COPY --chown=65532:65532 target/image/empty /state
 COPY --chown=65532:65532 target/image/empty /results

@@ -25,6 +25,8 @@ services:
     ports: ["127.0.0.1:${BETWIXT_PORT:-7700}:7700"]
     volumes:
       - state:/state
+      # For remote inputs and archives. It is a volume, since a tmpfs would take memory that a job counts on.
+      - scratch:/tmp
       - ./jobs:/jobs:ro,z
       # The first mount gives a new volume its owner, and the second is where the jobs write.
       - results:/results
@@ -46,3 +48,4 @@ services:
 volumes:
   state:
   results:
+  scratch:

@@ -29,7 +29,18 @@ spec:
       containers:
         - name: coordinator
           image: betwixt:local
-          args: [coordinator, --listen, "0.0.0.0:7700", --state, /state, --token-file, /secret/token]
+          args:
+            - coordinator
+            - --listen=0.0.0.0:7700
+            - --state=/state
+            - --token-file=/secret/token
+            # In MB. The state stays below the size of its volume, and the six children that read uploads and write
+            # results leave the coordinator 2 GB.
+            - --max-state=20000
+            - --parse-memory=1100
+          envFrom:
+            # For s3://, it holds the variables that start with AWS_.
+            - secretRef: {name: betwixt-storage, optional: true}
           ports:
             - {containerPort: 7700}
           readinessProbe:
@@ -38,14 +49,20 @@ spec:
             httpGet: {path: /health, port: 7700}
             timeoutSeconds: 10
             failureThreshold: 6
+          # betwixt takes what its limit allows, or with no limit what the node has free. A pod that takes more than it
+          # has requested is the first to be evicted, so the two are equal.
           resources:
-            requests: {cpu: 200m, memory: 256Mi}
+            requests: {cpu: 200m, memory: 8Gi}
+            limits: {memory: 8Gi}
           securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
           volumeMounts:
             - {name: state, mountPath: /state}
             - {name: secret, mountPath: /secret, readOnly: true}
+            - {name: scratch, mountPath: /tmp}
       volumes:
         - {name: secret, secret: {secretName: betwixt}}
+        # On disk: a folder in memory would count against the limit, unseen by the check of a job's memory.
+        - {name: scratch, emptyDir: {}}
   volumeClaimTemplates:
     - metadata:
         name: state
@@ -78,8 +95,9 @@ spec:
               command: [/betwixt, health, --coordinator, "betwixt-coordinator:7700", --token-file, /secret/token, --worker]
             periodSeconds: 30
             timeoutSeconds: 10
-          # A worker sizes its threads and its memory by these limits.
+          # A worker sizes its threads and its memory by these limits, so it requests as much.
           resources:
+            requests: {cpu: "4", memory: 8Gi}
             limits: {cpu: "4", memory: 8Gi}
           securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
           volumeMounts:

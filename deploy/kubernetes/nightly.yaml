@@ -42,14 +42,18 @@ spec:
             - name: nightly
               image: betwixt:local
               args: [run, /jobs/nightly.toml]
-              # A run sizes its threads and its memory by these limits.
+              envFrom:
+                # For s3://, it holds the variables that start with AWS_.
+                - secretRef: {name: betwixt-storage, optional: true}
+              # A run sizes its threads and its memory by these limits, so it requests as much.
               resources:
+                requests: {cpu: "4", memory: 8Gi}
                 limits: {cpu: "4", memory: 8Gi}
               securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
               volumeMounts:
                 - {name: jobs, mountPath: /jobs, readOnly: true}
                 - {name: data, mountPath: /data}
-                # For a large zip archive, which is unpacked to a temporary file.
+                # For remote inputs and archives. It is on disk, so that it takes none of that memory.
                 - {name: scratch, mountPath: /tmp}
           volumes:
             - {name: jobs, configMap: {name: betwixt-nightly}}

@@ -148,3 +148,8 @@ def test_a_state_disk_that_is_really_full(cluster, slow_job):
         assert call(BINARY, "result", earlier, there) == scores == call(BINARY, "submit", "jobs/town.toml", there)
     finally:
         call("docker", "rm", "--force", container)
+
+
+def test_any_user_of_the_image_has_a_folder_for_temporary_files(cluster):
+    line = f"docker run --rm --network none --user 1234 {cluster} generate grid --nodes 4 -o /tmp/grid.csv"
+    assert call(*line.split(), check=False).returncode == 0

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import socket
 import subprocess
 from pathlib import Path
@@ -26,11 +27,29 @@ def test_systemd_accepts_the_units(tmp_path):
     units = list(DEPLOY.glob("systemd/*"))
     for unit in units:
         (tmp_path / unit.name).write_text(unit.read_text().replace("/usr/local/bin/betwixt", str(BINARY)))
-        for command in re.findall("^ExecStart=(.*)", unit.read_text(), re.MULTILINE):
-            assert_is_understood(command.split()[1:])
+        for command in re.findall("/usr/local/bin/betwixt (.*)", unit.read_text()):
+            assert_is_understood(command.split())
     done = subprocess.run(["systemd-analyze", "verify", *tmp_path.iterdir()], capture_output=True, check=False)
     assert units
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_no_service_can_hit_a_start_limit():
+    for unit in DEPLOY.glob("systemd/*.service"):
+        assert "\nStartLimitIntervalSec=0\n" in unit.read_text().partition("[Service]")[0], unit
+
+
+def test_the_nightly_service_tries_four_times_and_no_more_after_a_success(betwixt, tmp_path):
+    unit = (DEPLOY / "systemd/betwixt-nightly.service").read_text().replace("\\\n", " ")
+    line = re.findall("^ExecStart=(.*)", unit, re.MULTILINE)[0].replace("$$", "$").replace("/etc/betwixt/", "")
+    command = shlex.split(line.replace("/usr/local/bin/betwixt", str(BINARY)).replace("${CACHE_DIRECTORY}", "cache"))
+    Path("nightly.toml").write_text("graph = 'g.csv'")
+    # The graph comes during the fifth pause.
+    Path("sleep").write_text("#!/bin/sh\necho $1 >>pauses\n[ $(wc -l <pauses) -lt 5 ] || echo a,b >g.csv\n")
+    Path("sleep").chmod(0o755)
+    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    statuses = [subprocess.run(command, env=environment, capture_output=True, check=False).returncode for _ in range(2)]
+    assert (statuses, Path("pauses").read_text().split()) == ([2, 0], ["60", "240", "960", "60", "240"])
 
 
 def test_the_manifests_fit_the_schemas_of_kubernetes():
@@ -42,6 +61,8 @@ def test_the_manifests_fit_the_schemas_of_kubernetes():
         spec = spec.get("jobTemplate", {"spec": spec})["spec"]
         for container in spec.get("template", {}).get("spec", {}).get("containers", []):
             assert_is_understood(container["args"])
+            # A job sizes itself by the limit, and only what is requested is sure to be there.
+            assert container["resources"]["requests"]["memory"] == container["resources"]["limits"]["memory"]
 
 
 def test_the_job_file_of_the_cron_job_gives_a_history(betwixt, tmp_path):
