@@ -129,7 +129,8 @@ fn read_parts(listing: &Listing, collector: &mut Collector) -> Result<()> {
         Content::Parquet | Content::Arrow => read_columnar_parts(listing, collector),
         Content::Text if is_alone || !is_whole_graph => read_text_parts(listing, &source.name, collector),
         _ => {
-            let names = listed(listing.parts.iter().map(|part| part.path.to_string_lossy()));
+            let names =
+                listed(listing.parts.iter().map(|part| part.path.file_name().unwrap_or_default().to_string_lossy()));
             Err(Error::invalid(format!("these files are not parts of one table, and cannot be joined: {names}"))
                 .hint("name one of them, or export their edges as CSV or Parquet"))
         }

@@ -97,7 +97,8 @@ impl Listing {
         // A glob may match a file that the listing of its folder has left out.
         let read: HashSet<&Path> = self.parts.iter().flat_map(|part| part.path.ancestors()).collect();
         let unread = self.left_out.iter().filter(|path| !read.contains(path.as_path()));
-        let unread: BTreeSet<_> = unread.map(|path| path.to_string_lossy()).collect();
+        // A list cuts each item short, which would leave of a long path only its start.
+        let unread: BTreeSet<_> = unread.map(|path| name_of(path)).collect();
         if !unread.is_empty() {
             let names = listed(unread);
             remarks.warn(format!("not named as parts, and so not read: {names}; to choose the files, give a glob"));
