@@ -16,6 +16,7 @@ mod manual;
 mod progress;
 mod replay;
 mod run;
+mod schedule;
 mod session;
 mod status;
 mod submit;
@@ -87,6 +88,9 @@ enum Command {
     /// Move the jobs off a worker and give it no more, or put it back into service
     #[command(after_help = drain::EXAMPLES)]
     Drain(drain::DrainFlags),
+    /// Run a scheduled job now or for past days, pause it, or resume it
+    #[command(after_help = schedule::EXAMPLES)]
+    Schedule(schedule::ScheduleFlags),
     /// Print a new token for a cluster, or the API key or page password of one
     #[command(after_help = cluster::TOKEN_EXAMPLES)]
     Token(cluster::TokenFlags),
@@ -124,6 +128,7 @@ impl Command {
             Self::Result(flags) => submit::result(&flags),
             Self::Cancel(flags) => status::cancel(&flags),
             Self::Drain(flags) => drain::drain(&flags),
+            Self::Schedule(flags) => schedule::schedule(flags),
             Self::Token(flags) => cluster::token(&flags),
             Self::Health(flags) => cluster::health(flags),
             Self::Attempt => betwixt_cluster::attempt(),

@@ -5,8 +5,8 @@ use std::time::Instant;
 use betwixt_cluster::{Client, Contact, JobId, Token};
 use betwixt_engine::Result;
 use betwixt_formats::write::Destination;
-use betwixt_job::Purpose;
 use betwixt_job::keys::Section;
+use betwixt_job::{Notice, Purpose};
 use clap::Args;
 
 use super::cluster_flags::{ContactFlags, CoordinatorFlag};
@@ -61,7 +61,11 @@ pub(super) fn connect(contact: Contact) -> Result<Client> {
 }
 
 pub(super) fn submit(flags: &SubmitFlags) -> Result<()> {
-    let job = flags.job.job()?;
+    let mut job = flags.job.job()?;
+    if flags.detach {
+        // To have queued the job is no success of it.
+        job.webhook_on.retain(|&notice| notice == Notice::Failure);
+    }
     carry_out(&job, Purpose::Submit, |run| {
         let token = Token::find(job.token_file.as_deref())?;
         let mut client = connect(Contact { address: flags.coordinator.coordinator.clone(), token })?;

@@ -133,3 +133,60 @@ fn a_job_does_not_overlap_another_run_of_itself() {
     other_run.lock().unwrap();
     assert!(sandbox.expect(1, "run job.toml").1.contains("another run of job is under way"));
 }
+
+/// A job with an export for each of 1 to 4 March: a path that is as many edges long as the day's number, plus one.
+fn with_daily_exports(settings: &str) -> Sandbox {
+    let job = format!("graph = 'in/{{date}}.txt'\nsettle = 0\n{settings}\n");
+    let sandbox = Sandbox::with(&[("job.toml", &job)]);
+    for day in 1..=4 {
+        sandbox.write(
+            &format!("in/2024-03-0{day}.txt"),
+            String::from_iter((0..=day).map(|node| format!("{node} {}\n", node + 1))),
+        );
+    }
+    sandbox
+}
+
+#[test]
+fn an_older_day_replaces_neither_latest_nor_a_newer_result_and_is_compared_with_its_own_past() {
+    let sandbox = with_daily_exports("output = 'out/{date}.csv'\nkeep = 2");
+    ["04", "03"].iter().for_each(|day| drop(sandbox.ok(&format!("run job.toml --date 2024-03-{day}"))));
+    // It has less than half the edges of the latest.
+    let said = sandbox.expect(0, "run job.toml --date 2024-03-01").1;
+    assert!(said.contains("latest.csv stays as it is") && said.contains("the next run deletes it"), "{said}");
+    assert_eq!(dated(&sandbox, "out"), ["2024-03-01.csv", "2024-03-03.csv", "2024-03-04.csv"]);
+    assert_eq!(sandbox.read("out/latest.csv"), sandbox.ok("run in/2024-03-04.txt"));
+
+    sandbox.write("in/2024-03-04.txt", PATH);
+    sandbox.ok("run job.toml --date 2024-03-04");
+    assert_eq!(sandbox.read("out/latest.csv"), PATH_SCORES);
+    assert_eq!(dated(&sandbox, "out"), ["2024-03-03.csv", "2024-03-04.csv"]);
+}
+
+#[test]
+fn an_older_day_is_refused_where_it_would_overwrite_the_only_output() {
+    let sandbox = with_daily_exports("output = 'out/scores.csv'\nkeep = 2");
+    sandbox.ok("run job.toml --date 2024-03-02");
+    sandbox.refuses("run job.toml --date 2024-03-01", &["would replace the newer one for 2024-03-02", "{date}"]);
+    sandbox.refuses("run job.toml --date 2024-03-03..2024-03-04", &["{date}"]);
+    assert_eq!(sandbox.read("out/scores.csv"), sandbox.ok("run in/2024-03-02.txt"));
+}
+
+#[test]
+fn a_slip_into_the_future_does_not_hold_up_the_nights() {
+    let sandbox = with_job("output = 'out/{date}.csv'\nkeep = 1");
+    sandbox.ok("run job.toml --date 2999-01-01 --edges");
+    sandbox.ok("run job.toml");
+    assert_eq!(sandbox.read("out/latest.csv"), PATH_SCORES);
+}
+
+#[test]
+fn a_range_runs_the_days_of_the_schedule_and_goes_on_past_one_that_fails() {
+    // 2 March 2024 was a Saturday.
+    let sandbox = with_daily_exports("output = 'out/{date}-{time}.csv'\nschedule = '30 2 * * sun-fri'");
+    std::fs::remove_file(sandbox.path("in/2024-03-03.txt")).unwrap();
+    let said = sandbox.expect(1, "run job.toml --date 2024-03-01..2024-03-04").1;
+    assert!(said.contains("1 of the 3 runs failed: 2024-03-03"), "{said}");
+    assert_eq!(dated(&sandbox, "out"), ["2024-03-01-023000.csv", "2024-03-04-023000.csv"]);
+    assert_eq!(sandbox.read("out/2024-03-01-023000.csv"), sandbox.ok("run in/2024-03-01.txt"));
+}

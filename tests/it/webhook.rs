@@ -27,7 +27,7 @@ impl Hook {
         self.0.accept().is_ok()
     }
 
-    /// Waits for a call, answers it with this status, and returns its body.
+    /// Waits for a call, answers it with this status and any headers after it, and returns its body.
     pub fn answer(&self, status: &str) -> Value {
         let socket = eventually("a call of the webhook", || self.0.accept().ok()).0;
         socket.set_nonblocking(false).unwrap();
@@ -64,4 +64,47 @@ fn a_failed_run_calls_the_webhook_until_it_is_heard_and_never_shows_its_url() {
         let said = sandbox.expect(2, "run roads.toml").1;
         assert!(said.contains("line 2") && !said.contains(SECRET), "{said}");
     }
+}
+
+/// Runs the job, which is to end with this status, and returns the call that it makes.
+fn call_of_run(sandbox: &Sandbox, hook: &Hook, status: i32) -> Value {
+    let run = Background::start(sandbox, "run roads.toml");
+    let call = hook.answer("204 No Content");
+    run.expect(status);
+    call
+}
+
+#[test]
+fn the_first_success_after_a_failure_is_a_recovery_and_others_are_told_only_if_asked() {
+    let hook = Hook::open();
+    let job = format!("graph = 'g.txt'\noutput = 'out/s.csv'\nkeep = 1\nsettle = 0\nwebhook = '{}'\n", hook.url());
+    let sandbox = Sandbox::with(&[("roads.toml", &job)]);
+    assert_eq!(call_of_run(&sandbox, &hook, 2)["state"], "failed");
+    sandbox.write("g.txt", "a b\n");
+    let call = call_of_run(&sandbox, &hook, 0);
+    assert_eq!([&call["state"], &call["output"]], ["recovered", "out/s.csv"]);
+    assert!(call["content"].as_str().unwrap().contains("roads has recovered") && call["attachments"].is_null());
+    sandbox.ok("run roads.toml");
+    assert!(!hook.is_called());
+
+    sandbox.write("roads.toml", format!("{job}webhook-on = ['success']\nwebhook-format = 'teams'\n"));
+    let call = call_of_run(&sandbox, &hook, 0);
+    let card = &call["attachments"][0];
+    assert_eq!([&call["state"], &call["type"], &card["content"]["type"]], ["done", "message", "AdaptiveCard"]);
+    assert_eq!(card["contentType"], "application/vnd.microsoft.card.adaptive");
+    sandbox.write("g.txt", "");
+    sandbox.expect(2, "run roads.toml");
+    assert!(!hook.is_called());
+}
+
+#[test]
+fn the_next_call_waits_as_long_as_the_service_asks_unless_that_is_too_long() {
+    let hook = Hook::open();
+    let sandbox = Sandbox::with(&[("roads.toml", &format!("graph = 'g.txt'\nwebhook = '{}'\n", hook.url()))]);
+    let run = Background::start(&sandbox, "run roads.toml");
+    let before = std::time::Instant::now();
+    hook.answer("429 Too Many Requests\r\nRetry-After: 3");
+    hook.answer("429 Too Many Requests\r\nRetry-After: 86400");
+    assert!(before.elapsed().as_secs() >= 3);
+    assert!(run.expect(2).1.contains("and to wait 86400 s"));
 }

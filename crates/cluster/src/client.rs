@@ -13,8 +13,10 @@ use crate::net::link::Link;
 use crate::protocol::client::{JobFile, Request, receive_download};
 use crate::protocol::hello::Hello;
 use crate::protocol::task::{Task, decode_result};
+use crate::schedule::order::Order;
 use crate::status::cluster::{Status, WorkerStatus};
 use crate::status::job::{JobId, JobState, JobStatus, Submission};
+use crate::status::schedule::Receipt;
 use betwixt_engine::{Error, ErrorKind, Options, Result, Scores};
 use betwixt_formats::Input;
 use betwixt_job::cache::Blocks;
@@ -77,6 +79,11 @@ impl Client {
     /// move to other workers. With `drained` off, puts them back into service. Returns them, without waiting.
     pub fn drain(&mut self, worker: &str, drained: bool) -> Result<Vec<WorkerStatus>> {
         self.ask(&Request::Drain { worker: worker.into(), drained })
+    }
+
+    /// Gives an order about a scheduled job.
+    pub fn order(&mut self, name: &str, order: Order) -> Result<Receipt> {
+        self.ask(&Request::Schedule { name: name.into(), order })
     }
 
     /// Queues a job, and returns once it is safe on the coordinator's disk. The `cached` blocks are not computed.

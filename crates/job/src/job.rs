@@ -17,7 +17,7 @@ use crate::keys::{
     Bounded, ByteSize, CacheSetting, ClosedNodes, Metres, Opposite, Patience, Priority, Radii, Secret, Separator,
     Share, Span, Value, Wait, keys,
 };
-use crate::notice::Notice;
+use crate::notice::{Notice, WebhookFormat};
 use crate::timetable::Timetable;
 
 keys! {
@@ -231,6 +231,8 @@ keys! {
         "webhook-file" webhook_file: Option<PathBuf> as "FILE",
         /// What the webhook is told of
         "webhook-on" webhook_on: Vec<Notice> as "LIST" = "failure,recovery",
+        /// The form of what it is sent
+        "webhook-format" webhook_format: WebhookFormat as "NAME" = "auto",
     }
 }
 

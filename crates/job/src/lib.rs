@@ -33,7 +33,7 @@ mod validate;
 pub use job::Job;
 pub use job_file::is_job_file;
 pub use keys::Value;
-pub use notice::Notice;
+pub use notice::{Notice, WebhookFormat};
 pub use observer::{Log, Observer};
 pub use paths::undated_output;
 pub use run::{CommunitiesOutcome, Outcome, PreparedJob, Published, Stdout, Window, write_scores};

@@ -193,9 +193,6 @@ impl Job {
             Err(Error::invalid("a scheduled job needs a file for its output").hint("add `output=results/{date}.csv`"))
         } else if !is_file(&self.graph) {
             Err(Error::invalid("a scheduled job cannot read a pipe").hint("name a file as its graph"))
-        } else if self.date.is_some() {
-            Err(Error::invalid("a scheduled job with a `date` would run the same day every time")
-                .hint("leave it out; `betwixt schedule backfill` runs past days"))
         } else {
             Ok(())
         }

@@ -151,3 +151,112 @@ fn a_history_of_version_1_goes_on_and_the_missed_run_waits_for_a_worker() {
     let after = cluster.sandbox.list("out");
     assert!(after.len() == before.len() && after[1] == before[2], "{before:?} {after:?}");
 }
+
+/// A job whose own time never comes in a test.
+const LEAP_DAY_JOB: &str = "graph = '../in/{date}.txt'\noutput = '../out/{date}.csv'\nsettle = 0\ntimezone = 'UTC'\n\
+    schedule = '0 0 29 2 *'\n";
+
+fn today() -> String {
+    jiff::Timestamp::now().strftime("%Y-%m-%d").to_string()
+}
+
+#[test]
+fn a_backfill_fills_in_the_past_and_leaves_latest_and_the_page_to_the_present() {
+    let sandbox =
+        Sandbox::with(&[("jobs/a.toml", LEAP_DAY_JOB), ("in/2012-02-29.txt", "a b\n"), ("in/2020-02-29.txt", "b c\n")]);
+    sandbox.write(&format!("in/{}.txt", today()), PATH);
+    let cluster = Cluster::start(sandbox, "--jobs jobs", 0);
+    assert!(cluster.ok("schedule run a").ends_with(&format!("out/{}.csv\n", today())));
+
+    let (written, said) = cluster.expect(1, "schedule backfill a 2012-02-29 2020-03-01");
+    assert!(
+        said.contains("2016-02-29.txt: there is no such file") && said.contains("1 of the 3 runs failed"),
+        "{said}"
+    );
+    assert_eq!((written.lines().count(), cluster.sandbox.read("out/latest.csv")), (2, PATH_SCORES.into()));
+    assert_eq!(cluster.sandbox.read("out/2012-02-29.csv"), "node,betweenness\na,0\nb,0\n");
+    let job = cluster.api("schedules/a").unwrap();
+    assert_eq!(
+        (&job["state"], &job["failures"], &job["movers"]["top"]),
+        (&json!("scheduled"), &json!(0), &json!(["b"]))
+    );
+    assert_eq!(cluster.api("schedules/a/scores?node=b").unwrap().as_array().unwrap().len(), 3);
+
+    for (line, cause) in
+        [("run b", "no scheduled job"), ("run a --date 2999-01-01", "has not come"), ("run a --date x", "a day")]
+    {
+        assert!(cluster.expect(2, &format!("schedule {line}")).1.contains(cause), "{line}");
+    }
+}
+
+#[test]
+fn a_rerun_by_either_command_clears_the_alert_and_tells_of_the_recovery_once() {
+    let hook = Hook::open();
+    let sandbox = Sandbox::with(&[("jobs/a.toml", &format!("{LEAP_DAY_JOB}webhook = '{}'\n", hook.url()))]);
+    let cluster = Cluster::start(sandbox, "--jobs jobs", 0);
+    let export = format!("in/{}.txt", today());
+    for rerun in [cluster.line("schedule run a"), "run jobs/a.toml".into()] {
+        cluster.sandbox.write(&export, "");
+        cluster.expect(2, "schedule run a");
+        assert_eq!(hook.answer("200 OK")["state"], "failed");
+        cluster.await_schedule("a", |job| job["state"] == "failed" && job["failures"] == 1);
+
+        cluster.sandbox.write(&export, PATH);
+        cluster.sandbox.ok(&rerun);
+        assert_eq!(hook.answer("200 OK")["state"], "recovered");
+        let job = cluster.await_schedule("a", |job| job["state"] == "scheduled");
+        assert!(job["failures"] == 0 && job["error"].is_null() && job["last_success"].is_u64(), "{job}");
+    }
+    assert!(!hook.is_called());
+}
+
+#[test]
+fn a_paused_job_stays_so_over_a_restart_and_runs_only_by_hand() {
+    let job = "graph = '../g.txt'\noutput = '../out/s.csv'\nsettle = 0\nschedule = '* * * * * *'\n";
+    let sandbox =
+        Sandbox::with(&[("g.txt", PATH), ("jobs/a.toml", job), ("jobs/clock.toml", &job.replace("out/", "other/"))]);
+    let mut cluster = Cluster::start(sandbox, "--jobs jobs", 0);
+    cluster.ok("schedule pause a");
+    let runs = cluster.await_schedule("a", |job| job["state"] == "paused")["runs"].take();
+    cluster.coordinator = None;
+    cluster.start_coordinator("--jobs jobs");
+    let tick = cluster.await_schedule("clock", |job| job["next_run"].is_u64())["next_run"].as_u64();
+    cluster.await_schedule("clock", |job| job["runs"][1]["due"].as_u64() > tick);
+    let job = cluster.api("schedules/a").unwrap();
+    assert_eq!((&job["state"], &job["runs"], &job["next_run"]), (&json!("paused"), &runs, &json!(null)));
+
+    cluster.ok("schedule run a");
+    assert_eq!(cluster.await_schedule("a", |job| job["state"] == "paused")["runs"][0]["trigger"], "hand");
+    cluster.ok("schedule resume a");
+    cluster.await_schedule("a", |job| job["runs"][0]["trigger"] == "schedule");
+}
+
+#[test]
+fn a_blocked_backfill_says_why_and_can_be_cancelled() {
+    let job = "graph = 'g.csv'\noutput = '../out/{date}.csv'\nsettle = 0\nschedule = '0 0 29 2 *'\n";
+    let cluster = Cluster::start(Sandbox::with(&[("jobs/a.toml", job), ("jobs/g.csv", &rings([7]))]), "--jobs jobs", 0);
+    let backfill = cluster.background("schedule backfill a 2012-01-01 2020-12-31");
+    cluster.await_schedule("a", |job| job["waiting"] == "no worker is connected" && job["requested"] == 2);
+    cluster.ok("schedule cancel a");
+    assert!(backfill.expect(1).1.contains("cancelled"));
+    let job = cluster.await_schedule("a", |job| job["state"] == "scheduled");
+    assert_eq!((job["runs"].as_array().unwrap().len(), &job["requested"]), (1, &json!(0)));
+}
+
+#[test]
+fn a_run_that_hangs_on_its_input_says_that_it_holds_up_the_next() {
+    // It never answers.
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("https://ada:{SECRET}@{}/g.csv?key={SECRET}", server.local_addr().unwrap());
+    let job = format!("graph = '{url}'\noutput = 'out.csv'\nschedule = '* * * * * *'\n");
+    let cluster = Cluster::start(Sandbox::with(&[("jobs/a.toml", &job)]), "--jobs jobs", 0);
+    cluster
+        .await_schedule("a", |job| job["waiting"].as_str().is_some_and(|why| why.ends_with("still reading its input")));
+    server.set_nonblocking(true).unwrap();
+    eventually("a failure", || {
+        let _ = server.accept();
+        cluster.api("schedules/a").filter(|job| job["failures"] != 0)
+    });
+    let shown = cluster.ok("status --json") + &cluster.coordinator.as_ref().unwrap().said();
+    assert!(shown.contains("/g.csv: it cannot be fetched") && !shown.contains(SECRET), "{shown}");
+}

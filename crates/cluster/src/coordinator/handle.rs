@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::shared::{JobEnd, Shared};
+use super::shared::{JobEnd, Obey, Shared};
 use crate::contact::Contact;
 use crate::schedule::agenda::Agenda;
 use crate::status::job::{JobId, JobState, JobStatus, Submission};
@@ -44,6 +44,11 @@ impl CoordinatorHandle {
         self.shared.log(&error.to_string());
     }
 
+    /// Has this function answer the orders of clients. It gets a job's name as the client gave it.
+    pub fn pass_orders_to(&self, obey: Obey) {
+        self.shared.scheduler.get_or_init(|| obey);
+    }
+
     /// Replaces the schedules that the status lists.
     pub fn set_schedules(&self, schedules: Vec<ScheduleStatus>) {
         self.shared.state().schedules = schedules;
@@ -72,6 +77,13 @@ impl CoordinatorHandle {
     pub fn job_without_workers(&self, schedule: &str) -> Option<JobId> {
         let state = self.shared.state();
         if state.workers.is_empty() { state.queued_runs(schedule).next() } else { None }
+    }
+
+    /// What the queue says of a schedule's run that is not being computed.
+    pub fn why_run_waits(&self, schedule: &str) -> Option<String> {
+        let state = self.shared.state();
+        let id = state.queued_runs(schedule).next()?;
+        state.job_status(&id).ok()?.waiting
     }
 
     pub fn fail_job(&self, id: &JobId, error: Error) {

@@ -42,6 +42,10 @@ pub(super) fn serve_client(shared: &Shared, link: &Link) -> io::Result<Infallibl
             Request::Submit { submission, bytes } => link.send(&submit(shared, link, submission, bytes)?)?,
             Request::Download { id, part } => send_file(shared, link, &id, part)?,
             Request::Drain { worker, drained } => link.send(&workers::drain(shared, &worker, drained))?,
+            Request::Schedule { name, order } => {
+                let has_none = || Error::invalid("the coordinator runs no schedules").hint("start it with `jobs=DIR`");
+                link.send(&shared.scheduler.get().ok_or_else(has_none).and_then(|obey| obey(name, order)))?;
+            }
             Request::Cancel { id } => {
                 shared.end_job(&id, JobEnd::Cancelled);
                 link.send(&job_status(shared, &id, false))?;

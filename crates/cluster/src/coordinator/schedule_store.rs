@@ -23,6 +23,7 @@ use betwixt_formats::Sheet;
 use betwixt_formats::write::create_folder;
 use betwixt_job::diff::{Change, Index, Move, compare};
 use betwixt_job::sealed;
+use betwixt_job::timetable::now;
 
 const AGENDA: &str = "agenda";
 const MOVERS: &str = "movers";
@@ -58,7 +59,7 @@ impl ScheduleStore {
         self.read(MOVERS).ok()
     }
 
-    /// Stores a run's scores and its movers, and then removes the scores that are past the limits.
+    /// Stores a run's scores and, unless it is for a past day, its movers. Then it removes the scores that are past the limits.
     pub fn add_scores(&self, due: u64, sheet: &Sheet) -> io::Result<()> {
         let mut movers = Movers { measure: sheet.measure.clone(), top: top_name(sheet), ..Movers::default() };
         if let Some(since) = self.runs().into_iter().find(|&earlier| earlier < due)
@@ -68,16 +69,19 @@ impl ScheduleStore {
             add_changes(&mut movers, since, &old, sheet);
         }
         self.write(&scores_file(due), sheet)?;
-        self.write(MOVERS, &movers)?;
-        self.prune(due)
+        let present = now().max(due);
+        if !self.runs().into_iter().any(|other| due < other && other <= present) {
+            self.write(MOVERS, &movers)?;
+        }
+        self.prune(present)
     }
 
-    fn prune(&self, latest: u64) -> io::Result<()> {
+    fn prune(&self, present: u64) -> io::Result<()> {
         let mut total_bytes = 0;
         for (newer_runs, due) in self.runs().into_iter().enumerate() {
             let path = self.folder.join(scores_file(due));
             total_bytes += path.metadata()?.len();
-            let is_of_a_wrong_clock = due > latest;
+            let is_of_a_wrong_clock = due > present;
             let is_past_limit = newer_runs >= MAX_RUNS || (newer_runs >= MIN_RUNS && total_bytes > MAX_SCORES_BYTES);
             if is_of_a_wrong_clock || is_past_limit {
                 fs::remove_file(path)?;

@@ -1,7 +1,7 @@
 //! What all the coordinator's threads share, and the one way in which a job ends.
 
 use std::net::SocketAddr;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::job_store::JobStore;
@@ -9,10 +9,15 @@ use super::retention;
 use super::schedule_store::ScheduleStore;
 use super::settings::Settings;
 use super::state::ClusterState;
+use crate::schedule::order::Order;
 use crate::status::job::{JobId, JobState, JobStatus, Summary};
+use crate::status::schedule::Receipt;
 use crate::sync::lock;
 use betwixt_engine::{Error, Result};
 use betwixt_job::timetable::now;
+
+/// Carries out an order about the scheduled job of this name.
+pub(crate) type Obey = Box<dyn Fn(String, Order) -> Result<Receipt> + Send + Sync>;
 
 pub(super) struct Shared {
     pub settings: Settings,
@@ -21,6 +26,8 @@ pub(super) struct Shared {
     pub job_store: JobStore,
     /// Is held while the state folder is measured. It is taken before the state's lock, never under it.
     pub disk_check: Mutex<()>,
+    /// It is set if the coordinator runs schedules.
+    pub scheduler: OnceLock<Obey>,
     state: Mutex<ClusterState>,
     changed: Condvar,
     started: Instant,
@@ -44,6 +51,7 @@ impl Shared {
             address,
             job_store,
             disk_check: Mutex::new(()),
+            scheduler: OnceLock::new(),
             state,
             changed: Condvar::new(),
             started: Instant::now(),

@@ -5,6 +5,7 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use crate::net::link::Link;
+use crate::schedule::order::Order;
 use crate::status::job::{JobId, Submission};
 use betwixt_engine::Result;
 
@@ -23,6 +24,8 @@ pub(crate) enum Request {
     Cancel { id: JobId },
     /// Drains the workers of this name or number, or puts them back into service. Is answered with their statuses.
     Drain { worker: String, drained: bool },
+    /// Is answered with a `Receipt`.
+    Schedule { name: String, order: Order },
 }
 
 /// A file that the coordinator stores for a job, and never looks inside.

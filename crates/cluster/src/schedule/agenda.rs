@@ -6,10 +6,15 @@
 //! - A job never overlaps itself.
 //! - All the times that pass while it is busy, or while the coordinator is down, are made up by one run.
 //! - A try that a restart cut short goes on as the same try.
+//! - Runs that are asked for by hand take turns with those of the timetable, so neither kind starves the other.
+//! - The times that pass in a pause are not made up.
+
+use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use betwixt_engine::{Error, ErrorKind, Result};
+use super::run::{Run, RunState, Trigger};
+use betwixt_engine::{ErrorKind, Result};
 use betwixt_job::timetable::Timetable;
 use betwixt_job::{Job, Published};
 
@@ -40,43 +45,12 @@ impl Retries {
     }
 }
 
-/// How a run's last try fares.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum RunState {
-    /// It is under way, or a restart has cut it short.
-    #[default]
-    Running,
-    /// Its outputs are published.
-    Done,
-    /// It has failed, and may yet be tried again.
-    Failed,
-    /// Its job was cancelled, or its schedule is gone.
-    Cancelled,
-}
-
-/// One run of a scheduled job.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Run {
-    /// The time on the timetable that it is for, which also dates its output.
+/// A run that somebody has asked for, and that has not started.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Requested {
+    pub number: u64,
+    pub trigger: Trigger,
     pub due: u64,
-    /// How it fares.
-    pub state: RunState,
-    /// When its last try started.
-    pub started: u64,
-    /// When that ended.
-    pub ended: Option<u64>,
-    /// How many tries have been started.
-    pub tries: u32,
-    /// How often the coordinator has stopped in the middle of it.
-    pub restarts: u32,
-    /// The job in the cluster's queue, if it needed one.
-    pub job: Option<String>,
-    /// Why its last try to end has failed.
-    pub error: Option<Error>,
-    /// What it has read and written, once it is done.
-    pub result: Option<Published>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -86,13 +60,19 @@ pub(crate) struct Agenda {
     timetable: Option<(String, String)>,
     /// The first time on the timetable that no run has served.
     pub next_run: Option<u64>,
-    /// When the last run is tried again.
+    /// When the last run of the timetable is tried again.
     pub next_retry: Option<u64>,
+    pub paused_since: Option<u64>,
     pub last_success: Option<u64>,
     /// Tries that have failed since then.
     pub failures: u32,
-    /// The oldest first.
+    /// Whether a run has failed for good since then, so that the next success is a recovery.
+    pub is_alerting: bool,
+    /// In the order in which their last tries started.
     pub runs: Vec<Run>,
+    /// The next to start is first.
+    pub requested: VecDeque<Requested>,
+    last_number: u64,
     /// Whether this process has started the last run, and not seen it end. It is not stored, so a run that is
     /// `Running` without it was cut short by a restart.
     #[serde(skip)]
@@ -103,6 +83,9 @@ impl Agenda {
     /// Takes up a timetable, new or not; with none, nothing more is due. A change of it forgives no run that is owed.
     pub fn follow(&mut self, timetable: Option<&Timetable>, now: u64) {
         let Some(timetable) = timetable else { return self.unschedule(now) };
+        if self.paused_since.is_some() {
+            return;
+        }
         let identity = Some((timetable.expression.clone(), timetable.zone_name().to_owned()));
         let has_changed = self.timetable != identity;
         let clock_was_wrong = self.next_run > timetable.after(now + CLOCK_SLACK_SECONDS);
@@ -113,17 +96,49 @@ impl Agenda {
     }
 
     fn unschedule(&mut self, now: u64) {
-        self.timetable = None;
-        self.next_run = None;
-        self.next_retry = None;
+        self.leave_timetable();
+        self.requested.clear();
         if let Some(run) = self.interrupted_run() {
             run.state = RunState::Cancelled;
             run.ended = Some(now);
         }
     }
 
+    /// Whichever timetable is followed next then counts from that moment.
+    fn leave_timetable(&mut self) {
+        self.timetable = None;
+        self.next_run = None;
+        self.next_retry = None;
+    }
+
+    /// A run under way goes on, and so do those that are asked for.
+    pub fn pause(&mut self, now: u64) {
+        self.paused_since.get_or_insert(now);
+        self.leave_timetable();
+    }
+
+    /// Adds a run to those that are asked for, unless it is among them, and returns its number.
+    pub fn request(&mut self, trigger: Trigger, due: u64) -> u64 {
+        if let Some(same) = self.requested.iter().find(|other| other.due == due && other.trigger == trigger) {
+            return same.number;
+        }
+        let requested = Requested { number: self.next_number(), trigger, due };
+        // A run for now is not to wait for a long backfill.
+        if trigger == Trigger::Hand {
+            self.requested.push_front(requested)
+        } else {
+            self.requested.push_back(requested)
+        }
+        requested.number
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.last_number += 1;
+        self.last_number
+    }
+
     /// The first time that has passed and that no run has served.
-    fn owed_run(&self, now: u64) -> Option<u64> {
+    pub fn owed_run(&self, now: u64) -> Option<u64> {
         self.next_run.filter(|&next| next <= now)
     }
 
@@ -141,34 +156,62 @@ impl Agenda {
         self.runs.last_mut().filter(|_| self.is_busy)
     }
 
-    /// The run to start now, if any: one that a restart cut short, one for all the times that have passed, or a retry.
+    /// The last run that says how the job fares.
+    pub fn last_telling_run(&self) -> Option<&Run> {
+        self.runs.iter().rfind(|run| run.trigger != Trigger::Backfill)
+    }
+
+    /// That run, if it has failed and nothing has made up for it.
+    pub fn open_failure(&self) -> Option<&Run> {
+        self.last_telling_run().filter(|run| run.state == RunState::Failed && self.failures > 0)
+    }
+
+    /// The run to start now, if any: one that a restart cut short, one that was asked for, one for all the times that
+    /// have passed, or a retry.
     pub fn start_due_run(&mut self, timetable: &Timetable, now: u64) -> Option<&Run> {
         if self.is_busy {
             return None;
         }
+        let is_retry_due = self.next_retry.is_some_and(|retry| retry <= now);
+        let was_last_by_hand = self.runs.last().is_some_and(|run| run.trigger != Trigger::Schedule);
+        let is_turn_of_timetable = was_last_by_hand && (is_retry_due || self.owed_run(now).is_some());
         if let Some(run) = self.interrupted_run() {
             run.restarts += 1;
+        } else if let Some(requested) = self.requested.pop_front_if(|_| !is_turn_of_timetable) {
+            self.start(requested, now);
         } else if let Some(first_owed) = self.owed_run(now) {
             let due = timetable.last_until(now).map_or(first_owed, |last| last.max(first_owed));
-            self.runs.drain(..self.runs.len().saturating_sub(MAX_KEPT_RUNS - 1));
-            self.runs.push(Run { due, started: now, tries: 1, ..Run::default() });
+            let number = self.next_number();
+            self.start(Requested { number, trigger: Trigger::Schedule, due }, now);
             self.next_run = timetable.after(now);
-        } else if self.next_retry.is_some_and(|retry| retry <= now) {
-            let run = self.runs.last_mut()?;
-            run.state = RunState::Running;
-            run.started = now;
-            run.ended = None;
-            run.job = None;
-            run.tries += 1;
+            self.next_retry = None;
+        } else if is_retry_due {
+            self.next_retry = None;
+            self.start_retry(now)?;
         } else {
             return None;
         }
         self.is_busy = true;
-        self.next_retry = None;
         self.runs.last()
     }
 
-    /// Ends a try. A failure gets a retry if it has one left that comes before the next run.
+    fn start(&mut self, Requested { number, trigger, due }: Requested, now: u64) {
+        if self.runs.len() >= MAX_KEPT_RUNS {
+            // However long a backfill is, the run that says how the job fares stays.
+            let is_oldest_telling = self.last_telling_run().is_some_and(|run| std::ptr::eq(run, &self.runs[0]));
+            self.runs.remove(if is_oldest_telling { 1 } else { 0 });
+        }
+        self.runs.push(Run { number, trigger, due, started: now, tries: 1, ..Run::default() });
+    }
+
+    fn start_retry(&mut self, now: u64) -> Option<()> {
+        let failed = self.runs.remove(self.runs.iter().rposition(|run| run.trigger == Trigger::Schedule)?);
+        let tries = failed.tries + 1;
+        self.runs.push(Run { state: RunState::Running, started: now, ended: None, job: None, tries, ..failed });
+        Some(())
+    }
+
+    /// Ends a try. A failure of the timetable's gets a retry if it has one left that comes before the next run.
     pub fn finish(&mut self, outcome: Result<Published>, retries: Retries, now: u64) {
         let Some(run) = self.runs.last_mut() else { return };
         self.is_busy = false;
@@ -178,17 +221,32 @@ impl Agenda {
             Ok(result) => {
                 run.state = RunState::Done;
                 run.result = Some(result);
-                self.last_success = Some(now);
-                self.failures = 0;
             }
             Err(error) if error.kind() == ErrorKind::Cancelled => run.state = RunState::Cancelled,
             Err(error) => {
                 run.state = RunState::Failed;
                 run.error = Some(error);
-                self.failures = self.failures.saturating_add(1);
-                let retry = retries.delay_after(run.tries).map(|delay| now.saturating_add(delay));
-                self.next_retry = retry.filter(|&retry| self.next_run.is_some_and(|next_run| retry < next_run));
             }
         }
+        match (run.state, run.trigger) {
+            (_, Trigger::Backfill) | (RunState::Cancelled | RunState::Running, _) => {}
+            (RunState::Done, _) => self.succeed(now),
+            (RunState::Failed, trigger) => {
+                if trigger == Trigger::Schedule {
+                    let retry = retries.delay_after(run.tries).map(|delay| now.saturating_add(delay));
+                    self.next_retry = retry.filter(|&retry| self.next_run.is_some_and(|next_run| retry < next_run));
+                }
+                self.failures = self.failures.saturating_add(1);
+                self.is_alerting |= trigger != Trigger::Schedule || self.next_retry.is_none();
+            }
+        }
+    }
+
+    /// The job has a fresh result since this time, whoever ran it.
+    pub fn succeed(&mut self, time: u64) {
+        self.last_success = Some(time);
+        self.failures = 0;
+        self.is_alerting = false;
+        self.next_retry = None;
     }
 }

@@ -3,7 +3,8 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::agenda::{Agenda, Retries, Run, RunState};
+use super::agenda::{Agenda, Retries};
+use super::run::{Run, RunState, Trigger};
 use betwixt_engine::{Error, Result};
 use betwixt_job::timetable::{Timetable, local_time};
 use betwixt_job::{Job, Published};
@@ -211,4 +212,102 @@ fn expressions_have_five_or_six_fields_and_a_day_that_exists() {
     {
         assert!(first(expression).is_err(), "{expression}");
     }
+}
+
+/// The rule is that of `find_jobs` in Vixie's cron, tried here on each day of four years.
+#[test]
+fn day_and_weekday_are_alternatives_unless_either_starts_with_a_star() {
+    type Field = (&'static str, fn(i8) -> bool);
+    let days: [Field; 5] = [
+        ("*", |_| true),
+        ("*/2", |day| day % 2 == 1),
+        ("1-31", |_| true),
+        ("1-31/2", |day| day % 2 == 1),
+        ("13,*/10", |day| day == 13 || day % 10 == 1),
+    ];
+    let weekdays: [Field; 5] = [
+        ("*", |_| true),
+        ("*/3", |weekday| weekday % 3 == 0),
+        ("0-7", |_| true),
+        ("wed", |weekday| weekday == 3),
+        ("5-7", |weekday| weekday >= 5 || weekday == 0),
+    ];
+    for ((day, is_day), (weekday, is_weekday)) in
+        days.into_iter().flat_map(|day| weekdays.map(|weekday| (day, weekday)))
+    {
+        let is_due = |time: &u64| {
+            let date = local_time(*time, &TimeZone::UTC).date();
+            let (has_day, has_weekday) = (is_day(date.day()), is_weekday(date.weekday().to_sunday_zero_offset()));
+            if day.starts_with('*') || weekday.starts_with('*') {
+                has_day && has_weekday
+            } else {
+                has_day || has_weekday
+            }
+        };
+        let expected: Vec<u64> = (1..1461).map(|day| day * 86_400).filter(is_due).collect();
+        let timetable = Timetable::new(&format!("0 0 {day} * {weekday}"), TimeZone::UTC).unwrap();
+        let found = std::iter::successors(timetable.after(0), |&time| timetable.after(time));
+        assert!(found.take(expected.len()).eq(expected), "{day} and {weekday}");
+    }
+}
+
+#[test]
+fn the_syntax_of_quartz_is_refused_by_name() {
+    for expression in
+        ["0 0 12 ? * 2", "0 0 12 * * ?", "0 0 L * *", "0 0 15w * *", "0 0 * * 5L", "0 0 * * FRI#3", "0 0 1 * +1"]
+    {
+        assert!(Timetable::new(expression, TimeZone::UTC).unwrap_err().to_string().contains("Quartz"), "{expression}");
+    }
+    Timetable::new("0 0 * jul wed", TimeZone::UTC).unwrap();
+}
+
+#[test]
+fn a_pause_outlasts_a_restart_and_its_nights_are_not_made_up() {
+    let mut job = Simulation::new("0 2 * * *", "UTC", "2026-05-01T01:00Z");
+    job.until("2026-05-01T03:00Z").agenda.pause(at("2026-05-01T03:00Z"));
+    job.until("2026-05-02T03:00Z").down_until("2026-05-03T01:00Z").until("2026-05-03T09:00Z");
+    job.agenda.paused_since = None;
+    assert_eq!(job.until("2026-05-04T03:00Z").log(), ["01 02:00+0000", "04 02:00+0000"]);
+}
+
+#[test]
+fn a_backfill_outlasts_a_restart_and_lets_the_night_run_between_its_days() {
+    let mut job = Simulation { takes: 600, ..Simulation::new("0 2 * * *", "UTC", "2026-05-09T01:55Z") };
+    for day in ["01", "02", "01"] {
+        job.agenda.request(Trigger::Backfill, at(&format!("2026-05-{day}T02:00Z")));
+    }
+    job.down_until("2026-05-09T01:55Z").until("2026-05-09T04:00Z");
+    let expected =
+        ["09 01:55+0000 for 01 02:00+0000", "09 02:05+0000 for 09 02:00+0000", "09 02:15+0000 for 02 02:00+0000"];
+    assert_eq!(job.log(), expected);
+}
+
+#[test]
+fn a_run_by_hand_ends_a_failure_and_its_retries_but_a_long_backfill_does_not() {
+    let mut job = Simulation::new("0 2 * * *", "UTC", "2026-05-01T01:59Z");
+    job.outcome = Err(Error::failed("no"));
+    job.until("2026-05-01T03:00Z").outcome = Ok(Published::default());
+    for day in 1..150 {
+        job.agenda.request(Trigger::Backfill, day * 86_400);
+    }
+    job.until("2026-05-01T09:00Z");
+    assert_eq!(job.agenda.open_failure().map(|run| run.due), Some(at("2026-05-01T02:00Z")));
+    assert_eq!((job.agenda.is_alerting, job.agenda.last_success, job.agenda.runs.len()), (true, None, 100));
+
+    job.outcome = Err(Error::failed("no"));
+    job.until("2026-05-02T02:03Z").outcome = Ok(Published::default());
+    job.tries.clear();
+    job.agenda.request(Trigger::Hand, at("2026-05-02T02:04Z"));
+    assert_eq!(job.until("2026-05-02T09:00Z").log(), ["02 02:04+0000"]);
+    assert_eq!((job.agenda.is_alerting, job.agenda.failures), (false, 0));
+}
+
+#[test]
+fn a_retry_finds_its_run_behind_one_that_was_asked_for() {
+    let mut job = Simulation::new("0 2 * * *", "UTC", "2026-05-01T01:59Z");
+    job.outcome = Err(Error::failed("no"));
+    job.until("2026-05-01T02:03Z").outcome = Ok(Published::default());
+    job.agenda.request(Trigger::Backfill, at("2026-04-20T02:00Z"));
+    let log = job.until("2026-05-01T09:00Z").log();
+    assert_eq!(log[2..], ["01 02:04+0000 for 20 02:00+0000", "01 02:07+0000 for 01 02:00+0000"]);
 }

@@ -40,7 +40,15 @@ fn sorted_paths(folder: &Path) -> io::Result<Vec<PathBuf>> {
 pub(super) fn read_job(file: &Path) -> Result<Job> {
     let job = Job::from_file(file)?;
     if job.schedule.is_some() {
-        job.validate_for(Purpose::Schedule).map_err(|error| error.respelled(Job::as_line).in_file(file.display()))?;
+        check_schedule(&job).map_err(|error| error.respelled(Job::as_line).in_file(file.display()))?;
     }
     Ok(job)
+}
+
+fn check_schedule(job: &Job) -> Result<()> {
+    if job.date.is_some() {
+        return Err(Error::invalid("a scheduled job with a `date` would run the same day every time")
+            .hint("leave it out; `betwixt schedule backfill` runs past days"));
+    }
+    job.validate_for(Purpose::Schedule)
 }

@@ -2,37 +2,25 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
 use betwixt_engine::{Error, Result, Setting};
 use betwixt_formats::Sheet;
 use betwixt_formats::write::Results;
 use betwixt_job::keys::CacheSetting;
+use betwixt_job::timetable::local_time;
 use betwixt_job::{Job, Observer, Outcome, Published, Purpose};
 
+use super::event::{Content, Event, RunUpdate};
 use super::folder::read_job;
 use crate::client::Client;
 use crate::coordinator::handle::CoordinatorHandle;
-use crate::schedule::agenda::Run;
-use crate::status::job::JobId;
+use crate::schedule::run::{Run, Trigger};
 
 /// A run may itself be what stops the coordinator, as by taking all its memory. A round choice.
 const MAX_RESTARTS: u32 = 10;
-
-/// What the thread of a try tells the scheduler's.
-pub(super) struct RunEvent {
-    pub schedule: String,
-    pub update: RunUpdate,
-}
-
-pub(super) enum RunUpdate {
-    /// What the try waits for, or `None` when it goes on.
-    Waiting(Option<String>),
-    /// Its job is in the cluster's queue.
-    Queued(JobId),
-    /// This is the last update.
-    Ended(Result<Published>),
-}
 
 #[derive(Clone)]
 pub(super) struct Runner {
@@ -40,8 +28,10 @@ pub(super) struct Runner {
     pub schedule: String,
     pub file: PathBuf,
     pub run: Run,
+    /// Set by the scheduler, which also cancels whatever is in the queue.
+    pub is_cancelled: Arc<AtomicBool>,
     pub coordinator: CoordinatorHandle,
-    pub events: Sender<RunEvent>,
+    pub events: Sender<Event>,
 }
 
 impl Runner {
@@ -60,7 +50,7 @@ impl Runner {
     }
 
     fn send(&self, update: RunUpdate) {
-        let _ = self.events.send(RunEvent { schedule: self.schedule.clone(), update });
+        let _ = self.events.send(Event { schedule: self.schedule.clone(), content: Content::Run(update) });
     }
 
     fn try_run(&self) -> Result<Published> {
@@ -68,7 +58,21 @@ impl Runner {
             return Err(Error::failed(format!("the coordinator stopped {MAX_RESTARTS} times during this run"))
                 .hint("it reads the graph itself, so it may lack memory"));
         }
-        let job = read_job(&self.file)?;
+        let mut job = read_job(&self.file)?;
+        if let (Trigger::Rerun | Trigger::Backfill, Some(timetable)) = (self.run.trigger, job.timetable()) {
+            job = job.for_time(local_time(self.run.due, &timetable.zone).datetime())?;
+        }
+        self.run_job(&job).map_err(|error| job.discreet_error(error))
+    }
+
+    /// Tells the scheduler of the next stage, unless the run is to stop.
+    fn enter(&self, stage: &'static str) -> Result<()> {
+        self.send(RunUpdate::Stage(stage));
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    fn run_job(&self, job: &Job) -> Result<Published> {
+        self.enter("reading its input")?;
         let mut prepared = job.prepare_at(self.run.due, Purpose::Schedule, self)?;
         if let CacheSetting::Unset = job.cache {
             prepared.cache = Some(self.coordinator.cache_folder());
@@ -77,8 +81,10 @@ impl Runner {
         let on_wait = |cause: &str| self.send(RunUpdate::Waiting(Some(cause.into())));
         let (Outcome { input, scores, .. }, published) = prepared.publish(&on_wait, |input| {
             self.send(RunUpdate::Waiting(None));
+            self.enter("being computed")?;
             let mut client = Client::connect(self.coordinator.contact(), |_| {})?.for_run(&self.schedule, self.run.due);
-            client.compute(&prepared, input, |id| self.send(RunUpdate::Queued(id.clone())))
+            let scores = client.compute(&prepared, input, |id| self.send(RunUpdate::Queued(id.clone())))?;
+            self.enter("writing its result").map(|()| scores)
         })?;
 
         let sheet = Sheet::of(&Results { input: &input, edges: prepared.options.edges, columns: scores.columns() });

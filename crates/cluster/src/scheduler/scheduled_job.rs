@@ -1,69 +1,53 @@
-//! One job file and its agenda: what the file says, what is done at each tick, and what follows the end of a try.
+//! One job file and its agenda: what is done at each tick, on an order, and at the end of a try.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
-use super::folder::read_job;
-use super::runner::{RunEvent, RunUpdate, Runner};
+use super::event::{Event, MadeGood, RunUpdate};
+use super::job_file::JobFile;
+use super::orders::request_runs;
+use super::outbox::Outbox;
+use super::reruns::RerunWatch;
+use super::runner::Runner;
 use crate::coordinator::handle::CoordinatorHandle;
-use crate::schedule::agenda::{Agenda, Retries, Run, RunState};
+use crate::schedule::agenda::{Agenda, Retries};
+use crate::schedule::news::{Ending, News};
+use crate::schedule::order::Order;
+use crate::schedule::run::{Run, RunState, Trigger};
 use crate::schedule::webhook::Webhook;
 use crate::status::schedule::{ScheduleState, ScheduleStatus};
 use betwixt_engine::{Error, Result};
-use betwixt_job::history::Stamps;
-use betwixt_job::timetable::{Timetable, local_time};
+use betwixt_job::timetable::local_time;
 use betwixt_job::{Job, Published};
 
-// These are round choices.
-/// A file that is back within this time was only being saved or deployed.
-const REMOVAL_GRACE_SECONDS: u64 = 3;
-/// A run that has had no worker for this long fails, so that somebody hears of it.
+/// A run that has had no worker for this long fails, so that somebody hears of it. A round choice.
 const MAX_MINUTES_WITHOUT_WORKERS: u64 = 30;
-
-/// When a job runs, and what follows a failure.
-#[derive(Clone)]
-struct Recurrence {
-    timetable: Option<Timetable>,
-    retries: Retries,
-    webhook: Option<Webhook>,
-}
-
-impl Recurrence {
-    fn of(job: &Job) -> Self {
-        Self { timetable: job.timetable(), retries: Retries::of(job), webhook: Webhook::of(job) }
-    }
-
-    fn read(file: &Path) -> Result<Self> {
-        let recurrence = Self::of(&read_job(file)?);
-        if let Some(webhook) = &recurrence.webhook {
-            // A webhook that cannot be called is better found now than on the night when it is needed.
-            webhook.url()?;
-        }
-        Ok(recurrence)
-    }
-}
 
 pub(super) struct ScheduledJob {
     name: String,
     coordinator: CoordinatorHandle,
-
-    file: PathBuf,
-    /// Of the file when it was last read.
-    stamps: Option<Stamps>,
-    missing_since: Option<u64>,
-    /// What the file said when it last made sense. It stays in force while the file is broken, so that the runs of a
-    /// broken file fail and are heard of.
-    recurrence: Option<Recurrence>,
-    /// What is wrong with the file now.
-    file_error: Option<Error>,
-
+    file: JobFile,
     agenda: Agenda,
     /// The agenda when it was last written.
     saved_agenda: Agenda,
-    /// What its run says that it waits for.
+    /// Of the try under way.
+    progress: Progress,
+    outbox: Outbox,
+    reruns: RerunWatch,
+}
+
+/// What is known of a try under way, and is not stored.
+#[derive(Default)]
+struct Progress {
+    stage: &'static str,
+    /// What it says that it waits for.
     waiting: Option<String>,
-    /// Since when its run has been in the queue of a cluster with no worker.
+    /// Since when it has been in the queue of a cluster with no worker.
     without_workers_since: Option<u64>,
+    /// Its thread looks at this between its stages.
+    is_cancelled: Arc<AtomicBool>,
 }
 
 impl ScheduledJob {
@@ -72,16 +56,13 @@ impl ScheduledJob {
         let agenda = coordinator.load_agenda(name);
         Self {
             name: name.into(),
+            outbox: Outbox::new(coordinator.clone()),
             coordinator,
-            file: PathBuf::new(),
-            stamps: None,
-            missing_since: None,
-            recurrence: None,
-            file_error: None,
+            file: JobFile::default(),
             saved_agenda: agenda.clone(),
             agenda,
-            waiting: None,
-            without_workers_since: None,
+            progress: Progress::default(),
+            reruns: RerunWatch::default(),
         }
     }
 
@@ -89,78 +70,57 @@ impl ScheduledJob {
         self.coordinator.log(&self.name, text);
     }
 
-    fn timetable(&self) -> Option<&Timetable> {
-        self.recurrence.as_ref()?.timetable.as_ref()
-    }
-
-    /// Reads the file if it has changed. A broken one is read each time, since the fault may be in a file that it names.
-    pub fn file_is_present(&mut self, file: PathBuf) {
-        self.missing_since = None;
-        let stamps = Some(Stamps::of(vec![file.clone()]));
-        if stamps == self.stamps && self.file_error.is_none() {
-            return;
-        }
-        self.file = file;
-        self.stamps = stamps;
-        match Recurrence::read(&self.file) {
-            Ok(recurrence) => {
-                match &recurrence.timetable {
-                    Some(table) => self.log(&format!("runs at {:?}, {}", table.expression, table.zone_name())),
-                    None => self.log("has no schedule, so it is not run"),
-                }
-                self.recurrence = Some(recurrence);
-                self.file_error = None;
-            }
-            Err(error) => {
-                if self.file_error.as_ref() != Some(&error) {
-                    self.log(&format!("broken: {error}"));
-                }
-                self.file_error = Some(error);
-            }
+    pub fn file_is_present(&mut self, path: PathBuf) {
+        if let Some(news) = self.file.found_at(path) {
+            self.log(&news);
         }
     }
 
     pub fn file_is_missing(&mut self, now: u64) {
-        self.missing_since.get_or_insert(now);
-    }
-
-    fn is_removed(&self, now: u64) -> bool {
-        self.missing_since.is_some_and(|since| now >= since + REMOVAL_GRACE_SECONDS)
+        self.file.not_found(now);
     }
 
     /// Whether its file is removed, and no try of it is still to end.
     pub fn can_be_forgotten(&self, now: u64) -> bool {
-        self.is_removed(now) && !self.agenda.is_busy()
+        self.file.is_removed(now) && !self.agenda.is_busy()
     }
 
     /// Starts the try that is due, if any. The agenda is written first, so that a restart knows of the try.
-    pub fn tick(&mut self, now: u64, events: &Sender<RunEvent>) {
+    pub fn tick(&mut self, now: u64, events: &Sender<Event>) {
         let due_run = self.advance_agenda(now);
         self.save_agenda();
         if let Some(run) = due_run {
+            self.progress = Progress { stage: "starting", ..Progress::default() };
             let runner = Runner {
                 schedule: self.name.clone(),
-                file: self.file.clone(),
+                file: self.file.path.clone(),
                 run,
+                is_cancelled: self.progress.is_cancelled.clone(),
                 coordinator: self.coordinator.clone(),
                 events: events.clone(),
             };
             runner.start();
-        } else if self.is_removed(now) && self.agenda.is_busy() {
+        } else if self.agenda.is_busy()
+            && (self.file.is_removed(now) || self.progress.is_cancelled.load(Ordering::Relaxed))
+        {
             self.coordinator.cancel_runs(&self.name);
         }
         self.fail_if_long_without_workers(now);
+        if let (Some(job), Some(failed)) = (&self.file.job, self.agenda.open_failure()) {
+            self.reruns.tick(&self.name, job, failed, now, events);
+        }
     }
 
     fn advance_agenda(&mut self, now: u64) -> Option<Run> {
-        if self.is_removed(now) {
+        if self.file.is_removed(now) {
             self.agenda.follow(None, now);
             return None;
         }
         // A file that has been broken since the start keeps what it is owed.
-        let timetable = self.recurrence.as_ref()?.timetable.as_ref();
+        self.file.job.as_ref()?;
+        let timetable = self.file.timetable.as_ref();
         self.agenda.follow(timetable, now);
-        if self.missing_since.is_some() {
+        if self.file.is_missing() {
             // The run would fail for want of a file that may be back in a moment.
             return None;
         }
@@ -180,10 +140,10 @@ impl ScheduledJob {
 
     fn fail_if_long_without_workers(&mut self, now: u64) {
         let Some(job) = self.coordinator.job_without_workers(&self.name) else {
-            self.without_workers_since = None;
+            self.progress.without_workers_since = None;
             return;
         };
-        let since = *self.without_workers_since.get_or_insert(now);
+        let since = *self.progress.without_workers_since.get_or_insert(now);
         if now >= since + MAX_MINUTES_WITHOUT_WORKERS * 60 {
             let error =
                 Error::failed(format!("no worker has been connected for {MAX_MINUTES_WITHOUT_WORKERS} minutes"))
@@ -192,10 +152,50 @@ impl ScheduledJob {
         }
     }
 
+    /// Carries an order out only if it can be stored. Returns the numbers of the runs that it has asked for.
+    pub fn obey(&mut self, order: &Order, now: u64) -> Result<Vec<u64>> {
+        let mut agenda = self.agenda.clone();
+        let mut numbers = Vec::new();
+        let news = match order {
+            Order::Show => return Ok(numbers),
+            Order::Run { date } => {
+                numbers = request_runs(&mut agenda, self.sound_job()?, date.as_deref(), now)?;
+                format!("is asked to run {}", date.as_ref().map_or("now".into(), |date| format!("for {date}")))
+            }
+            Order::Pause => {
+                agenda.pause(now);
+                "paused".into()
+            }
+            Order::Resume => {
+                agenda.paused_since = None;
+                "resumed".into()
+            }
+            Order::Cancel => {
+                agenda.requested.clear();
+                agenda.next_retry = None;
+                self.progress.is_cancelled.store(true, Ordering::Relaxed);
+                "is asked to cancel its runs".into()
+            }
+        };
+        self.coordinator.save_agenda(&self.name, &agenda)?;
+        self.log(&news);
+        self.saved_agenda = agenda.clone();
+        self.agenda = agenda;
+        Ok(numbers)
+    }
+
+    fn sound_job(&self) -> Result<&Job> {
+        match (&self.file.error, &self.file.job) {
+            (None, Some(job)) => Ok(job),
+            (error, _) => Err(error.clone().unwrap_or_else(|| Error::invalid("the job's file has not been read"))),
+        }
+    }
+
     /// Takes in what the thread of its try has said.
     pub fn apply(&mut self, update: RunUpdate, now: u64) {
         match update {
-            RunUpdate::Waiting(cause) => self.waiting = cause,
+            RunUpdate::Waiting(cause) => self.progress.waiting = cause,
+            RunUpdate::Stage(stage) => self.progress.stage = stage,
             RunUpdate::Queued(id) => {
                 if let Some(run) = self.agenda.current_run() {
                     run.job = Some(id.to_string());
@@ -206,77 +206,116 @@ impl ScheduledJob {
     }
 
     fn finish_try(&mut self, outcome: Result<Published>, now: u64) {
-        let recurrence = self.recurrence.clone().unwrap_or_else(|| Recurrence::of(&Job::default()));
-        self.agenda.finish(outcome, recurrence.retries, now);
-        self.waiting = None;
-        let Some(run) = self.agenda.runs.last() else { return };
+        let was_alerting = self.agenda.is_alerting;
+        let retries = self.file.job.as_ref().map_or_else(|| Retries::of(&Job::default()), Retries::of);
+        self.agenda.finish(outcome, retries, now);
+        self.progress = Progress::default();
+        let Some(run) = self.agenda.runs.last().cloned() else { return };
         match (&run.result, &run.error) {
-            (Some(result), _) => self.log(&format!("wrote {} and {}", result.output, result.latest)),
-            (None, Some(error)) => self.report_failure(run, error, recurrence.webhook, now),
+            (Some(Published { output, latest, .. }), _) => {
+                let and_latest = if latest.is_empty() { String::new() } else { format!(" and {latest}") };
+                self.log(&format!("wrote {output}{and_latest}"));
+                let is_recovery = was_alerting && !self.agenda.is_alerting;
+                self.post(&run, Ending::Done { output: Some(output.clone()), is_recovery });
+            }
+            (None, Some(error)) => self.report_failure(&run, error, now),
             (None, None) => self.log("cancelled"),
         }
     }
 
     /// Tells the log, the list of jobs, and if no retry follows, the webhook.
-    fn report_failure(&self, run: &Run, error: &Error, webhook: Option<Webhook>, now: u64) {
-        match self.agenda.next_retry {
-            Some(retry) => self.log(&format!("failed, and is tried again in {} s: {error}", retry - now)),
-            None => self.log(&format!("failed: {error}")),
+    fn report_failure(&mut self, run: &Run, error: &Error, now: u64) {
+        if run.trigger != Trigger::Backfill {
+            self.reruns.run_has_failed();
         }
         if run.job.is_none() {
             self.coordinator.add_failed_job(&self.name, error.clone());
         }
-        if self.agenda.next_retry.is_none()
-            && let Some(webhook) = webhook
-        {
-            let name = self.name.clone();
-            let coordinator = self.coordinator.clone();
-            let error = error.clone();
-            let Run { due, tries, .. } = *run;
-            // A slow webhook must not hold up the other jobs.
-            let _ = std::thread::Builder::new().spawn(move || {
-                if let Err(fault) = webhook.tell(&name, due, tries, &error) {
-                    coordinator.log(&name, &fault.to_string());
-                }
-            });
+        match self.agenda.next_retry.filter(|_| run.trigger == Trigger::Schedule) {
+            Some(retry) => self.log(&format!("failed, and is tried again in {} s: {error}", retry - now)),
+            None => {
+                self.log(&format!("failed: {error}"));
+                self.post(run, Ending::Failed(error.clone()));
+            }
         }
     }
 
-    pub fn status(&self) -> ScheduleStatus {
-        let timetable = self.timetable();
-        let next_run_local = timetable.zip(self.agenda.next_run).map(|(timetable, next_run)| {
-            local_time(next_run, &timetable.zone).strftime("%Y-%m-%d %H:%M:%S %Z").to_string()
-        });
-        let waiting = match self.without_workers_since {
-            Some(_) => Some("no worker is connected".into()),
-            None => self.waiting.clone(),
-        };
+    /// Takes in what a look into its history has found. Another run may have started meanwhile.
+    pub fn history_was_looked_into(&mut self, found: Option<MadeGood>) {
+        self.reruns.look_has_ended();
+        let Some(MadeGood { failed_run, finished, output }) = found else { return };
+        let Some(failed) = self.agenda.open_failure().filter(|run| run.number == failed_run).cloned() else { return };
+        self.log("has been run by hand since it failed");
+        if self.agenda.is_alerting {
+            self.post(&failed, Ending::Done { output, is_recovery: true });
+        }
+        self.agenda.succeed(finished);
+    }
+
+    fn post(&mut self, run: &Run, ending: Ending) {
+        let Some(webhook) = self.file.job.as_ref().and_then(Webhook::of) else { return };
+        let date = self.on_its_clocks(run.due, "%Y-%m-%d");
+        self.outbox.post(&webhook, News { job: self.name.clone(), due: run.due, date, tries: run.tries, ending });
+    }
+
+    fn on_its_clocks(&self, time: u64, format: &str) -> String {
+        let zone = self.file.timetable.as_ref().map_or_else(jiff::tz::TimeZone::system, |table| table.zone.clone());
+        local_time(time, &zone).strftime(format).to_string()
+    }
+
+    pub fn status(&self, now: u64) -> ScheduleStatus {
+        let timetable = self.file.timetable.as_ref();
+        let next_run = self.agenda.next_run.filter(|_| timetable.is_some());
         ScheduleStatus {
             name: self.name.clone(),
             state: self.state(),
             schedule: timetable.map(|timetable| timetable.expression.clone()),
             timezone: timetable.map(|timetable| timetable.zone_name().into()),
             next_run: self.agenda.next_run,
-            next_run_local,
+            next_run_local: next_run.map(|next_run| self.on_its_clocks(next_run, "%Y-%m-%d %H:%M:%S %Z")),
             next_retry: self.agenda.next_retry,
+            paused_since: self.agenda.paused_since,
+            requested: self.agenda.requested.len(),
             last_success: self.agenda.last_success,
             failures: self.agenda.failures,
-            waiting,
-            error: self.file_error.clone().or_else(|| self.agenda.runs.last()?.error.clone()),
+            waiting: self.hold_up(now),
+            error: self.file.error.clone().or_else(|| self.last_error()),
             runs: self.agenda.runs.iter().rev().cloned().collect(),
             movers: None,
         }
     }
 
+    fn last_error(&self) -> Option<Error> {
+        self.agenda.last_telling_run().filter(|_| self.agenda.failures > 0)?.error.clone()
+    }
+
+    /// Why a run does not get on, or why the next does not start.
+    fn hold_up(&self, now: u64) -> Option<String> {
+        if self.progress.without_workers_since.is_some() {
+            return Some("no worker is connected".into());
+        }
+        let Some(run) = self.agenda.runs.last().filter(|_| self.agenda.is_busy()) else {
+            return self.file.is_missing().then(|| "its file is gone".into());
+        };
+        let own_wait = self.progress.waiting.clone().or_else(|| self.coordinator.why_run_waits(&self.name));
+        let is_another_due = self.agenda.owed_run(now).is_some() || !self.agenda.requested.is_empty();
+        own_wait.or_else(|| {
+            let due = self.on_its_clocks(run.due, "%Y-%m-%d %H:%M:%S");
+            is_another_due
+                .then(|| format!("the next run waits for that of {due}, which is still {}", self.progress.stage))
+        })
+    }
+
     fn state(&self) -> ScheduleState {
-        let last_run = self.agenda.runs.last().map(|run| run.state);
-        if self.file_error.is_some() {
+        if self.file.error.is_some() {
             ScheduleState::Broken
-        } else if last_run == Some(RunState::Running) {
+        } else if self.agenda.runs.last().is_some_and(|run| run.state == RunState::Running) {
             ScheduleState::Running
-        } else if self.timetable().is_none() {
+        } else if self.file.timetable.is_none() {
             ScheduleState::Unscheduled
-        } else if last_run == Some(RunState::Failed) {
+        } else if self.agenda.paused_since.is_some() {
+            ScheduleState::Paused
+        } else if self.agenda.open_failure().is_some() {
             ScheduleState::Failed
         } else {
             ScheduleState::Scheduled

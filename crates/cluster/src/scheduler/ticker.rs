@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, SystemTime};
 
+use super::event::{Content, Event};
 use super::folder::job_files;
-use super::runner::RunEvent;
 use super::scheduled_job::ScheduledJob;
 use crate::coordinator::handle::CoordinatorHandle;
 use crate::coordinator::start::Coordinator;
-use betwixt_engine::Result;
+use crate::schedule::order::Order;
+use crate::status::schedule::{Receipt, ScheduleStatus};
+use betwixt_engine::{Error, Result};
 use betwixt_job::timetable::now;
 
 /// Runs the job files of a folder on their schedules. They may be added, changed and removed at any time.
@@ -19,10 +21,10 @@ pub struct Scheduler {
     coordinator: CoordinatorHandle,
     /// By name.
     jobs: BTreeMap<String, ScheduledJob>,
-    /// Whether the folder could not be listed at the last tick, so that the log says that once.
-    is_folder_unreadable: bool,
-    event_sender: Sender<RunEvent>,
-    events: Receiver<RunEvent>,
+    /// Why the folder could not be listed at the last tick.
+    folder_error: Option<Error>,
+    event_sender: Sender<Event>,
+    events: Receiver<Event>,
 }
 
 impl Scheduler {
@@ -31,19 +33,51 @@ impl Scheduler {
         job_files(&folder)?;
         let (event_sender, events) = mpsc::channel();
         let coordinator = coordinator.handle();
-        Ok(Self { folder, coordinator, jobs: BTreeMap::new(), is_folder_unreadable: false, event_sender, events })
+        let orders = event_sender.clone();
+        coordinator.pass_orders_to(Box::new(move |schedule, order| {
+            let (answer, answered) = mpsc::channel();
+            let _ = orders.send(Event { schedule, content: Content::Order(order, answer) });
+            answered.recv().unwrap_or_else(|_| Err(Error::failed("the scheduler has stopped")))
+        }));
+        Ok(Self { folder, coordinator, jobs: BTreeMap::new(), folder_error: None, event_sender, events })
     }
 
     /// Ticks as each second starts, and after each event of a run, for ever.
     pub fn run(mut self) -> ! {
         loop {
             self.tick(now());
-            if let Ok(event) = self.events.recv_timeout(until_next_second())
-                && let Some(job) = self.jobs.get_mut(&event.schedule)
-            {
-                job.apply(event.update, now());
+            if let Ok(event) = self.events.recv_timeout(until_next_second()) {
+                self.take_in(event, now());
             }
         }
+    }
+
+    fn take_in(&mut self, Event { schedule, content }: Event, now: u64) {
+        match (content, self.jobs.get_mut(&schedule)) {
+            (Content::Order(order, answer), _) => drop(answer.send(self.obey(&schedule, &order, now))),
+            (Content::Run(update), Some(job)) => job.apply(update, now),
+            (Content::Looked(found), Some(job)) => job.history_was_looked_into(found),
+            (_, None) => {}
+        }
+    }
+
+    fn obey(&mut self, name: &str, order: &Order, now: u64) -> Result<Receipt> {
+        // The file may have come or been mended a moment ago.
+        self.scan_folder(now);
+        let name = if self.jobs.contains_key(name) { name } else { name.strip_suffix(".toml").unwrap_or(name) };
+        let unknown =
+            || Error::invalid(format!("there is no scheduled job {name:?}")).hint("`betwixt status` lists them");
+        let runs = self.jobs.get_mut(name).ok_or_else(unknown)?.obey(order, now)?;
+        // Whoever gets the answer finds the status as it says.
+        self.tick(now);
+        Ok(Receipt { runs, schedule: self.status_of(self.jobs.get(name).ok_or_else(unknown)?, now) })
+    }
+
+    fn status_of(&self, job: &ScheduledJob, now: u64) -> ScheduleStatus {
+        let mut status = job.status(now);
+        status.waiting =
+            status.waiting.or_else(|| Some(self.folder_error.as_ref()?.to_string().lines().next()?.into()));
+        status
     }
 
     fn tick(&mut self, now: u64) {
@@ -58,7 +92,7 @@ impl Scheduler {
             }
             !is_gone
         });
-        self.coordinator.set_schedules(self.jobs.values().map(ScheduledJob::status).collect());
+        self.coordinator.set_schedules(self.jobs.values().map(|job| self.status_of(job, now)).collect());
     }
 
     fn scan_folder(&mut self, now: u64) {
@@ -66,14 +100,14 @@ impl Scheduler {
             Ok(files) => files,
             Err(error) => {
                 // A folder that cannot be listed, as on a lost mount, has not lost its files.
-                if !self.is_folder_unreadable {
+                if self.folder_error.is_none() {
                     self.coordinator.log_error(&error);
                 }
-                self.is_folder_unreadable = true;
+                self.folder_error = Some(error);
                 return;
             }
         };
-        self.is_folder_unreadable = false;
+        self.folder_error = None;
         for (name, job) in &mut self.jobs {
             if !files.contains_key(name) {
                 job.file_is_missing(now);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::schedule::agenda::Run;
+use crate::schedule::run::Run;
 use betwixt_engine::Error;
 use betwixt_job::diff::Move;
 
@@ -16,6 +16,8 @@ pub enum ScheduleState {
     Scheduled,
     /// A run is under way.
     Running,
+    /// Its times pass until it is resumed.
+    Paused,
     /// Its last run has failed.
     Failed,
     /// Its file cannot be used.
@@ -30,6 +32,7 @@ impl ScheduleState {
         match self {
             Self::Scheduled => "scheduled",
             Self::Running => "running",
+            Self::Paused => "paused",
             Self::Failed => "failed",
             Self::Broken => "broken",
             Self::Unscheduled => "unscheduled",
@@ -54,11 +57,17 @@ pub struct ScheduleStatus {
     pub next_run_local: Option<String>,
     /// When its failed run is tried again.
     pub next_retry: Option<u64>,
+    /// Since when it is paused.
+    #[serde(default)]
+    pub paused_since: Option<u64>,
+    /// How many runs have been asked for and have not started.
+    #[serde(default)]
+    pub requested: usize,
     /// When a run last succeeded.
     pub last_success: Option<u64>,
     /// Tries that have failed since then.
     pub failures: u32,
-    /// What holds a run up.
+    /// What holds a run up, or keeps the next from starting.
     pub waiting: Option<String>,
     /// What is wrong with the file, else with the last run.
     pub error: Option<Error>,
@@ -67,6 +76,15 @@ pub struct ScheduleStatus {
     /// Left out of lists.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movers: Option<Movers>,
+}
+
+/// The answer to an order.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Receipt {
+    /// The numbers of the runs that it has asked for.
+    pub runs: Vec<u64>,
+    /// The job after it.
+    pub schedule: ScheduleStatus,
 }
 
 /// What changed from one run of a scheduled job to the next.

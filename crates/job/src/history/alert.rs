@@ -2,6 +2,8 @@
 
 use betwixt_engine::Result;
 use betwixt_formats::write::Destination;
+use jiff::Timestamp;
+use jiff::civil::DateTime;
 
 use super::record::Record;
 use super::settings::History;
@@ -26,19 +28,15 @@ impl History {
         Ok(has_recovered)
     }
 
-    fn failed_run(&self) -> Result<Option<jiff::civil::DateTime>> {
+    fn failed_run(&self) -> Result<Option<DateTime>> {
         let mark = store::read(&self.job_folder().join(MARK))?;
         Ok(mark.map(|text| String::from_utf8_lossy(&text).trim().parse().unwrap_or_default()))
     }
 
-    /// When a result for this run's day or a later one was stored, if that was `since` or later. Times are seconds
-    /// since 1970.
-    pub fn made_good_at(&self, since: u64) -> Result<Option<u64>> {
+    /// The record of the newest result, if that is for this run's day or a later one and was stored after this time.
+    pub fn result_since(&self, since: Timestamp) -> Result<Option<Record>> {
         let newest = self.entries()?.pop().filter(|entry| entry.rank.date() >= self.time.date());
-        let Some(record) = newest.map(|entry| Record::read(&entry.file)).transpose()?.flatten() else {
-            return Ok(None);
-        };
-        let finished = u64::try_from(record.finished.as_second()).unwrap_or(0);
-        Ok((finished >= since).then_some(finished))
+        let record = newest.map(|entry| Record::read(&entry.file)).transpose()?.flatten();
+        Ok(record.filter(|record| record.finished > since))
     }
 }

@@ -11,7 +11,7 @@ use jiff::tz::TimeZone;
 
 use super::value::Value;
 use crate::dates::Dates;
-use crate::notice::Notice;
+use crate::notice::{Notice, WebhookFormat};
 use crate::timetable::Timetable;
 
 /// The name and the help of each value that a key may have.
@@ -186,7 +186,7 @@ macro_rules! parse_choices {
     )+};
 }
 
-parse_choices!(Format, Method, Network, ParallelEdges, Simd, TimeFormat, WeightAs);
+parse_choices!(Format, Method, Network, ParallelEdges, Simd, TimeFormat, WebhookFormat, WeightAs);
 
 impl Parse for Vec<Measure> {
     const KIND: Kind = Kind::ListOf(choices::<Measure>);

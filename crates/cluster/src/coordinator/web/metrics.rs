@@ -70,6 +70,7 @@ fn add_schedules(metrics: &mut Metrics, state: &ClusterState) {
     add("schedule_failures", "Tries that have failed since the last success.", |schedule| {
         Some(schedule.failures.into())
     });
+    add("schedule_paused", "1 if the job is paused.", |schedule| Some(schedule.paused_since.is_some().into()));
     add("schedule_broken", "1 if the job file is broken.", |schedule| {
         Some((schedule.state == ScheduleState::Broken).into())
     });
