@@ -70,7 +70,8 @@ fn run_once(job: &Job, purpose: Purpose, work: &dyn Fn(PreparedJob) -> Result<()
 /// Only a job's history can remember a failure until the next success. One that cannot be reached costs no more than
 /// the news of the recovery.
 fn ending_of(job: &Job, started: u64, outcome: &Result<()>, output: Option<String>) -> Ending {
-    let history = job.history(started).ok().flatten();
+    // The output of a job that is not valid may be no place to make a folder in.
+    let history = job.validate().and_then(|()| job.history(started)).ok().flatten();
     match outcome {
         Ok(()) => {
             let wants_recovery = job.webhook_on.iter().any(|&notice| notice != Notice::Failure);

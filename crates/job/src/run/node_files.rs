@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use betwixt_engine::solve::unknown_node;
 use betwixt_engine::{Error, Graph, Options, Result, Trips, Weight};
 use betwixt_formats::read::{TripFile, TripRow};
+use betwixt_formats::remote::without_secrets;
 use betwixt_formats::{Input, SideTable};
 use foldhash::{HashMap, HashSet};
 
@@ -58,7 +59,7 @@ impl NodeFiles {
     pub fn check(&self, graph: &Graph) -> Result<()> {
         for NodeFile { path, names } in &self.files {
             if let Some((line, name)) = names.iter().find(|(_, name)| graph.find(name).is_none()) {
-                return Err(unknown_node(graph, name).in_file(path.display()).at_line(*line));
+                return Err(unknown_node(graph, name).in_file(without_secrets(path)).at_line(*line));
             }
         }
         Ok(())

@@ -66,7 +66,9 @@ impl PreparedJob<'_> {
     /// Gives the nodes the job's `coordinates`.
     pub fn place(&self, input: &mut Input) -> Result<()> {
         match &self.job.coordinates {
-            Some(path) if self.read.keep_attributes => self.notes(&coordinates::place(input, path)?),
+            Some(path) if self.read.keep_attributes => {
+                self.notes(&coordinates::place(input, path).map_err(|error| self.job.discreet_error(error))?);
+            }
             Some(_) => {
                 self.note("`coordinates` is unused: it is for `report`, for layers, and for GraphML and GEXF output")
             }

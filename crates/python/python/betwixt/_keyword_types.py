@@ -114,5 +114,6 @@ class CommunitiesKeywords(ReadingKeywords, MachineKeywords, total=False):
     communities: bool | None
     count: int | None
     dendrogram: Path | None
+    date: datetime.date | str | None
     output: Path | None
     raw_names: bool | None

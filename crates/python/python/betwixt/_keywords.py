@@ -20,7 +20,7 @@ _TAKES = {
     "submit": _SCORING | {"History", "Cluster", "Queue"},
     "replay": _SCORING | {"Windows"},
     "info": {"Reading", "Computing", "quiet"},
-    "communities": {"Reading", "Communities", "threads", "simd", "output", "raw_names", "quiet"},
+    "communities": {"Reading", "Communities", "threads", "simd", "output", "date", "raw_names", "quiet"},
     "write": {"geometry", "top", "stats", "report", "coordinates", "raw_names"},
 }
 
