@@ -14,9 +14,8 @@ use crate::read::NodeAttribute;
 pub struct Streets {
     /// What the coordinates below are in: the file's own system.
     pub crs: Crs,
-    /// Whether they are the lines of a layer, whose table of edges has a row for each piece. If not, they are from
-    /// OpenStreetMap: each piece is then a feature of its own, and a table of edges has a row for each edge.
-    pub is_layer: bool,
+    /// The kind of file that they were read from.
+    pub origin: Origin,
     /// The place of each node of the graph, as x (or longitude) and y (or latitude).
     pub junctions: Vec<[f64; 2]>,
     /// Every line from junction to junction, in the order of the file.
@@ -27,6 +26,17 @@ pub struct Streets {
     pub attributes: Vec<NodeAttribute>,
     /// Whom a map of these streets must credit.
     pub attribution: Option<String>,
+}
+
+/// The kind of file that streets were read from. It decides what the rows of a table of their scores are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Origin {
+    /// An extract. Each piece is a feature of its own.
+    OpenStreetMap,
+    /// A layer of lines, which join where they share a vertex.
+    Lines,
+    /// A table that names the ends of its lines. Each row is a feature and a piece.
+    Table,
 }
 
 /// A line from one junction to the next. Loops and the longer of two parallel lines are pieces too.

@@ -5,10 +5,12 @@
 
 use betwixt_engine::graph::{ToWeight, zero_strength};
 use betwixt_engine::{Graph, GraphBuilder, ParallelEdges, Result, Weight, WeightAs};
+use betwixt_formats::read::Layer;
 use betwixt_formats::{Input, ReadOptions};
 use pyo3::prelude::*;
 
 use crate::array::Array;
+use crate::layer::System;
 
 /// A row is one edge or arc, from its source to its target.
 const AS_WRITTEN: u8 = 0;
@@ -60,6 +62,8 @@ pub(crate) struct EdgeList {
     ways: Option<Array<u8>>,
     /// The x and the y of each node, which are NaN where it has no place.
     places: Option<(Array<f64>, Array<f64>)>,
+    /// What those are in.
+    system: Option<System>,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
@@ -82,8 +86,19 @@ impl EdgeList {
         if let Some((Array(xs), Array(ys))) = &self.places {
             let place = |(&x, &y): (&f64, &f64)| (x.is_finite() && y.is_finite()).then_some([x, y]);
             input.coordinates = Some(xs.iter().zip(ys).map(place).collect());
+            input.crs = self.system.as_ref().map(System::to_crs);
         }
         Ok(input)
+    }
+
+    /// Gives the graph of these rows their lines, and their attributes.
+    pub fn attach(&self, lines: &Layer, input: &mut Input, options: &ReadOptions) -> Result<()> {
+        let street = |(row, (&source, &target)): (usize, (&u32, &u32))| {
+            let weight = self.weight(row)?.unwrap_or(Weight::from(1));
+            Ok(([source, target], weight, self.way(row) == BOTH_WAYS))
+        };
+        let rows = self.sources.0.iter().zip(&self.targets.0).enumerate().map(street).collect::<Result<Vec<_>>>()?;
+        lines.clone().attach_to(input, &rows, options)
     }
 
     fn add_rows(&self, builder: &mut GraphBuilder, options: &ReadOptions) -> Result<()> {

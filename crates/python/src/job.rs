@@ -11,6 +11,7 @@ use crate::cluster::{self, Coordinator};
 use crate::edge_list::EdgeList;
 use crate::error::raise;
 use crate::keywords::{Argument, set_keywords};
+use crate::layer::Features;
 use crate::request::Request;
 use crate::roles::{Roles, TableHead};
 use crate::task::{Reporter, Task};
@@ -21,7 +22,7 @@ pub(crate) struct Job(Request);
 
 #[pymethods]
 impl Job {
-    /// `path` is a graph or a job file. With none, [`Self::set_graph`] must follow.
+    /// `path` is a graph or a job file. With none, [`Self::set_graph`] or [`Self::set_features`] must follow.
     #[new]
     fn new(path: Option<PathBuf>, keywords: Vec<(String, Argument)>) -> PyResult<Self> {
         let mut job = betwixt_job::Job::default();
@@ -75,12 +76,21 @@ impl Job {
         self.0.edge_list = Some(Arc::new(network));
     }
 
+    /// They are the graph, unless [`Self::set_graph`] gives one: they are then the lines of its rows.
+    fn set_features(&mut self, features: &Features) {
+        self.0.features = Some(Arc::clone(&features.0));
+    }
+
     fn set_sources(&mut self, names: Vec<String>) {
         self.0.sources = Some(names);
     }
 
     fn set_targets(&mut self, names: Vec<String>) {
         self.0.targets = Some(names);
+    }
+
+    fn set_no_through(&mut self, names: Vec<String>) {
+        self.0.no_through = Some(names);
     }
 
     /// Takes each node's name, and the digits of its weight.

@@ -5,7 +5,8 @@
 //!
 //! ```text
 //! keywords ─────────────────────────► Job ─► Task (a thread) ─► Outcome ─► arrays
-//! columns ─► Numbering ─► EdgeList ───┘
+//! columns ─► Numbering ─► EdgeList ───┤
+//! a GeoDataFrame ───────► Features ───┘
 //! ```
 //!
 //! A task's thread never touches a Python object. So it needs no GIL, and it can be left to end by itself after an
@@ -20,6 +21,7 @@ mod edge_list;
 mod error;
 mod job;
 mod keywords;
+mod layer;
 mod numbering;
 mod outcome;
 mod request;
@@ -55,6 +57,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<arrow::ArrowStream>()?;
     module.add_class::<cluster::Coordinator>()?;
     module.add_class::<job::Job>()?;
+    module.add_class::<layer::Features>()?;
     module.add_class::<numbering::Numbering>()?;
     module.add_class::<outcome::Outcome>()?;
     module.add_class::<roles::Roles>()?;
@@ -62,5 +65,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(arrow::export_stream, module)?)?;
     module.add_function(wrap_pyfunction!(arrow::write_arrow_file, module)?)?;
     module.add_function(wrap_pyfunction!(command_line, module)?)?;
-    module.add_function(wrap_pyfunction!(keywords::job_keys, module)?)
+    module.add_function(wrap_pyfunction!(keywords::job_keys, module)?)?;
+    module.add_function(wrap_pyfunction!(roles::names_ends, module)?)
 }

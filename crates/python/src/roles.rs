@@ -3,7 +3,7 @@
 
 use betwixt_engine::{Error, Result, respell};
 use betwixt_formats::ReadOptions;
-use betwixt_formats::read::{ColumnRoles, Stated};
+use betwixt_formats::read::{ColumnRoles, Layer, Stated};
 use betwixt_job::Job;
 use pyo3::prelude::*;
 
@@ -36,6 +36,12 @@ impl TableHead {
         let roles = ColumnRoles::choose(&self.names, &self.first_rows, &options, time, self.holds_weights);
         roles.map(Roles).map_err(of_no_file)
     }
+}
+
+/// Whether columns of these names make a layer a table of edges, as they do in GeoParquet.
+#[pyfunction]
+pub(crate) fn names_ends(columns: Vec<String>) -> bool {
+    Layer::names_ends(&columns)
 }
 
 /// A reader's error, without its words of a file and of the line of its header.

@@ -87,7 +87,7 @@ mod tests {
     use betwixt_engine::graph::ParallelEdges;
 
     use super::*;
-    use crate::streets::Crs;
+    use crate::streets::{Crs, Origin};
     use crate::{Input, ReadOptions};
 
     /// ```text
@@ -110,7 +110,7 @@ mod tests {
         }
         let streets = Streets {
             crs: Crs::WGS84,
-            is_layer: true,
+            origin: Origin::Lines,
             junctions: vec![[0.0, 0.0]; 3],
             pieces,
             vertices: Vec::new(),

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use super::ranking::ranking;
 use super::table::{Results, Table, TextColumn, end_columns, node_columns};
 use crate::read::{AttributeKind, Input, NodeAttribute};
-use crate::streets::{Piece, Streets};
+use crate::streets::{Origin, Piece, Streets};
 
 /// The position of a piece's line in its layer.
 pub const FEATURE: &str = "feature";
@@ -47,9 +47,18 @@ pub(super) enum Subject<'a> {
 impl<'a> Rows<'a> {
     /// The rows of a table: the pieces of a layer of lines, and else the graph's nodes or edges.
     pub fn of_table(results: &Results<'a>) -> Self {
-        match results.input.streets.as_ref().filter(|streets| results.edges && !streets.is_layer) {
-            Some(streets) => Self::of_edges(results, streets),
-            None => Self::of_layer(results),
+        match &results.input.streets {
+            // Its lines are read only for outputs that draw them, and a table must not depend on those.
+            Some(streets) if results.edges && streets.origin == Origin::Table => Self::new(results, Subject::Edge),
+            _ => Self::along_streets(results),
+        }
+    }
+
+    /// The same rows, each of which knows its street if there are any.
+    pub fn along_streets(results: &Results<'a>) -> Self {
+        match &results.input.streets {
+            Some(streets) if results.edges && streets.origin != Origin::Lines => Self::of_edges(results, streets),
+            _ => Self::of_layer(results),
         }
     }
 
@@ -117,8 +126,15 @@ impl<'a> Rows<'a> {
         self.table_with(self.street_name())
     }
 
+    /// The columns of [`Self::table`] that describe streets.
+    pub fn street_columns(&self) -> Vec<TextColumn<'_>> {
+        let mut text = self.text(self.street_name());
+        text.retain(|column| [FEATURE, NAME, LENGTH].contains(&column.name));
+        text
+    }
+
     /// The attribute that names streets, if the rows are streets and have one.
-    pub(super) fn street_name(&self) -> Option<(&'a str, &'a NodeAttribute)> {
+    fn street_name(&self) -> Option<(&'a str, &'a NodeAttribute)> {
         let name = self.attributes().iter().find(|attribute| attribute.name.eq_ignore_ascii_case(NAME))?;
         (!matches!(self.subject, Subject::Node)).then_some((NAME, name))
     }
@@ -145,7 +161,7 @@ impl<'a> Rows<'a> {
             Subject::Piece(streets) => (end_columns(input, |piece| streets.pieces[piece].ends), Some(streets)),
         };
         let of_piece = |cells: &'t [String]| move |row| self.piece(row).map_or("", |piece| &cells[piece]);
-        if streets.is_some_and(|streets| streets.is_layer) {
+        if streets.is_some_and(|streets| streets.origin != Origin::OpenStreetMap) {
             text.push(TextColumn::optional(FEATURE, AttributeKind::Integer, of_piece(&self.features)));
         }
         for (name, attribute) in attributes {

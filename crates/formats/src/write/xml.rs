@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::rows::{FEATURE, LENGTH, NAME, Rows};
+use super::rows::Rows;
 use super::score::Score;
 use super::table::{Results, TextColumn};
 use crate::read::{AttributeKind, NodeAttribute};
@@ -65,8 +65,7 @@ impl<'a> Property<'a> {
 
     /// What a table says of the street that each edge runs along, if there are `streets`, and then the scores.
     pub fn of_edges(results: &Results<'a>, streets: Option<&'a Rows<'a>>) -> Vec<Self> {
-        let columns = streets.into_iter().flat_map(|rows| rows.text(rows.street_name()));
-        let of_streets = columns.filter(|column| [FEATURE, NAME, LENGTH].contains(&column.name)).map(Self::OfStreet);
+        let of_streets = streets.into_iter().flat_map(Rows::street_columns).map(Self::OfStreet);
         let scores = results.columns.iter().filter(|_| results.edges);
         of_streets.chain(scores.map(|&(name, values)| Self::Scores(name, values))).collect()
     }

@@ -27,8 +27,8 @@ def run(graph: object, *, progress: Progress = None, **keywords: Unpack[RunKeywo
     Parameters
     ----------
     graph
-        The path of a graph or of a job file; a pandas, polars or Arrow table; a NumPy array or a list of edges; a
-        SciPy matrix; or a graph of NetworkX or igraph.
+        The path of a graph, a map or a job file; a pandas, polars or Arrow table; a GeoDataFrame of lines; a NumPy
+        array or a list of edges; a SciPy matrix; or a graph of NetworkX or igraph.
     progress
         By default a long run shows a bar in a terminal or a notebook. True shows one anywhere, and False none. A
         function is called with the stage and the share of the work that is done.
@@ -39,7 +39,8 @@ def run(graph: object, *, progress: Progress = None, **keywords: Unpack[RunKeywo
         - ``columns=["from", "to"]`` names the ends, and ``directed`` settles the direction.
         - ``edges=True`` scores edges, and ``normalize=True`` divides by the number of pairs.
         - ``measure=["betweenness", "closeness"]`` gives a column for each.
-        - ``sources``, ``targets``, ``node_weights`` and ``cutoff`` say which pairs count.
+        - ``sources``, ``targets``, ``node_weights``, ``demand`` and ``cutoff`` say which pairs count.
+        - ``cutoff=[400, 800]`` gives a column for each radius, and ``no_through`` closes nodes to through paths.
         - ``sample_error=0.01`` estimates.
         - ``output`` and ``report`` name files to write. By default nothing is written.
 
@@ -52,7 +53,7 @@ def run(graph: object, *, progress: Progress = None, **keywords: Unpack[RunKeywo
     """
     request = Request.of("run", graph, keywords, progress)
     follower = request.follower(request.job.run(), request.job)
-    return scores_of(request.finish(follower), request.job, request.network, follower)
+    return scores_of(request.finish(follower), request, follower)
 
 
 def submit(

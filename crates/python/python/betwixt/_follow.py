@@ -8,6 +8,7 @@ import inspect
 import logging
 import time
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from betwixt import _native
@@ -21,11 +22,12 @@ STEP_SECONDS = 0.05
 
 
 class Follower:
-    def __init__(self, task: _native.Task, progress: Progress = False) -> None:
+    def __init__(self, task: _native.Task, progress: Progress = False, reword: Callable[[str], str] = str) -> None:
         self.task = task
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._progress = progress
+        self._reword = reword
 
     def finish(self) -> Any:
         """The task's result. If anything is raised meanwhile, the task is abandoned and writes nothing."""
@@ -45,7 +47,7 @@ class Follower:
                 has_come = self.task.wait(min(STEP_SECONDS, max(deadline - time.monotonic(), 0)), or_queued)
                 for is_warning, text in self.task.take_messages():
                     meter.clear()
-                    self._tell(is_warning, text)
+                    self._tell(is_warning, self._reword(text))
                 if has_come or time.monotonic() >= deadline:
                     return has_come
                 meter.show(*self.task.progress() or ("read", 0.0))

@@ -57,8 +57,8 @@ class InfoKeywords(ReadingKeywords, MachineKeywords, total=False):
     sources: Path | Iterable[Hashable] | None
     targets: Path | Iterable[Hashable] | None
     node_weights: Path | NodeWeights | None
-    demand: Path | None
-    no_through: Path | None
+    demand: object
+    no_through: Path | Iterable[Hashable] | None
     cutoff: Number | Sequence[Number] | None
     points_layer: str | None
     points_weight: str | None

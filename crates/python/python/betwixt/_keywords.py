@@ -5,11 +5,13 @@ import difflib
 import numbers
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 
 import numpy as np
 
 from betwixt import _native
 from betwixt._errors import InputError, KeywordError
+from betwixt._labels import is_instance
 
 SECTION_OF = dict(_native.job_keys())
 
@@ -23,6 +25,8 @@ _TAKES = {
     "communities": {"Reading", "Communities", "threads", "simd", "output", "date", "raw_names", "quiet"},
     "write": {"geometry", "top", "stats", "report", "coordinates", "raw_names"},
 }
+
+_LAYER_SUFFIXES = {".gpkg", ".geojson", ".geoparquet"}
 
 # What NetworkX and igraph call the same thing, where the spelling is too far off to be guessed.
 _ELSEWHERE = {"k": "sample_error", "n_jobs": "threads", "source": "columns", "target": "columns", "distance": "weight"}
@@ -51,6 +55,13 @@ def check(function: str, keywords: Iterable[str]) -> None:
         raise KeywordError(f"{function}() got an unexpected keyword `{keyword}`\n  {hint}")
 
 
+def show_shapes(keywords: Mapping[str, object]) -> bool:
+    """Whether they ask for a file that draws the streets."""
+    suffixes = PurePath(str(keywords.get("output") or "").lower()).suffixes
+    is_layer = not _LAYER_SUFFIXES.isdisjoint(suffixes)
+    return is_layer or bool(keywords.get("geometry")) or keywords.get("report") is not None
+
+
 def encode(keywords: Mapping[str, object]) -> list[tuple[str, bool | str]]:
     """Each keyword that is not None, with its value as a switch or as text."""
     return [(keyword, _encode(keyword, value)) for keyword, value in keywords.items() if value is not None]
@@ -70,6 +81,8 @@ def _encode(keyword: str, value: object) -> bool | str:
         return digits(value)
     if isinstance(value, list | tuple | np.ndarray):
         return ",".join(str(_encode(keyword, item)) for item in value)
+    if is_instance(value, "pyproj", "CRS"):
+        return str(value)
     raise InputError(f"`{keyword}` cannot take a value of the type {type(value).__name__}")
 
 

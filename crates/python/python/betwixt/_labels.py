@@ -1,5 +1,6 @@
 """The labels of nodes, which may be any hashable objects, and the names that the engine knows them by."""
 
+import sys
 from collections import Counter
 from collections.abc import Collection
 from typing import Any, TypeAlias
@@ -9,6 +10,12 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Names: TypeAlias = NDArray[np.int64] | list[str]
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """Without importing the module: an object of it can only exist if the caller has."""
+    kind = getattr(sys.modules.get(module), name, None)
+    return isinstance(kind, type) and isinstance(value, kind)
 
 
 def objects(values: Collection[Any]) -> Array:

@@ -2,24 +2,26 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from betwixt import _keywords, _native
 from betwixt._errors import InputError, MissingFileError
 from betwixt._follow import Follower, warn
-from betwixt._inputs import detect
+from betwixt._inputs import detect, features
+from betwixt._inputs.features import Lines
 from betwixt._inputs.network import Network, Reading
 from betwixt._labels import as_texts, to_list
 from betwixt._progress import Progress
+from betwixt._side_files import SideFiles
 
 # Keywords that mean nothing for a graph in memory, beside those of a history.
 FOR_FILES = {"separator", "sheet", "header", "no_header"}
 # Keywords that name columns. In memory a name need not be text, so they are read here and not by the job.
 OF_COLUMNS = ("columns", "weight", "time")
 # Keywords that take nodes themselves as well as a file of them.
-OF_NODES = ("sources", "targets", "node_weights")
+OF_NODES = ("sources", "targets", "node_weights", "no_through")
 
 
 def is_path(value: object) -> bool:
@@ -28,7 +30,7 @@ def is_path(value: object) -> bool:
 
 @dataclass
 class Request:
-    """Exactly one of `path` and `network` is set."""
+    """Exactly one of `path`, `network` and `lines` is set."""
 
     path: str | None
     network: Network | None
@@ -36,6 +38,8 @@ class Request:
     keywords: dict[str, Any]
     node_keywords: dict[str, Any]
     progress: Progress
+    lines: Lines | None = None
+    side_files: SideFiles = field(default_factory=SideFiles)
 
     @classmethod
     def of(cls, function: str, graph: Any, given: Mapping[str, Any], progress: Progress) -> "Request":
@@ -43,20 +47,43 @@ class Request:
         keywords = {keyword: value for keyword, value in given.items() if value is not None}
         in_memory = [keyword for keyword in OF_NODES if keyword in keywords and not is_path(keywords[keyword])]
         node_keywords = {keyword: keywords.pop(keyword) for keyword in in_memory}
-        for keyword in ("sources", "targets"):
+        for keyword in ("sources", "targets", "no_through"):
             _refuse_node_as_path(keyword, keywords.get(keyword))
         is_job_file = is_path(graph) and os.fsdecode(graph).lower().endswith(".toml")
         if "top" in keywords and "output" not in keywords and not is_job_file:
             warn("`top` is unused: it is for the rows of `output`; for the highest scores, call .top(k) on the result")
+        demand = None if is_path(keywords.get("demand")) else keywords.pop("demand", None)
         if is_path(graph):
-            return cls(os.fsdecode(graph), None, keywords, node_keywords, progress)
-        return cls(None, _read(graph, keywords), keywords, node_keywords, progress)
+            request = cls(os.fsdecode(graph), None, keywords, node_keywords, progress)
+        else:
+            _refuse_keywords_of_files(keywords)
+            if (frame := _as_layer(function, graph, keywords)) is not None:
+                request = cls(None, None, keywords, node_keywords, progress, features.read_lines(frame, keywords))
+            else:
+                request = cls(None, _read(graph, keywords), keywords, node_keywords, progress)
+        request._write_side_files(demand)
+        return request
+
+    def _write_side_files(self, demand: object) -> None:
+        for keyword, value in list(self.node_keywords.items()):
+            if (points := features.as_geodataframe(value)) is not None:
+                del self.node_keywords[keyword]
+                self.keywords[keyword] = self.side_files.of_points(keyword, points)
+        if (lines := features.as_geodataframe(demand)) is not None:
+            self.keywords["demand"] = self.side_files.of_points("demand", lines)
+        elif demand is not None:
+            self.keywords["demand"] = self.side_files.of_demand(demand, lambda labels: self._names("demand", labels))
 
     @cached_property
     def job(self) -> _native.Job:
         job = _native.Job(self.path, _keywords.encode(self.keywords))
         if self.network is not None:
             job.set_graph(self.network)
+            may_have_points = not self.keywords.keys().isdisjoint({*OF_NODES, "demand"})
+            if (may_have_points or _keywords.show_shapes(self.keywords)) and self.network.features is not None:
+                job.set_features(self.network.features)
+        if self.lines is not None:
+            job.set_features(self.lines.features)
         self.set_nodes(job)
         return job
 
@@ -77,7 +104,8 @@ class Request:
                 )
             else:
                 names = self._names(keyword, value.to_pylist() if hasattr(value, "to_pylist") else value)
-                (job.set_sources if keyword == "sources" else job.set_targets)(names)
+                setters = {"sources": job.set_sources, "targets": job.set_targets, "no_through": job.set_no_through}
+                setters[keyword](names)
 
     def _names(self, keyword: str, labels: Iterable[Any]) -> list[str]:
         if self.network is None:
@@ -98,7 +126,8 @@ class Request:
         return dict(zip(to_list(self.network.labels), as_texts(self.network.names), strict=True))
 
     def follower(self, task: _native.Task, job: _native.Job) -> Follower:
-        return Follower(task, False if job.quiet and self.progress is None else self.progress)
+        progress = False if job.quiet and self.progress is None else self.progress
+        return Follower(task, progress, self.side_files.without_paths)
 
     def finish(self, follower: Follower) -> Any:
         """The result of the job's task."""
@@ -108,23 +137,36 @@ class Request:
             raise self.classified(error) from None
 
     def classified(self, error: InputError) -> InputError:
-        """The same error as a `FileNotFoundError`, if that is what it is."""
+        """The same error as a `FileNotFoundError`, if that is what it is, and with no temporary file's name."""
         path = self.path
         if path is not None and path != "-" and str(error).startswith(path) and not os.path.exists(path):
             return MissingFileError(str(error))
-        return error
+        text = self.side_files.without_paths(str(error))
+        return error if text == str(error) else InputError(text)
 
 
 def _refuse_node_as_path(keyword: str, value: object) -> None:
-    if isinstance(value, str) and value != "-" and "/" not in value and not os.path.exists(value):
+    if isinstance(value, str) and value not in ("-", "zones") and "/" not in value and not os.path.exists(value):
         raise MissingFileError(f"{value}: there is no such file of `{keyword}`\n  for one node, pass [{value!r}]")
+
+
+def _refuse_keywords_of_files(keywords: Mapping[str, Any]) -> None:
+    for keyword in keywords:
+        if keyword in FOR_FILES or _keywords.SECTION_OF[keyword] == "History":
+            raise InputError(f"`{keyword}` is for a graph in a file\n  leave it out")
+
+
+def _as_layer(function: str, graph: object, keywords: Mapping[str, Any]) -> Any:
+    """The graph as a GeoDataFrame, if it is one whose lines are to be joined. Else None."""
+    frame = features.as_geodataframe(graph)
+    is_asked_as_table = function == "replay" or "columns" in keywords or "format" in keywords
+    if frame is None or is_asked_as_table:
+        return None
+    return frame if "snap" in keywords or features.holds_graph_in_lines(frame) else None
 
 
 def _read(graph: Any, keywords: dict[str, Any]) -> Network:
     """Reads a graph in memory, and takes the keywords that only this needs out of `keywords`."""
-    for keyword in keywords:
-        if keyword in FOR_FILES or _keywords.SECTION_OF[keyword] == "History":
-            raise InputError(f"`{keyword}` is for a graph in a file\n  leave it out")
     columns, weight, time = (keywords.pop(keyword, None) for keyword in OF_COLUMNS)
     if isinstance(weight, bool):
         raise InputError(f"`weight` names a column or an attribute\n  did you mean weighted={weight}?")
@@ -137,4 +179,5 @@ def _read(graph: Any, keywords: dict[str, Any]) -> Network:
 
     # A wrong value is refused here, before any time goes into the graph.
     parsed = _native.Job(None, _keywords.encode(keywords))
-    return detect.read(graph, Reading(parsed, keywords.pop("format", None), columns, weight, time))
+    crs = None if keywords.get("crs") is None else str(keywords["crs"])
+    return detect.read(graph, Reading(parsed, keywords.pop("format", None), columns, weight, time, crs))

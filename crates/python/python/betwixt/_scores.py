@@ -7,11 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from betwixt import _keywords, _native
-from betwixt._errors import JobError
+from betwixt._errors import InputError, JobError
 from betwixt._follow import Follower
-from betwixt._inputs.network import Network
+from betwixt._geography import Geography, array_of, with_columns
 from betwixt._keyword_types import Path, WriteKeywords
 from betwixt._labels import Array, objects
+from betwixt._request import Request
 from betwixt._table import SHOWN_ROWS, Coded, Columns, Table
 
 
@@ -21,6 +22,10 @@ class Scores(Table):
     ``scores["betweenness"]`` is a NumPy array. ``scores["node"]``, or ``scores["source"]`` and ``scores["target"]``,
     say what each row is about. It converts to a dictionary, to pandas and to polars, and is an Arrow stream.
     """
+
+    _geography: Geography | None = None
+    # Which rows of the whole result these are; None for all.
+    _rows: Array | None = None
 
     def __init__(
         self,
@@ -32,6 +37,7 @@ class Scores(Table):
         index: Any = None,
         outcome: _native.Outcome | None = None,
         rows_are_shares: bool = False,
+        geography: Geography | None = None,
     ) -> None:
         super().__init__(columns, notes, warnings, index)
         self.measures = list(measures)
@@ -41,6 +47,7 @@ class Scores(Table):
         self._outcome = outcome
         # Whether the rows of a repeated edge each hold a part of its score, and not all of it.
         self._rows_are_shares = rows_are_shares
+        self._geography = geography
 
     def to_dict(self, measure: str | None = None) -> dict[Any, float]:
         """From each node to its score, by the first measure unless another is named.
@@ -62,7 +69,26 @@ class Scores(Table):
         rows = self._highest(count, measure)
         index = None if self._index is None else self._index[rows]
         shares = self._rows_are_shares
-        return Scores(self._select(rows), self.measures, self.stats, self.notes, self.warnings, index, None, shares)
+        top = Scores(self._select(rows), self.measures, self.stats, self.notes, self.warnings, index, None, shares)
+        top._geography = self._geography
+        top._rows = rows if self._rows is None else self._rows[rows]
+        return top
+
+    def to_geopandas(self, *, whole_lines: bool = False) -> Any:
+        """A GeoDataFrame of the same rows, each with its shape and attributes, in the input's coordinate system.
+
+        A line that others join on its way has a row for each piece, all with the line's index. With ``whole_lines``
+        the rows are those of the GeoDataFrame that was given, each with the mean score over its length.
+        """
+        if self._geography is None:
+            raise JobError("these scores have no shapes, since they were pickled\n  pickle to_geopandas() instead")
+        columns = {name: self[name] for name in self}
+        if whole_lines:
+            if self._rows is not None:
+                raise InputError("`whole_lines` needs all the pieces\n  call it on the whole result")
+            return self._geography.whole_lines(columns, self.measures)
+        frame = self._geography.frame()
+        return with_columns(frame if self._rows is None else frame.iloc[self._rows].copy(), columns)
 
     def write(self, output: Path, **keywords: Unpack[WriteKeywords]) -> None:
         """Writes the scores as the command does, from the highest down, in the format of the file's extension."""
@@ -79,10 +105,11 @@ class Scores(Table):
                 "these scores have no graph: they are a part of a result, or were pickled\n  write the whole result, in "
                 "the process that computed it, or use to_pandas()"
             )
-        Follower(self._outcome.write(_keywords.encode(keywords))).finish()
+        lines = self._geography.lines_of_rows() if self._geography and _keywords.show_shapes(keywords) else None
+        Follower(self._outcome.write(_keywords.encode(keywords), lines)).finish()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_outcome": None}
+        return {**self.__dict__, "_outcome": None, "_geography": None}
 
     def _highest(self, count: int, measure: str | None) -> Array:
         if count < 0:
@@ -102,13 +129,20 @@ class Scores(Table):
         return self._highest(SHOWN_ROWS, None)
 
 
-def scores_of(outcome: _native.Outcome, job: _native.Job, network: Network | None, follower: Follower) -> Scores:
-    """The result of a job that has ended. `network` is its graph, unless that was a file."""
+def scores_of(outcome: _native.Outcome, request: Request, follower: Follower) -> Scores:
+    """The result of a job that has ended."""
+    job = request.job
+    network = request.network
+    index = network.index if network is not None and job.edges else None
     columns: dict[str, Array | Coded]
     if network is None and job.edges:
         names = objects(outcome.nodes()["names"])
         ends = outcome.ends()
         columns = {"source": Coded(names, ends[0::2]), "target": Coded(names, ends[1::2])}
+        of_streets = {column[0]: array_of(column) for column in outcome.street_columns()}
+        columns.update(of_streets)
+        if request.lines is not None:
+            index = request.lines.frame.index[of_streets["feature"]]
     elif network is None:
         columns = {**columns_of_file(outcome.nodes())}
     elif job.edges:
@@ -118,12 +152,11 @@ def scores_of(outcome: _native.Outcome, job: _native.Job, network: Network | Non
     else:
         columns = {"node": network.labels}
     measures = dict(outcome.columns())
-    index = network.index if network is not None and job.edges else None
     stats = parse_stats(outcome.stats())
     shares = job.parallel_edges == "separate"
-    return Scores(
-        {**columns, **measures}, list(measures), stats, follower.notes, follower.warnings, index, outcome, shares
-    )
+    geography = Geography(outcome, network or request.lines, job.edges)
+    notes, warnings = follower.notes, follower.warnings
+    return Scores({**columns, **measures}, list(measures), stats, notes, warnings, index, outcome, shares, geography)
 
 
 def columns_of_file(nodes: "_native.Nodes") -> dict[str, Array]:

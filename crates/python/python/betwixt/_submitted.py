@@ -85,7 +85,7 @@ class SubmittedJob:
                     outcome = self._follower.task.take_result()
                 except InputError as error:
                     raise self._request.classified(error) from None
-                self._scores = scores_of(outcome, self._request.job, self._request.network, self._follower)
+                self._scores = scores_of(outcome, self._request, self._follower)
             return self._scores
 
     def _check_process(self) -> None:

@@ -30,7 +30,7 @@ pub(in crate::read) struct Pieces {
 }
 
 impl Pieces {
-    pub(super) fn link(self, graph: &Graph, rule: ParallelEdges) -> Streets {
+    pub fn link(self, graph: &Graph, rule: ParallelEdges) -> Streets {
         let Self { mut streets, passages } = self;
         let ends_of_arcs = streets.pieces.iter().zip(&passages).flat_map(|(piece, passage)| passage.arcs(piece.ends));
         let rows = ends_of_arcs.map(|(_, [source, target], _)| (source as usize, target as usize));

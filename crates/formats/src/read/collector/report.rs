@@ -7,7 +7,7 @@ use betwixt_engine::graph::{Graph, ParallelEdges, WeightAs};
 use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, counted};
-use crate::streets::Streets;
+use crate::streets::{Origin, Streets};
 
 pub(in crate::read) const ZERO_LENGTH: &str = "counts as shorter than any other but longer than nothing";
 
@@ -49,8 +49,8 @@ pub(super) fn changes(graph: &Graph, options: &ReadOptions, first_zero: Option<u
 
 /// No option may do nothing in silence.
 pub(super) fn unused_map_options(streets: Option<&Streets>, options: &ReadOptions, remarks: &mut Remarks) {
-    let is_layer = streets.is_some_and(|streets| streets.is_layer);
-    let is_osm = streets.is_some() && !is_layer;
+    let is_layer = streets.is_some_and(|streets| streets.origin == Origin::Lines);
+    let is_osm = streets.is_some_and(|streets| streets.origin == Origin::OpenStreetMap);
     let unused = [
         ("network", options.network.is_some() && !is_osm, "OpenStreetMap"),
         ("speeds", options.speeds.is_some() && !is_osm, "OpenStreetMap"),

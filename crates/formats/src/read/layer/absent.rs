@@ -2,11 +2,13 @@
 
 use betwixt_engine::{Error, Result};
 
+use crate::read::attributes::NodeAttribute;
 use crate::read::collector::Collector;
 pub(super) use crate::read::container::columnar::open_edges;
 use crate::read::head::Head;
-use crate::read::source::Source;
+use crate::read::source::{Content, Source};
 use crate::read::text::Text;
+use crate::write::Geometries;
 
 fn unsupported() -> Error {
     Error::invalid("the file is a layer, and this build of betwixt reads none").hint("build it with the feature maps")
@@ -33,3 +35,15 @@ pub(super) fn read_parquet(_: impl Iterator<Item = Result<Source>>, _: &mut Coll
 }
 
 pub(super) fn attach_streets(_: impl Iterator<Item = Result<Source>>, _: &mut Collector) {}
+
+pub(super) fn is_layer(source: &mut Source) -> Result<bool> {
+    Ok(source.content == Content::GeoPackage)
+}
+
+pub(super) fn read_scored(_: Source) -> Result<(Vec<NodeAttribute>, Geometries)> {
+    Err(unsupported())
+}
+
+pub(super) fn read_scored_geojson(_: &mut Text) -> Result<(Vec<NodeAttribute>, Geometries)> {
+    Err(unsupported())
+}

@@ -15,13 +15,14 @@ use super::network::{attribution, millimetres};
 use crate::geo::{Part, PartKind, Projection};
 use crate::read::collector::{Collector, Passage, Pieces};
 use crate::read::container::columnar::{self, Columnar};
+use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::Remarks;
 use crate::read::source::Source;
 use crate::read::street_graph::thousandths;
 use crate::read::table::numbers::Decimals;
 use crate::read::table::{ColumnRoles, Row, Stated, Table, names};
-use crate::streets::{Piece, Streets};
+use crate::streets::{Origin, Piece, Streets};
 
 /// More rows than the choice of columns looks at.
 const SAMPLED_ROWS: usize = 2000;
@@ -147,14 +148,19 @@ fn pieces(parts: impl Iterator<Item = Result<Source>>, collector: &mut Collector
     if !layer.has(PartKind::Line) {
         return Ok(None);
     }
+    let passages = passages(&rows, options);
+    Ok(Some(Pieces { streets: streets(layer, &rows, &all_lengths, options)?, passages }))
+}
 
+/// A piece for each row. `all_lengths` has one for each feature.
+fn streets(layer: Layer, rows: &[Street], all_lengths: &[u64], options: &ReadOptions) -> Result<Streets> {
     // A multi-line is drawn as one line, through all its parts.
     let mut shapes: Vec<&[[f64; 2]]> = vec![&[]; layer.shapes.features()];
     for parts in lines(&layer) {
         let span = parts[0].vertices.start as usize..parts[parts.len() - 1].vertices.end as usize;
         shapes[parts[0].feature as usize] = &layer.shapes.vertices[span];
     }
-    let junctions = junctions(&rows, &shapes)?;
+    let junctions = junctions(rows, &shapes)?;
     let mut vertices = Vec::new();
     let piece = |row: &Street| {
         let start = vertices.len();
@@ -170,8 +176,43 @@ fn pieces(parts: impl Iterator<Item = Result<Source>>, collector: &mut Collector
     let pieces = rows.iter().map(piece).collect();
     let (crs, attribution) = (layer.system(options.crs.as_deref(), "crs")?, attribution(&layer));
     let attributes = layer.attributes;
-    let streets = Streets { crs, is_layer: false, junctions, pieces, vertices, attributes, attribution };
-    Ok(Some(Pieces { streets, passages: passages(&rows, options) }))
+    Ok(Streets { crs, origin: Origin::Table, junctions, pieces, vertices, attributes, attribution })
+}
+
+/// For a table that another program holds in memory and reads itself, as Python does a GeoDataFrame.
+impl Layer {
+    /// Whether columns of these names make a layer a table of edges.
+    pub fn names_ends(columns: &[String]) -> bool {
+        let has = |name: &str| !names::matches(columns, name).is_empty();
+        names::ends(columns.iter().map(String::as_str)).is_some() || (has("u") && has("v"))
+    }
+
+    /// Each feature's length in millimetres, or none if it is no line. `crs` overrules the layer's own system.
+    ///
+    /// # Errors
+    /// If the system is unknown.
+    pub fn lengths(&self, crs: Option<&str>) -> Result<Vec<Option<u64>>> {
+        measure(self, &ReadOptions { crs: crs.map(String::from), ..ReadOptions::default() })
+    }
+
+    /// Makes its features the streets of a graph. Each has a row: its ends, its weight, and whether it is two arcs.
+    ///
+    /// # Errors
+    /// If the system is unknown, or a node is on no line.
+    pub fn attach_to(self, input: &mut Input, rows: &[([u32; 2], Weight, bool)], options: &ReadOptions) -> Result<()> {
+        let lengths: Vec<u64> = measure(&self, options)?.into_iter().map(Option::unwrap_or_default).collect();
+        let mut streets_of_rows = Vec::new();
+        let mut passages = Vec::new();
+        for (feature, &(ends, weight, is_two_arcs)) in (0..).zip(rows) {
+            streets_of_rows.push(Street { feature, ends, weight, stated: Stated::Nothing });
+            passages.push(Passage { along: Some(weight), against: is_two_arcs.then_some(weight) });
+        }
+        let pieces = Pieces { streets: streets(self, &streets_of_rows, &lengths, options)?, passages };
+        let streets = pieces.link(&input.graph, options.parallel_edges);
+        input.coordinates = Some(streets.junctions.iter().copied().map(Some).collect());
+        input.streets = Some(streets);
+        Ok(())
+    }
 }
 
 /// Adds the rows of one part, which has so many features before it.

@@ -11,7 +11,6 @@ use crate::read::collector::Collector;
 use crate::read::options::Format;
 use crate::read::remarks::Remarks;
 use crate::read::source::{Content, Source};
-use crate::read::table::names;
 
 /// A GeoPackage or a Shapefile.
 pub(in crate::read) fn read_file(source: Source, collector: &mut Collector) -> Result<()> {
@@ -34,8 +33,7 @@ pub(in crate::read) fn is_parquet_of_lines(source: &mut Source, collector: &Coll
         return Ok(true);
     }
     let columns = file.column_names();
-    let has = |name: &str| !names::matches(&columns, name).is_empty();
-    if names::ends(columns.iter().map(String::as_str)).is_some() || (has("u") && has("v")) {
+    if Layer::names_ends(&columns) {
         return Ok(false);
     }
     // A table of calls may have the point where each was made. With under two columns, it cannot be a table.

@@ -13,10 +13,12 @@ mod entry;
 mod features;
 mod files;
 mod network;
+mod scored;
 mod text_entry;
 
 pub(super) use edge_table::{attach_streets, open_edges};
 pub(super) use entry::{is_parquet_of_lines, read_file, read_parquet};
 pub use features::Layer;
 pub(super) use files::geojson::has_signature;
+pub(super) use scored::{is_layer, read_scored, read_scored_geojson};
 pub(super) use text_entry::read_geojson;

@@ -8,7 +8,7 @@ use super::simplify::{Arc, Segments, Simplified};
 use super::way::SHOWN_TAGS;
 use crate::read::attributes::{AttributeKind, NodeAttribute};
 use crate::read::street_graph::{Passage, thousandths};
-use crate::streets::{Crs, Piece, Streets};
+use crate::streets::{Crs, Origin, Piece, Streets};
 
 /// The mean radius that OSMnx uses.
 const EARTH_METRES: f64 = 6_371_009.0;
@@ -75,7 +75,7 @@ pub(super) fn streets(
     }
     let streets = Streets {
         crs: Crs::WGS84,
-        is_layer: false,
+        origin: Origin::OpenStreetMap,
         junctions: simplified.junctions.iter().map(|&node| place(node)).collect(),
         pieces,
         vertices,

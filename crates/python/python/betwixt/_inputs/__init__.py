@@ -4,6 +4,8 @@
     sparse and dense matrices ─► matrix ─────────────────────────────────────────────────────────────┼─► Network
     NetworkX, igraph ─► graphs ──────────────────────────────────────────────────────────────────────┘
 
+A GeoDataFrame whose graph is in its lines goes through `features` alone, and the extension module reads it as a layer.
+
 Read `network.py` first, then `detect.py`. No library but NumPy is imported: an object of another can only exist if
 the caller has imported it.
 """

@@ -2,35 +2,38 @@
 
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from betwixt._errors import InputError, KeywordError
-from betwixt._inputs import frames, graphs, matrix
+from betwixt._inputs import features, frames, graphs, matrix
 from betwixt._inputs.network import Network, Reading
 from betwixt._inputs.table import MAX_EDGE_COLUMNS, read_table
-from betwixt._labels import Array, narrowed, objects
+from betwixt._labels import Array, is_instance, narrowed, objects
 
 
 def read(graph: Any, reading: Reading) -> Network:
     if reading.format not in (None, "edges", "matrix"):
         raise InputError(f'format="{reading.format}" is for a file\n  in memory a graph is "edges" or a "matrix"')
-    if _is(graph, "networkx", "Graph"):
+    if is_instance(graph, "networkx", "Graph"):
         return graphs.read_networkx(graph, reading)
-    if _is(graph, "igraph", "Graph"):
+    if is_instance(graph, "igraph", "Graph"):
         return graphs.read_igraph(graph, reading)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
         return matrix.read_sparse(graph, reading)
-    if _is(graph, "pandas", "DataFrame"):
+    if (geodataframe := features.as_geodataframe(graph)) is not None:
+        return _read_geopandas(geodataframe, reading)
+    if is_instance(graph, "pandas", "DataFrame"):
         return _read_pandas(graph, reading)
     if isinstance(graph, np.ndarray):
         return _read_array(graph, reading)
     if reading.format == "matrix":
         return matrix.read_dense(np.asarray(graph), None, reading)
-    if _is(graph, "polars", "LazyFrame"):
+    if is_instance(graph, "polars", "LazyFrame"):
         graph = graph.collect()
-    if _is(graph, "polars", "DataFrame"):
+    if is_instance(graph, "polars", "DataFrame"):
         return read_table(frames.of_polars(graph), reading)
     if hasattr(graph, "__arrow_c_stream__"):
         return read_table(frames.of_arrow(graph), reading)
@@ -43,11 +46,6 @@ def read(graph: Any, reading: Reading) -> Network:
         f"a graph cannot be of the type {type(graph).__name__}\n  pass a path, a pandas, polars or Arrow table, an "
         "array or a list of edges, a SciPy matrix, or a graph of NetworkX or igraph"
     )
-
-
-def _is(value: object, module: str, name: str) -> bool:
-    kind = getattr(sys.modules.get(module), name, None)
-    return isinstance(kind, type) and isinstance(value, kind)
 
 
 def _is_open(reading: Reading) -> bool:
@@ -68,6 +66,20 @@ def _read_pandas(table: Any, reading: Reading) -> Network:
     if has_equal_axes and _is_open(reading):
         _refuse_small_matrix(table.to_numpy())
     return read_table(frames.of_pandas(table), reading)
+
+
+def _read_geopandas(table: Any, reading: Reading) -> Network:
+    """A table of edges that has their lines too. `weight="length"` measures those, unless it has such a column."""
+    has_lines = features.has_lines(table)
+    has_length = any(str(name).lower() == "length" for name in table.columns)
+    if has_lines and not has_length and isinstance(reading.weight, str) and reading.weight.lower() == "length":
+        reading = replace(
+            reading, weight=features.features_of(table[[table.active_geometry_name]]).lengths(reading.crs)
+        )
+    network = _read_pandas(table, reading)
+    if has_lines:
+        network.geodataframe = table.copy(deep=False)
+    return network
 
 
 def _read_mapping(columns: Mapping[Any, Any], reading: Reading) -> Network:

@@ -1,6 +1,7 @@
 """A graph of NetworkX or igraph as a `Network`, with its nodes and edges in their own order."""
 
 import numbers
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from betwixt._errors import InputError
 from betwixt._inputs.column import Column, given_weights, refuse_missing, to_times, to_weights
+from betwixt._inputs.features import system_of
 from betwixt._inputs.frames import quoted
 from betwixt._inputs.network import Network, Reading
 from betwixt._labels import narrowed, objects
@@ -28,6 +30,9 @@ def read_networkx(graph: Any, reading: Reading) -> Network:
         network.keys = narrowed(objects([edge[2] for edge in edges]))
     if nodes and {"x", "y"} <= graph.nodes[nodes[0]].keys():
         _place(network, *([value for _, value in graph.nodes(data=axis)] for axis in "xy"))
+        network.system = system_of(graph.graph.get("crs"))
+        if "shapely" in sys.modules:
+            network.shapes = objects([edge[-1].get("geometry") for edge in edges])
 
     def attribute(name: Hashable) -> list[Any]:
         return [edge[-1].get(name) for edge in edges]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betwixt import _native
+from betwixt._inputs.features import System, features_of
 from betwixt._labels import Array, Names, names_of
 
 # What a row stands for. `crates/python/src/edge_list.rs` has the same three.
@@ -29,6 +30,8 @@ class Reading:
     weight: Any
     # The column or attribute of a replay's times.
     time: Hashable
+    # The coordinate system of any shapes, if it overrules their own.
+    crs: str | None = None
 
     @property
     def directed(self) -> bool | None:
@@ -62,6 +65,12 @@ class Network:
     index: object = None
     # The x and the y of each node, for the report's map.
     places: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    # What those are in.
+    system: System | None = None
+    # One a row: its line, of Shapely, or None.
+    shapes: Array | None = None
+    # The table itself, if it has the lines of its rows.
+    geodataframe: Any = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # How it was read, by topic, for `info`.
@@ -70,6 +79,11 @@ class Network:
     @cached_property
     def names(self) -> Names:
         return names_of(self.labels)
+
+    @cached_property
+    def features(self) -> _native.Features | None:
+        """The lines and attributes of its rows. Only layers and reports need them."""
+        return None if self.geodataframe is None else features_of(self.geodataframe)
 
     def settle_direction(self, asked: bool | None) -> None:
         """Lets the keyword override a graph's own direction. An undirected edge then becomes two arcs."""

@@ -25,7 +25,7 @@ use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, counted};
 use crate::read::street_graph::{self, Passage};
-use crate::streets::Streets;
+use crate::streets::{Origin, Streets};
 use pieces::Network;
 pub(super) use pieces::millimetres;
 
@@ -77,7 +77,7 @@ pub(super) fn hand_over(layer: Layer, collector: &mut Collector) -> Result<()> {
     let Network { junctions, pieces, vertices, .. } = network;
     let attribution = attribution(&layer);
     let streets =
-        Streets { crs, is_layer: true, junctions, pieces, vertices, attributes: layer.attributes, attribution };
+        Streets { crs, origin: Origin::Lines, junctions, pieces, vertices, attributes: layer.attributes, attribution };
     street_graph::hand_over(collector, streets, passages, is_directed, &described)
 }
 
