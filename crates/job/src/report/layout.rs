@@ -10,6 +10,8 @@ use fastrand::Rng;
 const ROUNDS: i32 = 30;
 /// The step size of the last round.
 const LAST_STEP: f64 = 0.1;
+/// The least distance between nodes, as a share of what each would have on an even grid.
+const CLEARANCE: f64 = 0.6;
 /// The room between two components.
 const MARGIN: f64 = 2.0;
 /// The width of the picture over its height, which the rows of components aim for.
@@ -123,10 +125,26 @@ fn place_component(members: &[usize], distances: &[Vec<u32>], places: &mut [[f64
             pair.relax(step, places);
         }
     }
+    // A long chain has no crowd to thin, and would only crumple.
+    let nearest = |&u: &usize| members.iter().filter(|&&v| v != u).map(|&v| distances[u][v]).min().unwrap_or(0);
+    let mean_link = members.iter().map(nearest).map(f64::from).sum::<f64>() / UNIT / members.len() as f64;
+    let least_apart = (CLEARANCE * diameter / (members.len() as f64).sqrt()).min(0.9 * mean_link);
+    spread(&pairs, least_apart, places);
     if let Some(farthest) = pairs.iter().find(|pair| pair.distance == diameter) {
         farthest.turn_level(members, places);
     }
     [0, 1].map(|axis| move_to_zero(members, axis, places) + MARGIN)
+}
+
+/// Pushes apart the nodes that are nearer than `least`, so that each has room for its dot and its name.
+fn spread(pairs: &[Pair], least: f64, places: &mut [[f64; 2]]) {
+    for _ in 0..ROUNDS {
+        for &Pair { u, v, .. } in pairs {
+            if (places[u][0] - places[v][0]).hypot(places[u][1] - places[v][1]) < least {
+                Pair { u, v, distance: least }.relax(f64::INFINITY, places);
+            }
+        }
+    }
 }
 
 /// Two nodes, and how far apart they should be drawn.

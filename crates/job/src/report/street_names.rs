@@ -1,6 +1,6 @@
 //! What a map's streets are called: which attributes hold names, and which pieces make one street.
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::picture::Place;
 use betwixt_engine::roots;
@@ -12,23 +12,29 @@ use betwixt_formats::{AttributeKind, NodeAttribute};
 const NAMES: &[&str] = &[
     "name", "streetname", "roadname", "fullname", "stname", "strname", "name1", "street", "fullstreet", "nom", "nomvoie",
     "nombre", "nome", "naam", "straatnaam", "sttnaam", "strassenname", "strasse", "straße", "navn", "namn", "nimi", "nazev",
-    "nazwa", "ulica",
+    "nazwa", "ulica", "road", "label",
 ];
 /// An attribute that has "name" and one of these in its own names something other than the street.
 const OTHER_THINGS: &[&str] =
     &["file", "user", "layer", "city", "town", "county", "district", "state", "ward", "owner", "type", "class", "lang"];
 /// A road with no name goes by its number.
-const NUMBERS: &[&str] = &["ref", "roadnumber", "roadclassificationnumber", "routenumber", "label", "road"];
+const NUMBERS: &[&str] = &["ref", "roadnumber", "roadclassificationnumber", "routenumber"];
 const KINDS: &[&str] = &["highway", "fclass", "roadclass", "roadfunction", "roadtype", "class"];
 /// Pieces of one name are one street if their ends are in the same or neighbouring squares of so many steps, which is
 /// 200 m. That spans a roundabout or a dual carriageway, and parts the High Streets of two villages.
 const SQUARE: i32 = 1000;
 
-/// The attributes that describe a feature.
+/// What each feature is called.
 pub(super) struct Descriptions<'a> {
-    /// A feature's name is in the first of these that has a value for it.
-    names: Vec<&'a NodeAttribute>,
+    names: Vec<Option<Name<'a>>>,
     kinds: Option<&'a NodeAttribute>,
+}
+
+#[derive(Clone, Copy)]
+struct Name<'a> {
+    text: &'a str,
+    /// Whether it is a road's number, which no other road of the map has.
+    is_number: bool,
 }
 
 impl<'a> Descriptions<'a> {
@@ -38,23 +44,40 @@ impl<'a> Descriptions<'a> {
         let texts: Vec<(String, &NodeAttribute)> = texts.map(|attribute| (plain(&attribute.name), attribute)).collect();
         let called = |wanted: &&str| texts.iter().find(|(name, _)| name == wanted).map(|&(_, attribute)| attribute);
 
-        let mut names: Vec<_> = NAMES.iter().filter_map(called).collect();
-        if names.is_empty() {
+        let mut with_names: Vec<_> = NAMES.iter().filter_map(called).collect();
+        if with_names.is_empty() {
             let is_likely = |name: &str| name.contains("name") && !OTHER_THINGS.iter().any(|it| name.contains(it));
-            names.extend(texts.iter().find(|(name, _)| is_likely(name)).map(|&(_, attribute)| attribute));
+            with_names.extend(texts.iter().find(|(name, _)| is_likely(name)).map(|&(_, attribute)| attribute));
         }
-        names.extend(NUMBERS.iter().filter_map(called));
-        Self { names, kinds: KINDS.iter().find_map(called) }
+        let with_numbers: Vec<_> = NUMBERS.iter().filter_map(called).collect();
+
+        let features = 0..texts.first().map_or(0, |(_, attribute)| attribute.values.len() as u32);
+        let first_in = |attributes: &[&'a NodeAttribute], feature| attributes.iter().find_map(|it| value(it, feature));
+        let known: HashSet<&str> = features.clone().filter_map(|feature| first_in(&with_names, feature)).collect();
+        let name = |feature| match first_in(&with_names, feature) {
+            // A line that was merged from two streets has both names. It goes with the first that is on the map by
+            // itself; if neither is, the semicolon may be part of one name.
+            Some(text) => {
+                Some(Name { text: parts(text).find(|it| known.contains(it)).unwrap_or(text), is_number: false })
+            }
+            None => Some(Name { text: parts(first_in(&with_numbers, feature)?).next()?, is_number: true }),
+        };
+        Self { names: features.map(name).collect(), kinds: KINDS.iter().find_map(called) }
     }
 
     pub fn name(&self, feature: u32) -> Option<&'a str> {
-        self.names.iter().find_map(|attribute| value(attribute, feature))
+        Some(self.names.get(feature as usize)?.as_ref()?.text)
     }
 
     /// The kind of road, such as `residential`.
     pub fn kind(&self, feature: u32) -> Option<&'a str> {
-        value(self.kinds?, feature)
+        parts(value(self.kinds?, feature)?).next()
     }
+}
+
+/// OpenStreetMap parts several values with semicolons.
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    text.split(';').map(str::trim).filter(|part| !part.is_empty())
 }
 
 fn value(attribute: &NodeAttribute, feature: u32) -> Option<&str> {
@@ -71,17 +94,19 @@ fn first_of_list(text: &str) -> &str {
 /// For each piece that has a name, the first piece of its street.
 pub(super) fn first_pieces(streets: &Streets, descriptions: &Descriptions, junctions: &[Place]) -> Vec<Option<u32>> {
     let mut near_pairs = Vec::new();
-    let mut name_numbers: HashMap<&str, usize> = HashMap::new();
+    let mut name_numbers: HashMap<String, usize> = HashMap::new();
     // A piece of each name in each square.
     let mut occupants: HashMap<(usize, Place), u32> = HashMap::new();
     let mut is_named = vec![false; streets.pieces.len()];
     for (index, piece) in (0..).zip(&streets.pieces) {
-        let Some(name) = descriptions.name(piece.feature) else { continue };
+        let Some(&Some(Name { text, is_number })) = descriptions.names.get(piece.feature as usize) else { continue };
         is_named[index as usize] = true;
         let next_number = name_numbers.len();
-        let name = *name_numbers.entry(name).or_insert(next_number);
+        // "A 20" and "a20" are one road.
+        let name = *name_numbers.entry(text.replace(' ', "").to_lowercase()).or_insert(next_number);
         for end in piece.ends {
-            let [x, y] = junctions[end as usize].map(|along| along.div_euclid(SQUARE));
+            // The pieces of a numbered road belong together wherever they are.
+            let [x, y] = if is_number { [0, 0] } else { junctions[end as usize].map(|along| along.div_euclid(SQUARE)) };
             if let Some(occupant) = occupants.insert((name, [x, y]), index) {
                 // That one has been joined to the squares around already.
                 near_pairs.push([index, occupant]);
@@ -115,8 +140,9 @@ mod tests {
     fn the_name_is_found_under_the_headings_that_layers_use() {
         assert_eq!(name_among(&[("CITY_NAME", "Leith"), ("ST_NAME", "Shore")]).unwrap(), "Shore");
         assert_eq!(name_among(&[("file_name", "a.shp"), ("LINEARNAME", "Bay St")]).unwrap(), "Bay St");
-        assert_eq!(name_among(&[("ref", "A1"), ("name", " ")]).unwrap(), "A1");
+        assert_eq!(name_among(&[("ref", "A1;E15"), ("name", " ")]).unwrap(), "A1");
         assert_eq!(name_among(&[("name", r#"["Rua d'El-Rei", 'Rua B']"#)]).unwrap(), "Rua d'El-Rei");
+        assert_eq!(name_among(&[("name", "Tom &amp; Jerry Way")]).unwrap(), "Tom &amp; Jerry Way");
         assert_eq!(name_among(&[("surface", "asphalt"), ("username", "ada")]), None);
     }
 }

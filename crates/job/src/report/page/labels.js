@@ -37,16 +37,18 @@ class Labels {
   }
 
   /** Adds a level label on whichever side of a place has room, `clear` pixels from it. */
-  tryBeside(text, place, { clear, gap, isBold }) {
+  tryBeside(text, place, { clear, gap, isBold, prefersAbove }) {
     const label = { text, place, angle: 0, isBold };
     const across = clear + this.widthOf(label) / 2;
     const down = clear + LABEL_HEIGHT / 2;
-    const offsets = [[across, 0], [-across, 0], [0, -down], [0, down]];
+    const sides = [[across, 0], [-across, 0]];
+    const aboveAndBelow = [[0, -down], [0, down]];
+    const offsets = prefersAbove ? [...aboveAndBelow, ...sides] : [...sides, ...aboveAndBelow];
     return offsets.some((offset) => this.tryToAdd({ ...label, offset }, gap));
   }
 
   /** Adds a label along a link, if that is long and straight enough. */
-  tryAlong(text, link) {
+  tryAlong(text, link, isBold) {
     const { picture } = this.painter;
     const { points, links } = picture;
     const [from, to] = [links.from[link], links.to[link]].map((end) => this.view.toScreen([points.x[end], points.y[end]]));
@@ -56,7 +58,7 @@ class Labels {
     const bulge = Math.hypot(x - (from[0] + to[0]) / 2, y - (from[1] + to[1]) / 2);
     const angle = Math.atan((to[1] - from[1]) / (to[0] - from[0]));
     const lift = 7 + this.painter.lineWidth(this.painter.shadeOfLink(link)) / 2;
-    const label = { text, place, angle, offset: [lift * Math.sin(angle), -lift * Math.cos(angle)], isBold: false };
+    const label = { text, place, angle, offset: [lift * Math.sin(angle), -lift * Math.cos(angle)], isBold };
     return bulge < chord / 8 && chord > 0.55 * this.widthOf(label) && this.tryToAdd(label, 4);
   }
 
@@ -65,7 +67,7 @@ class Labels {
     const { picture, column } = this.painter;
     const { width, height } = this.view;
     const isSmall = picture.point_count <= 100;
-    const wanted = isSmall ? Infinity : Math.min(2 + Math.round((width * height) / 90_000), 10);
+    const wanted = isSmall ? Infinity : Math.min(2 + Math.round((width * height) / 110_000), 9);
     const box = this.view.box(0);
     let tries = 400;
     for (const row of column.order) {
@@ -76,8 +78,10 @@ class Labels {
       if (this.placed.length >= wanted || tries-- === 0) return;
       const text = clipped(naming.label(row), width < 500 ? 26 : 40);
       if (!text || named.has(text)) continue;
-      const style = { clear: ofLinks ? 7 : this.painter.radius(item) + 3, gap: isSmall ? 0 : 22, isBold: true };
-      if (this.tryBeside(text, place, style)) named.add(text);
+      const [left, bottom, right, top] = boxOfItem(picture, item);
+      const clear = ofLinks ? 7 : this.painter.radius(item) + 3;
+      const style = { clear, gap: isSmall ? 2 : 22, isBold: true, prefersAbove: right - left > 2 * (top - bottom) };
+      if ((streets && ofLinks && this.tryAlong(text, item, true)) || this.tryBeside(text, place, style)) named.add(text);
     }
   }
 
@@ -90,7 +94,7 @@ class Labels {
     const hasRoom = (link) => linkMeetsBox(picture, link, box) && pixels(link) > 45;
     for (const link of byShade(picture.link_count, hasRoom, (link) => this.painter.shadeOfLink(link)).reverse().flat().slice(0, 3000)) {
       const text = clipped(streets.nameOf(link), 40);
-      if (text && !named.has(text) && this.tryAlong(text, link)) named.add(text);
+      if (text && !named.has(text) && this.tryAlong(text, link, false)) named.add(text);
     }
   }
 

@@ -86,14 +86,14 @@ function streetNaming(streets) {
 function junctionNaming({ namesAt }) {
   const { itemOfRow } = pictureOf(data.scores[0]);
   const id = (row) => data.text[0].cells[row];
-  const label = (row) => (itemOfRow[row] < 0 ? "" : namesAt(itemOfRow[row]).slice(0, 3).join(" × "));
+  const meeting = (row) => (itemOfRow[row] < 0 ? "" : namesAt(itemOfRow[row]).slice(0, 3).join(" × "));
   return {
     entryOf: ownEntry,
-    name: (row) => label(row) || `Junction ${id(row)}`,
+    name: (row) => meeting(row) || `Junction ${id(row)}`,
     remark: () => "",
-    details: (row) => (label(row) ? [`junction ${id(row)}`] : []),
-    label,
-    texts: (row) => [label(row), id(row)],
+    details: (row) => (meeting(row) ? [`junction ${id(row)}`] : []),
+    label: (row) => namesAt(itemOfRow[row])[0] ?? "",
+    texts: (row) => [meeting(row), id(row)],
   };
 }
 

@@ -10,15 +10,16 @@ function palette() {
 /** The width of a line in each class, in pixels, where there is room. */
 const widthOf = (column, shade) => (isPeaked(column) ? [1, 1.3, 1.9, 2.5, 3.3, 4.3, 5.6][shade] : 1.6 + 0.25 * shade);
 
-/** The median length of a link, in the picture's units: how much room a mark has. */
+/** How much room a mark has, in the picture's units: between the median link and what an even spread would give. */
 function spacingOf(picture) {
   if (picture.spacing) return picture.spacing;
   const { boxes, link_count: count } = picture;
   const size = (_, link) => Math.max(boxes[4 * link + 2] - boxes[4 * link], boxes[4 * link + 3] - boxes[4 * link + 1]);
   const [left, bottom, right, top] = homeBox(picture);
   const evenly = Math.max(right - left, top - bottom, 1) / Math.sqrt(picture.point_count || 1);
+  const median = Float64Array.from({ length: count }, size).sort()[count >> 1] || evenly;
   // Links that fly across the map, as airlines do, say nothing of the room.
-  return (picture.spacing = Math.min(Float64Array.from({ length: count }, size).sort()[count >> 1] || evenly, evenly));
+  return (picture.spacing = Math.sqrt(Math.min(median, evenly) * evenly));
 }
 
 /** How one picture is drawn for one column in one view. */
@@ -29,7 +30,7 @@ class Painter {
     /** Marks shrink where they are crowded, and grow a little close up. */
     this.growth = Math.min(Math.max(0.3 * Math.log2(room + 1), 0.45), 1.5);
     /** On a crowded map, dots would hide the lines, whose colours say the same. */
-    this.hasDots = !ofLinks && (room > 14 || picture.link_count < picture.point_count / 2);
+    this.hasDots = !ofLinks && (room > 22 || picture.link_count < picture.point_count / 2);
     this.isTangle = picture.drawn_links > 2.5 * picture.point_count && !streets;
   }
 
@@ -53,7 +54,8 @@ class Painter {
     if (ofLinks) return this.picture.names.length ? 3.5 : 0;
     if (!this.picture.is_sketch) return (1.2 + 0.8 * widthOf(this.column, this.shadeOfPoint(point))) * this.growth;
     const share = shareOf(this.column, this.picture.points.row[point]);
-    return (3 + (isPeaked(this.column) ? 9 * Math.sqrt(share) : 4 * share)) * this.growth;
+    const size = Math.min((this.view.scale * spacingOf(this.picture)) / 60, 1.4);
+    return 2.5 + (isPeaked(this.column) ? 11 * Math.sqrt(share) : 5 * share) * size;
   }
 
   /** Adds a link to the context's path. */
@@ -76,7 +78,7 @@ class Painter {
     this.paintFaintLinks(context);
     yield* this.paintLinks(context);
     context.globalAlpha = 1;
-    if (this.hasDots || this.picture.names.length || this.isTangle) yield* this.paintPoints(context);
+    yield* this.paintPoints(context);
   }
 
   /** The links that a sketch was not laid out by, unless they are so many that they would hide it. */
@@ -112,7 +114,10 @@ class Painter {
     const [left, bottom, right, top] = this.view.box(20);
     const isInView = (point) => x[point] >= left && x[point] <= right && y[point] >= bottom && y[point] <= top;
     Object.assign(context, { strokeStyle: this.colours.ground, lineWidth: this.growth });
+    const showsAll = this.hasDots || this.picture.names.length > 0 || this.isTangle;
     for (const [shade, points] of byShade(x.length, isInView, (point) => this.shadeOfPoint(point)).entries()) {
+      const areFewPeaks = isPeaked(this.column) && shade === CLASS_COUNT - 1 && points.length <= 200;
+      if (!showsAll && !areFewPeaks) continue;
       context.fillStyle = ofLinks ? this.colours.ink : this.colours.classes[shade];
       for (const [at, point] of points.entries()) {
         this.traceDot(context, point, this.radius(point));

@@ -40,7 +40,7 @@ class Viewer {
   }
 
   homeView() {
-    return this.view.around(this.home, this.picture.point_count > 1000 ? 12 : Math.min(50, this.view.width / 12));
+    return this.view.around(this.home, this.picture.point_count > 300 ? 20 : 50);
   }
 
   fit() {
@@ -151,7 +151,7 @@ class Viewer {
     const items = this.chosenRows.map((other) => this.picture.itemOfRow[other]).filter((item) => item >= 0);
     if (items.length === 0) return;
     const home = this.homeView().scale;
-    const legible = 40 / spacingOf(this.picture);
+    const legible = 50 / spacingOf(this.picture);
     if (legible <= 1.5 * home) return this.fit();
     const around = this.view.around(boxAround(items.map((item) => boxOfItem(this.picture, item))), this.view.height / 5);
     this.moveTo(around.with({ scale: Math.min(around.scale, legible) }));
