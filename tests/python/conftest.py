@@ -67,6 +67,20 @@ def browser():
             yield chromium
 
 
+@pytest.fixture
+def phone(browser):
+    """The browser, with the screen of a phone."""
+    screen = {"width": 390, "height": 760, "deviceScaleFactor": 2, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    yield browser
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def overflow(phone):
+    """By how many pixels the page is wider than the phone."""
+    return phone.execute_script("return document.documentElement.scrollWidth - screen.width")
+
+
 def text(browser, selector):
     return browser.execute_script("return document.querySelector(arguments[0])?.innerText ?? ''", selector)
 

@@ -96,15 +96,20 @@ impl Wording<'_> {
             Kind::Junctions => "pass through a junction",
             Kind::Streets => "use a stretch of street",
         };
+        let reached = if self.options.targets.is_some() { "destinations".into() } else { format!("other {nodes}") };
         match measure {
+            "betweenness" if self.options.demand.is_some() => {
+                let amount = if self.options.normalize { "The share of the trips that" } else { "How many trips" };
+                format!("{amount} {pass}, if each takes the {shortest} way.")
+            }
             "betweenness" if self.options.normalize => format!("The share of all {shortest} {paths} that {pass}."),
             "betweenness" => format!("How many of the {shortest} {paths} between {nodes} {pass}."),
             "stress" => format!("How many {shortest} {paths} {pass}, with each of equal ones counted in full."),
             "closeness" => format!("How near the {nodes} within reach are, by the sum of their distances."),
             "harmonic" => format!("How near the other {nodes} are, with the nearest counting most."),
             "graph" => format!("How near the farthest of the {nodes} within reach is."),
-            "reach" if self.options.node_weights.is_empty() => format!("How many other {nodes} are within reach."),
-            "reach" => format!("The total weight of the other {nodes} within reach."),
+            "reach" if self.options.node_weights.is_empty() => format!("How many {reached} are within reach."),
+            "reach" => format!("The total weight of the {reached} within reach."),
             _ => String::new(),
         }
     }
@@ -137,6 +142,8 @@ impl Wording<'_> {
         };
         let qualifiers = [
             (self.options.sources.is_some() || self.options.targets.is_some(), "between chosen places"),
+            (self.options.demand.is_some(), "for a table of trips"),
+            (!self.options.no_through.is_empty(), "with places that cannot be passed"),
             (!self.options.node_weights.is_empty(), "with node weights"),
             (self.options.normalize, "normalized"),
             (self.stats.samples.is_some(), "estimated from a sample"),
