@@ -4,6 +4,7 @@ import json
 import time
 from pathlib import Path
 
+from conftest import overflow
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -39,7 +40,7 @@ def test_the_page_shows_runs_movers_and_a_score_over_time(betwixt, port, start, 
     Path("jobs/typo.toml").write_text("graph = 'g.csv'\nshedule = '0 2 * * *'\n")
     start("coordinator", "--listen", f"127.0.0.1:{port}", "--threads", "1", "--jobs", "jobs")
     browser.get(f"http://127.0.0.1:{port}/")
-    shows("#schedules", "<b>50% & more\tunscheduled", "typo\tbroken")
+    shows("#schedules", "<b>50% & more\tunscheduled", "typo\tbroken", "shedule")
 
     # The centre of a star lies between all pairs of its leaves: 3 pairs of three, and 6 of four.
     run_once([("hub", leaf) for leaf in ["a", "b", "old"]])
@@ -66,3 +67,22 @@ def test_the_page_shows_runs_movers_and_a_score_over_time(betwixt, port, start, 
     assert not browser.find_elements("css selector", "img, b")
     assert browser.get_log("browser") == []
     browser.get("about:blank")
+
+
+def test_a_schedule_says_when_it_runs_and_that_it_is_paused_and_fits_a_phone(betwixt, port, start, phone, shows):
+    Path("jobs").mkdir()
+    for name, cron in [("nightly", "30 2 * * *"), ("weekly", "0 6 * * 7"), ("odd", "*/7 3 1 1 *")]:
+        Path(f"jobs/{name}.toml").write_text(f"{JOB}schedule = '{cron}'")
+    start("coordinator", "--listen", f"127.0.0.1:{port}", "--jobs", "jobs")
+    phone.get(f"http://127.0.0.1:{port}/")
+    shows("#schedules", "every day at 02:30 (UTC)", "every Sunday at 06:00", "*/7 3 1 1 *")
+    betwixt("schedule pause nightly")
+    shows("#schedules", "paused", "Paused since")
+    deploy("graph.csv", "source,target\na,b\nb,c\n")
+    betwixt("schedule run nightly --detach")
+    shows("#schedules", "Held up: no worker is connected")
+    start("worker", "--threads", "1")
+    shows("#runs", "done", "by hand", "2 edges")
+    shows("#trend", "b in 1 run")
+    assert overflow(phone) == 0
+    phone.get("about:blank")

@@ -20,10 +20,13 @@ use super::{jobs, openapi, result, status, submit};
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 /// The path, type and content of each of the page's files.
 const PAGE_FILES: &[(&str, &str, &str)] = &[
-    ("/", "text/html; charset=utf-8", include_str!("page.html")),
-    ("/page.css", "text/css; charset=utf-8", include_str!("page.css")),
-    ("/page.js", JAVASCRIPT, include_str!("page.js")),
-    ("/schedules.js", JAVASCRIPT, include_str!("schedules.js")),
+    ("/", "text/html; charset=utf-8", include_str!("page/page.html")),
+    ("/page.css", "text/css; charset=utf-8", include_str!("page/page.css")),
+    ("/page.js", JAVASCRIPT, include_str!("page/page.js")),
+    ("/text.js", JAVASCRIPT, include_str!("page/text.js")),
+    ("/requests.js", JAVASCRIPT, include_str!("page/requests.js")),
+    ("/jobs.js", JAVASCRIPT, include_str!("page/jobs.js")),
+    ("/schedules.js", JAVASCRIPT, include_str!("page/schedules.js")),
 ];
 const COMMON_HEADERS: [(&str, &str); 4] = [
     ("cache-control", "no-store"),

@@ -2,8 +2,8 @@
 // The schedules, and the history of one. The address says which, and whose score is drawn: #schedule=NAME&name=NODE.
 
 const SHOWN_MOVERS = { rose: 5, fell: 5, new: 3, gone: 3 };
-// The edges of the plot, in the chart's viewBox.
-const PLOT = { left: 70, right: 512, top: 10, bottom: 226 };
+const TRIGGERS = { hand: "by hand", rerun: "run again", backfill: "a past day" };
+const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 // What the chart shows, so that it is fetched again only after a run or another choice.
 let drawn = null;
 
@@ -20,24 +20,49 @@ function figure(score, signDisplay = "auto") {
   return score.toLocaleString("en", { notation, signDisplay, ...digits });
 }
 
-function scheduleRow({ name, state, schedule, timezone, next_run, last_success }) {
+// The commonest cron expressions in words, and any other as it is.
+function timetable({ schedule, timezone }) {
+  const [minute, hour, day, month, weekday, sixth] = schedule.trim().split(/\s+/);
+  const asItIs = `${schedule} (${timezone})`;
+  const isNumber = field => /^\d+$/.test(field);
+  if (sixth || month !== "*" || !isNumber(minute)) return asItIs;
+  if (hour === "*" && day === "*" && weekday === "*") return `every hour at :${minute.padStart(2, "0")} (${timezone})`;
+  if (!isNumber(hour)) return asItIs;
+  const at = `at ${hour.padStart(2, "0")}:${minute.padStart(2, "0")} (${timezone})`;
+  if (isNumber(day) && weekday === "*") return `day ${day} of each month ${at}`;
+  if (day !== "*") return asItIs;
+  if (weekday === "*") return `every day ${at}`;
+  if (weekday === "1-5") return `Monday to Friday ${at}`;
+  return isNumber(weekday) ? `every ${WEEKDAYS[Number(weekday)]} ${at}` : asItIs;
+}
+
+// Why a schedule is not simply waiting for its next time.
+function holdUps({ paused_since, waiting, requested }) {
   return [
-    element("a", { href: address(name) }, name),
-    element("span", { className: state }, state),
-    schedule && `${schedule}, ${timezone}`,
-    when(next_run),
-    when(last_success, schedule ? "never" : ""),
+    paused_since && `Paused since ${time(paused_since)}`,
+    waiting && `Held up: ${waiting}`,
+    requested > 0 && `${count(requested, "more run")} asked for`,
   ];
 }
 
-function runRow({ due, state, started, ended, tries, error, result }) {
+function scheduleRow(job) {
+  const why = listed(...holdUps(job)) || (job.error?.cause ?? "");
+  return [
+    element("a", { href: address(job.name) }, job.name),
+    [badge(job.state), why && element("small", {}, ...withCode(why))],
+    job.schedule && element("span", { title: job.schedule }, timetable(job)),
+    job.paused_since ? "" : when(job.next_run),
+    when(job.last_success, job.schedule ? "never" : ""),
+  ];
+}
+
+function runRow({ due, state, trigger, started, ended, tries, error, result }) {
+  const how = listed(TRIGGERS[trigger], tries > 1 && `${tries} tries`);
   return [
     time(due),
-    element("span", { className: state }, state),
+    [badge(state), how && element("small", {}, how)],
     ended === null ? "" : duration(Math.max(1, ended - started)),
-    tries,
-    result?.edges.toLocaleString("en"),
-    result && element("span", { title: result.input_sha256 }, result.input_sha256.slice(0, 8)),
+    result && element("span", { title: `SHA-256 ${result.input_sha256}` }, count(result.edges, "edge")),
     result?.output ?? withCode(error?.cause ?? ""),
   ];
 }
@@ -47,7 +72,7 @@ function showMovers(name, movers) {
   setText("#moves", movers?.since ? `Since ${time(movers.since)}: ${counts.join(", ")}.` : "There are no two results yet.");
   const row = mover => [
     element("a", { href: address(name, mover.name) }, mover.name.join(" – ")),
-    element("span", { className: mover.status }, mover.status),
+    badge(mover.status),
     figure(mover.new_score),
     figure(mover.change, "exceptZero"),
     `${mover.old_rank ?? "–"} → ${mover.new_rank ?? "–"}`,
@@ -67,7 +92,10 @@ function shape(tag, attributes, ...children) {
 function draw(points) {
   const known = points.filter(point => point.score !== null);
   if (!known.length) return find("#chart").replaceChildren();
-  const { left, right, top, bottom } = PLOT;
+  // A unit is a pixel, so that the chart's text is as large on a phone as elsewhere.
+  const width = find("#chart").clientWidth;
+  find("#chart").setAttribute("viewBox", `0 0 ${width} 250`);
+  const { left, right, top, bottom } = { left: 70, right: width - 8, top: 10, bottom: 226 };
   const first = points[0].due;
   const last = points.at(-1).due;
   const highest = Math.max(...known.map(point => point.score)) || 1;
@@ -107,7 +135,7 @@ function showSearchFields(schedule, fields, name) {
 async function showTrend({ name: schedule, movers, last_success }) {
   const asked = choice().get("schedule") === schedule ? choice().getAll("name") : [];
   const name = asked.some(Boolean) ? asked : (movers?.top ?? []);
-  const wanted = JSON.stringify([schedule, name, last_success, movers?.since]);
+  const wanted = JSON.stringify([schedule, name, last_success, movers?.since, innerWidth]);
   if (wanted === drawn) return;
   const fields = !movers?.top ? [] : movers.top.length === 2 ? ["source", "target"] : ["node"];
   const query = new URLSearchParams(fields.map((field, at) => [field, name[at] ?? ""]));
@@ -124,20 +152,20 @@ async function showTrend({ name: schedule, movers, last_success }) {
 
 async function showSchedules(schedules) {
   find("#schedules").hidden = !schedules.length;
-  fillTable("#schedules table", ["Job", "State", "Schedule", "Next run", "Last success"], schedules.map(scheduleRow));
+  fillTable("#schedules table", ["Job", "State", "Runs", "Next run", "Last success"], schedules.map(scheduleRow));
   const chosen = schedules.find(({ name }) => name === choice().get("schedule")) ?? schedules.find(each => each.schedule);
   find("#history").hidden = !chosen;
   if (!chosen) return;
   const job = await get(`schedules/${encodeURIComponent(chosen.name)}`);
   setText("#history h2", `${job.name}: ${job.state}`);
   const plan = [
-    job.next_run_local && `Next run: ${job.next_run_local}`,
+    ...holdUps(job),
+    !job.paused_since && job.next_run_local && `Next run: ${job.next_run_local}`,
     job.next_retry && `Next retry: ${time(job.next_retry)}`,
-    job.waiting && `Waiting: ${job.waiting}`,
   ];
-  setText("#plan", plan.filter(Boolean).join(" · "));
+  showMessage("#plan", listed(...plan));
   showMessage("#fault", errorText(job.error));
   showMovers(job.name, job.movers);
-  fillTable("#runs", ["Due", "State", "Took", "Tries", "Edges", "Input", "Result"], job.runs.map(runRow), "No runs yet.");
+  fillPages("#runs", ["Due", "Outcome", "Took", "Graph", "Result"], job.runs, runRow, "No runs yet.");
   await showTrend(job);
 }
