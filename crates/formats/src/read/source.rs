@@ -247,10 +247,12 @@ impl Layer {
     }
 }
 
-/// The size of the first block's header, in four bytes, and then its type. A file that is cut inside these passes too.
+/// The size of the first block's header, in four bytes, and then its type. A file that is cut inside these passes too,
+/// and so does one that is damaged there and shows the type of its second block.
 fn is_pbf(head: &[u8]) -> bool {
     const TYPE: &[u8] = b"\x0a\x09OSMHeader";
     match head {
+        _ if head.contains(&0) && memchr::memmem::find(head, b"\x0a\x07OSMData\x18").is_some() => true,
         [0, 0, _, _, rest @ ..] => rest.starts_with(TYPE) || TYPE.starts_with(rest),
         _ => matches!(head, [0] | [0, 0] | [0, 0, 0]),
     }

@@ -32,7 +32,7 @@ use std::fs::File;
 use betwixt_engine::{Choice, Error, Result};
 
 use super::collector::Collector;
-use super::head::Head;
+use super::head::{HEAD_BYTES, Head};
 use super::options::{Network, ReadOptions};
 use super::remarks::{Remarks, counted, shown};
 use super::street_graph;
@@ -43,12 +43,21 @@ use simplify::Segments;
 use speeds::Speeds;
 use way::Rules;
 
-/// A change file passes too, so that its reader can say what it is.
+/// A change file and Overpass's JSON pass too, so that they are refused as what they are.
 pub(super) fn has_signature(head: &Head) -> bool {
-    matches!(super::xml::root_name(head.text).as_deref(), Some("osm" | "osmchange"))
+    matches!(super::xml::root_name(head.text).as_deref(), Some("osm" | "osmchange")) || is_overpass_json(head.text)
+}
+
+/// It would otherwise pass for Cytoscape's, which also has `elements`.
+fn is_overpass_json(start: &str) -> bool {
+    start.trim_start().starts_with('{') && start.contains("\"osm3s\"") && start.contains("\"elements\"")
 }
 
 pub(super) fn read_xml(text: &mut Text, collector: &mut Collector) -> Result<()> {
+    if is_overpass_json(text.peek(HEAD_BYTES)?) {
+        return Err(Error::invalid("the file is OpenStreetMap in Overpass's JSON, which is not read")
+            .hint("ask for XML: start the query with [out:xml];"));
+    }
     let threads = collector.options.threads;
     read(collector, "XML", |rules, _| xml::read(text, rules, threads))
 }

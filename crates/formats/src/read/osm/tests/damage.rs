@@ -150,6 +150,7 @@ fn a_damaged_block_is_refused_with_its_place() {
         ([&start[..], &blob("OSMData", &bytes(6, b"?"))].concat(), "LZ4"),
         ([&start[..], &blob("OSMData", &[number(2, 1 << 30), bytes(3, b"?")].concat())].concat(), "limit of 32 MiB"),
         (header("HistoricalInformation"), "osmium time-filter"),
+        ([b"????", &VILLAGE_PBF[4..]].concat(), "at byte 0, the file is damaged"),
         (header("Teleports"), "the feature \"Teleports\""),
     ];
     for (content, expected) in cases {
@@ -185,6 +186,7 @@ fn xml_that_is_no_whole_map_is_refused_with_its_line() {
         (with("<way id='0'><nd ref='1'/><nd ref='3'/><tag k='highway' v='road'/></way>"), "way 0 is in the file twice"),
         (with("<way id='7' version='1'/><way id='7' version='2' visible='false'/>"), "way 7 is there in several"),
         (with("<remark> runtime error: Query timed out </remark>"), "line 22: the server stopped"),
+        (r#"{"osm3s": {}, "elements": [{"type": "node", "id": 1}]}"#.into(), "[out:xml]"),
         (with("<action type='delete'/>"), "osmium apply-changes"),
         ("<?xml version='1.0'?><osmChange><create/></osmChange>".into(), "osmium apply-changes"),
     ];
