@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use super::limits;
 use super::remarks::Remarks;
-use crate::streets::Crs;
 
 /// The names that the two coordinates of a node go by. All but the first are those of degrees.
 const COORDINATE_NAMES: [[&str; 2]; 5] =
@@ -76,8 +75,6 @@ pub(super) struct Attributes {
     labels: Vec<(u32, String)>,
     columns: Vec<Column>,
     too_many: bool,
-    /// What the coordinates are in, if the file says.
-    pub crs: Option<Crs>,
 }
 
 /// The labels, attributes and coordinates of an [`Input`](crate::Input).
@@ -85,7 +82,7 @@ type Finished = (Option<Vec<String>>, Vec<NodeAttribute>, Option<Vec<Option<[f64
 
 impl Attributes {
     pub fn new(keep: bool) -> Self {
-        Self { keep, labels: Vec::new(), columns: Vec::new(), too_many: false, crs: None }
+        Self { keep, labels: Vec::new(), columns: Vec::new(), too_many: false }
     }
 
     pub fn label(&mut self, node: u32, label: &str) {

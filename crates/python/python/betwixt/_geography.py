@@ -16,6 +16,8 @@ from betwixt._inputs.features import Lines, System, TextColumn
 from betwixt._inputs.network import Network
 from betwixt._labels import Array, objects
 
+# The result has these already, with labels in their own types.
+NAME_COLUMNS = ("node", "source", "target")
 # Lengths are rounded to this.
 SHORTEST_METRES = 0.001
 
@@ -56,7 +58,7 @@ class Geography:
             pieces = source.frame.iloc[features].copy()
             pieces[pieces.active_geometry_name] = _geopandas().GeoSeries(_shapes(drawn), crs=_crs(drawn)).array
             return pieces
-        columns = {column[0]: array_of(column) for column in drawn["columns"]}
+        columns = {column[0]: array_of(column) for column in drawn["columns"] if column[0] not in NAME_COLUMNS}
         return _geopandas().GeoDataFrame(columns, geometry=_shapes(drawn), crs=_crs(drawn))
 
     def whole_lines(self, pieces: dict[str, Array], measures: list[str]) -> Any:
@@ -91,7 +93,10 @@ class Geography:
 
 
 def with_columns(frame: Any, columns: dict[str, Array]) -> Any:
-    """Adds a result's columns to a frame. One of the frame's that has the same name and other values is renamed."""
+    """Adds a result's columns to a frame. One of the frame's that has the same name and other values is renamed.
+
+    The names of nodes come first, and the shapes last.
+    """
     for name, values in columns.items():
         if name in frame.columns and not np.array_equal(frame[name].to_numpy(object), values.astype(object)):
             free = f"input_{name}"
@@ -99,7 +104,9 @@ def with_columns(frame: Any, columns: dict[str, Array]) -> Any:
                 free = f"input_{free}"
             frame = frame.rename(columns={name: free})
         frame[name] = values
-    return frame
+    first = [name for name in NAME_COLUMNS if name in columns]
+    last = frame.active_geometry_name
+    return frame[[*first, *(name for name in frame.columns if name not in (*first, last)), last]]
 
 
 def _geopandas() -> Any:

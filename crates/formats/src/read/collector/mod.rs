@@ -21,6 +21,7 @@ use super::log::{Event, Log, TimedInput};
 use super::options::{Format, ReadOptions};
 use super::remarks::{Remarks, counted, shown};
 use super::{Input, limits, lookalikes};
+use crate::streets::Crs;
 pub(super) use edge::{Edge, Way};
 pub(super) use numbering::{Numbering, check_count, whole};
 pub(super) use pieces::{Passage, Pieces};
@@ -38,6 +39,8 @@ pub(super) struct Collector<'a> {
     pub speeds: BTreeMap<String, f64>,
     /// As in [`Input`].
     pub first_thru_node: Option<u64>,
+    /// Likewise.
+    pub crs: Option<Crs>,
     builder: GraphBuilder,
     self_loops: usize,
     any_arc: bool,
@@ -58,6 +61,7 @@ impl<'a> Collector<'a> {
             attributes: Attributes::new(options.keep_attributes),
             log: None,
             first_thru_node: None,
+            crs: None,
             pieces: None,
             speeds: BTreeMap::new(),
             builder: GraphBuilder::undirected(),
@@ -224,7 +228,6 @@ impl<'a> Collector<'a> {
             remarks.decide("weights", if counts_repeats { "none, so each repeat of an edge counts 1" } else { "none" });
         }
         report::changes(&graph, options, first_zero, &mut remarks);
-        let crs = attributes.crs.clone();
         let (labels, attributes, mut coordinates) = attributes.finish(&graph, &mut remarks);
         let streets = pieces.map(|pieces| pieces.link(&graph, options.parallel_edges));
         if let Some(streets) = &streets {
@@ -240,7 +243,7 @@ impl<'a> Collector<'a> {
             labels,
             attributes,
             coordinates,
-            crs,
+            crs: self.crs,
             streets,
             first_thru_node: self.first_thru_node,
         })

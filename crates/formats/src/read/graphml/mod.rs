@@ -84,7 +84,7 @@ impl Reader {
             "edge" => self.edge(xml, &child, way, collector),
             "key" => self.keys.declare(xml, &child),
             "data" if child.get("key").is_some_and(|id| self.keys.is_named(id, "crs")) => {
-                collector.attributes.crs = xml.text(&child, None)?.and_then(|text| Crs::parse(&text));
+                collector.crs = xml.text(&child, None)?.and_then(|text| Crs::parse(&text));
                 Ok(())
             }
             "hyperedge" => Err(Error::invalid("a hyperedge has no length or direction for a path to follow")
