@@ -1,5 +1,6 @@
 //! The ways in which files and users name a coordinate system.
 
+use betwixt_engine::{Error, Result};
 use serde_json::Value;
 
 use super::wkt::Element;
@@ -7,6 +8,8 @@ use crate::streets::Crs;
 
 /// Bytes in the definition of a system. Real ones have a few thousand.
 const MAX_DEFINITION: usize = 1 << 18;
+/// Characters of a name in a message.
+const MAX_SHOWN: usize = 80;
 const WEB_MERCATOR: u32 = 3857;
 /// What Web Mercator was called before it had its code: by the EPSG, by ESRI, and in jest by OpenLayers.
 const WEB_MERCATOR_ALIASES: [u32; 4] = [3785, 102_100, 102_113, 900_913];
@@ -41,6 +44,18 @@ impl Crs {
         }
     }
 
+    /// The system that a user names as the value of a key.
+    ///
+    /// # Errors
+    /// If [`Self::parse`] does not understand it.
+    pub fn given(value: &str, key: &str) -> Result<Self> {
+        Self::parse(value).ok_or_else(|| {
+            let value: String = value.chars().take(MAX_SHOWN).collect();
+            Error::invalid(format!("`{key}` is {value:?}, which names no coordinate system"))
+                .hint("give a code such as EPSG:27700, or the text of a .prj file")
+        })
+    }
+
     fn from_identifier(text: &str) -> Option<Self> {
         let text = text.to_ascii_uppercase();
         let code = text.rsplit([':', '/', '#']).next()?;
@@ -59,7 +74,7 @@ impl Crs {
             let system: Value = serde_json::from_str(self.projjson.as_deref()?).ok()?;
             Some(horizontal(&system)["name"].as_str()?.to_owned())
         };
-        let name = in_wkt().or_else(in_projjson).map(|name| name.chars().take(80).collect::<String>());
+        let name = in_wkt().or_else(in_projjson).map(|name| name.chars().take(MAX_SHOWN).collect::<String>());
         match (self.epsg, name) {
             (Some(code), Some(name)) => format!("EPSG:{code}, {name:?}"),
             (Some(code), None) => format!("EPSG:{code}"),

@@ -21,6 +21,8 @@ const DATUMS: &str = include_str!("datums.txt");
 const NAD27: &str = "+ellps=clrk66 +towgs84=-8,160,176";
 /// The geographic systems whose unit is the grad, which their PROJ parameters do not say.
 const IN_GRADS: [u32; 6] = [4807, 4810, 4811, 4816, 4821, 4902];
+/// The Czech and Slovak systems whose axes point south and west, which their parameters do not say either.
+const SOUTH_AND_WEST: [u32; 2] = [2065, 5513];
 const GEOGRAPHIC: [&str; 7] =
     ["GEOGCS", "GEOGCRS", "GEOGRAPHICCRS", "GEODCRS", "GEODETICCRS", "BASEGEOGCRS", "BASEGEODCRS"];
 const DEGREE: f64 = PI / 180.0;
@@ -37,7 +39,8 @@ impl Definition {
     pub fn of(crs: &Crs) -> Option<Self> {
         let by_code = || {
             let code = crs.epsg?;
-            Self::new(by_code(code)?, if IN_GRADS.contains(&code) { PI / 200.0 } else { DEGREE })
+            let axes = if SOUTH_AND_WEST.contains(&code) { " +axis=swu" } else { "" };
+            Self::new(&format!("{}{axes}", by_code(code)?), if IN_GRADS.contains(&code) { PI / 200.0 } else { DEGREE })
         };
         let by_wkt = || Self::from_wkt(crs.wkt.as_deref()?);
         let by_projjson = || Self::from_wkt(&projjson::to_wkt(crs.projjson.as_deref()?)?);
@@ -55,8 +58,8 @@ impl Definition {
         };
         let is_shift_stated = system.text.contains("TOWGS84") || extension.is_some() || parameters.contains("+R=");
         if !is_shift_stated && let Some(shift) = datum_shift(geographic) {
-            // Of a parameter that is given twice, the first counts.
-            parameters = format!("{shift} {parameters}");
+            // The library takes any datum on the usual modern ellipsoid for WGS 84, though the Greek one is 300 m off.
+            parameters = format!("{shift} {}", parameters.replace("+towgs84=0,0,0,0,0,0,0", ""));
         }
         Self::new(&parameters, angle_unit(geographic).unwrap_or(DEGREE))
     }

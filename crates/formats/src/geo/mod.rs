@@ -15,6 +15,7 @@ mod crs;
 mod definition;
 #[cfg(feature = "maps")]
 mod ellipsoid;
+mod nearest;
 mod projection;
 #[cfg(feature = "maps")]
 mod projjson;
@@ -27,7 +28,9 @@ mod wkt;
 
 #[cfg(feature = "maps")]
 pub use ellipsoid::metres_between;
+pub(crate) use nearest::{in_space, nearest};
 pub use projection::Projection;
+pub(crate) use projection::could_be_degrees;
 #[cfg(feature = "maps")]
 pub use shapes::Shapes;
 #[cfg(feature = "maps")]

@@ -7,6 +7,9 @@ use rayon::prelude::*;
 use super::definition::Definition;
 use crate::streets::Crs;
 
+/// In any unit, no map reaches this far. Some projections would wrap such a point round the earth.
+const MAX_COORDINATE: f64 = 1e12;
+
 /// Undoes a coordinate system. Make it once, and use it for every point.
 ///
 /// ```
@@ -24,22 +27,30 @@ pub struct Projection {
     /// None for WGS 84 itself, whose coordinates are kept to the bit.
     definition: Option<Definition>,
     title: String,
+    key: &'static str,
 }
 
 impl Projection {
     /// # Errors
     /// If the system is unknown. The error names the key `crs`.
     pub fn new(crs: &Crs) -> Result<Self> {
+        Self::named_by(crs, "crs")
+    }
+
+    /// Likewise, where another key would name the system.
+    pub(crate) fn named_by(crs: &Crs, key: &'static str) -> Result<Self> {
         let title = crs.title();
         let unknown = || {
             Error::invalid(format!("the coordinate system {title} is unknown, so nothing can be measured")).hint(
-                "name it with `crs=EPSG:CODE`, or save the layer in EPSG:4326, \
-                 as ogr2ogr -t_srs EPSG:4326 NEW OLD does",
+                format!(
+                    "name it with `{key}`, as EPSG:CODE or as the text of a .prj file, \
+                 or save the layer in EPSG:4326, as ogr2ogr -t_srs EPSG:4326 NEW OLD does"
+                ),
             )
         };
         let is_wgs84 = crs.epsg == Crs::WGS84.epsg;
         let definition = if is_wgs84 { None } else { Some(Definition::of(crs).ok_or_else(unknown)?) };
-        Ok(Self { definition, title })
+        Ok(Self { definition, title, key })
     }
 
     /// Whether the coordinates are angles, not distances on a plane.
@@ -53,6 +64,7 @@ impl Projection {
     /// If the system has no such point.
     pub fn to_lon_lat(&self, point: [f64; 2]) -> Result<[f64; 2]> {
         let place = match &self.definition {
+            _ if point.iter().any(|value| value.abs() > MAX_COORDINATE) => None,
             Some(definition) => definition.to_lon_lat(point),
             None => Some(point),
         };
@@ -60,7 +72,7 @@ impl Projection {
         place.filter(|[lon, lat]| lon.abs() <= 360.0 && lat.abs() <= 90.0).ok_or_else(|| {
             let [x, y] = point;
             Error::invalid(format!("the point {x:?} {y:?} is nowhere on earth in the system {}", self.title))
-                .hint("if the coordinates are in another system, name it with `crs=EPSG:CODE`")
+                .hint(format!("if the coordinates are in another system, name it with `{}=EPSG:CODE`", self.key))
         })
     }
 
@@ -73,6 +85,11 @@ impl Projection {
         // Threads meet the faults in any order, so the first is sought again by one.
         places.map_or_else(|| points.iter().map(|&point| self.to_lon_lat(point)).collect(), Ok)
     }
+}
+
+/// Whether every point is within the range of longitude and latitude.
+pub(crate) fn could_be_degrees(points: &[[f64; 2]]) -> bool {
+    points.iter().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0)
 }
 
 /// Without the feature `maps`, no system but WGS 84 is known.

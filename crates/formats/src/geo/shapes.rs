@@ -89,6 +89,19 @@ impl Shapes {
             .hint("features count from 0; mend or remove that one, or write the layer again")
     }
 
+    /// The centre of gravity of the polygons among these parts, or else the mean of their points. Lines have none.
+    pub(crate) fn centre(&self, parts: &[Part]) -> Option<[f64; 2]> {
+        let places = || parts.iter().filter(|part| part.kind != PartKind::Line);
+        let areas = places().filter(|part| part.kind != PartKind::Point).flat_map(|part| {
+            let ring = self.vertices_of(part);
+            // Rings may run either way.
+            let sign = signed_area(ring).signum() * if part.kind == PartKind::Hole { -1.0 } else { 1.0 };
+            triangles(ring).map(move |(area, centre)| (sign * area, centre))
+        });
+        weighted_mean(areas)
+            .or_else(|| weighted_mean(places().flat_map(|part| self.vertices_of(part)).map(|&point| (1.0, point))))
+    }
+
     pub(crate) fn vertices_of(&self, part: &Part) -> &[[f64; 2]] {
         &self.vertices[part.vertices.start as usize..part.vertices.end as usize]
     }
@@ -105,6 +118,17 @@ fn triangles(ring: &[[f64; 2]]) -> impl Iterator<Item = (f64, [f64; 2])> {
         let [[x, y], [bx, by], [cx, cy]] = [ring[0], side[0], side[1]];
         (((bx - x) * (cy - y) - (cx - x) * (by - y)) / 2.0, [(x + bx + cx) / 3.0, (y + by + cy) / 3.0])
     })
+}
+
+/// None unless the weights add up to more than 0.
+fn weighted_mean(points: impl Iterator<Item = (f64, [f64; 2])>) -> Option<[f64; 2]> {
+    let mut total = 0.0;
+    let mut sums = [0.0; 2];
+    for (weight, [x, y]) in points {
+        total += weight;
+        sums = [sums[0] + weight * x, sums[1] + weight * y];
+    }
+    Some(sums.map(|sum| sum / total)).filter(|mean| total > 0.0 && mean.iter().all(|value| value.is_finite()))
 }
 
 fn too_many(things: &str) -> Error {

@@ -22,7 +22,7 @@ use super::table::separator::Separator;
 use super::text::Text;
 
 /// What the column of nodes is usually called.
-const NODE_NAMES: [&str; 7] = ["node", "nodes", "nodeid", "id", "name", "vertex", "osmid"];
+pub(super) const NODE_NAMES: [&str; 7] = ["node", "nodes", "nodeid", "id", "name", "vertex", "osmid"];
 
 /// A table in any of the usual encodings, separators and layouts, held in memory.
 #[derive(Debug)]

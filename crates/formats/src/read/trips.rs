@@ -6,15 +6,11 @@
 //!     2 : 100.0;     3 : 12.5;
 //! ```
 
-use std::path::Path;
-
 use betwixt_engine::{Error, Result, Weight};
 
-use super::display_name;
 use super::head::{Head, starts_with_any_case};
 use super::remarks::{listed, shown};
 use super::side::SideTable;
-use super::source::{Content, Source};
 use super::text::Text;
 
 /// The usual names of the three columns.
@@ -40,7 +36,7 @@ pub struct TripRow<'a> {
 
 /// An origin-destination table that has been opened.
 pub enum TripFile {
-    /// Rows and columns. Their ends may be nodes, or places that the caller knows how to read.
+    /// Rows and columns.
     Table(SideTable),
     /// It may have millions of entries, so it is read as it goes.
     Tntp(TntpTrips),
@@ -51,18 +47,12 @@ pub struct TntpTrips(Box<Text>);
 
 impl TripFile {
     /// Tells the two kinds apart by their content.
-    pub fn open(path: &Path) -> Result<Self> {
-        let file = display_name(path);
-        let source = Source::open(path).map_err(|error| error.in_file(&file))?;
-        if source.content != Content::Text {
-            return SideTable::of(source, file, ROLES.len()).map(Self::Table);
-        }
-        let mut text = Text::new(source);
-        let head = text.peek(HEAD_BYTES).map_err(|error| error.in_file(&file))?;
-        if is_tntp(&Head::new(head, &file)) {
-            return Ok(Self::Tntp(TntpTrips(Box::new(text))));
-        }
-        SideTable::of_text(text, file, ROLES.len()).map(Self::Table)
+    pub(super) fn is_tntp(text: &mut Text) -> Result<bool> {
+        Ok(is_tntp(&Head::new(text.peek(HEAD_BYTES)?, "")))
+    }
+
+    pub(super) fn tntp(text: Text) -> Self {
+        Self::Tntp(TntpTrips(Box::new(text)))
     }
 
     /// Hands over every row, and returns what is probably wrong with the file. Errors do not name the file.
@@ -156,6 +146,7 @@ fn not_trips(text: &str) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::read::{PointOptions, SideFile, Usage};
 
     /// The rows as `origin>destination:trips`, and then any warning.
     fn read(content: &str) -> Result<String> {
@@ -163,7 +154,8 @@ mod tests {
         std::fs::write(&file, content).unwrap();
         let mut said = Vec::new();
         let each = |TripRow { ends: [from, to], trips, .. }: TripRow| said.push(format!("{from}>{to}:{trips}"));
-        let warning = TripFile::open(file.path())?.read(each)?;
+        let opened = SideFile::open(file.path(), Usage::Trips, &PointOptions::default())?;
+        let warning = opened.named.unwrap().read(each)?;
         said.extend(warning);
         Ok(said.join(" "))
     }

@@ -101,6 +101,7 @@ impl Job {
         read.keep_street_attributes = self.edges;
         let mut options = self.options();
         let node_files = NodeFiles::read(self, &mut options).map_err(|error| self.discreet_error(error))?;
+        read.keep_attributes |= node_files.has_points();
         let cache = match &self.cache {
             CacheSetting::Folder(folder) => Some(folder.clone()),
             CacheSetting::Unset | CacheSetting::Off => None,

@@ -3,6 +3,7 @@
 use betwixt_engine::Result;
 use betwixt_formats::read::read_copy;
 use betwixt_formats::remote::LocalCopy;
+use betwixt_formats::streets::Crs;
 use betwixt_formats::{Input, ReadOptions, read_graph};
 
 use super::prepared::PreparedJob;
@@ -42,24 +43,46 @@ impl PreparedJob<'_> {
         self.notes(&self.node_files.notes);
         self.warnings(&self.node_files.warnings);
         self.node_files.check(&input.graph)?;
-        self.settle_options(&input)?;
         self.place(&mut input)?;
+        self.name_system(&mut input)?;
+        self.settle_options(&input)?;
         self.output.iter().try_for_each(|output| output.check_fits(&input))?;
         Ok(input)
     }
 
-    /// Fills in the nodes that only the graph's file can tell.
-    fn settle_options(&self, input: &Input) -> Result<()> {
-        if !matches!(self.job.no_through, Some(ClosedNodes::Zones)) {
+    /// Fills in the nodes that only the graph can tell: its zones, and those nearest to points.
+    pub(super) fn settle_options(&self, input: &Input) -> Result<()> {
+        let has_zones = matches!(self.job.no_through, Some(ClosedNodes::Zones));
+        if !has_zones && !self.node_files.has_points() {
             return Ok(());
         }
-        let no_through = node_files::zones(input)?;
-        if no_through.is_empty() {
-            self.note("`no-through=zones` changes nothing: no node is numbered below FIRST THRU NODE");
-        }
         let mut options = self.options.clone();
-        options.no_through = no_through;
+        if has_zones {
+            options.no_through = node_files::zones(input)?;
+            if options.no_through.is_empty() {
+                self.note("`no-through=zones` changes nothing: no node is numbered below FIRST THRU NODE");
+            }
+        }
+        let streets = input.streets.as_ref().filter(|_| self.job.coordinates.is_none());
+        let crs = streets.map(|streets| &streets.crs).or(input.crs.as_ref());
+        let said = self.node_files.settle(input, crs, &mut options)?;
+        self.notes(&said.notes);
+        self.warnings(&said.warnings);
         self.options.settle(options);
+        Ok(())
+    }
+
+    /// The reader of a layer has used the job's `crs`. For any other graph, it is the system of the nodes' places.
+    fn name_system(&self, input: &mut Input) -> Result<()> {
+        let Some(given) = &self.job.crs else { return Ok(()) };
+        let crs = Crs::given(given, "crs")?;
+        if input.coordinates.is_some() && (input.streets.is_none() || self.job.coordinates.is_some()) {
+            input.crs = Some(crs);
+        } else if !input.decisions.iter().any(|(topic, _)| *topic == "coordinates") {
+            self.note(
+                "`crs` is unused: it is for a layer, and for the places of nodes where points or outputs need them",
+            );
+        }
         Ok(())
     }
 
@@ -69,9 +92,9 @@ impl PreparedJob<'_> {
             Some(path) if self.read.keep_attributes => {
                 self.notes(&coordinates::place(input, path).map_err(|error| self.job.discreet_error(error))?);
             }
-            Some(_) => {
-                self.note("`coordinates` is unused: it is for `report`, for layers, and for GraphML and GEXF output")
-            }
+            Some(_) => self.note(
+                "`coordinates` is unused: it is for `report`, points and layers, and for GraphML and GEXF output",
+            ),
             None => {}
         }
         Ok(())

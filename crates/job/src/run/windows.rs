@@ -54,6 +54,10 @@ impl PreparedJob<'_> {
         self.notes(&self.node_files.notes);
         self.warnings(&self.node_files.warnings);
         self.node_files.check(&input.events.nodes)?;
+        if self.node_files.has_points() {
+            // Events have no places, so such a file must serve by its names.
+            self.settle_options(&input.events.nodes.clone().into())?;
+        }
         let read_seconds = started.elapsed().as_secs_f64();
 
         // The writer drives: it calls `tables` once, and takes each window's table as that is computed. It knows

@@ -10,7 +10,7 @@ use crate::read::source::{Content, Source};
 use crate::read::text::Text;
 use crate::write::Geometries;
 
-fn unsupported() -> Error {
+pub(super) fn unsupported() -> Error {
     Error::invalid("the file is a layer, and this build of betwixt reads none").hint("build it with the feature maps")
 }
 

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::features::{Layer, Request};
 use super::files::geoparquet::GeoParquet;
-use super::network::{attribution, millimetres};
-use crate::geo::{Part, PartKind, Projection};
+use super::network::{attribution, millimetres, system};
+use crate::geo::{Part, PartKind};
 use crate::read::collector::{Collector, Passage, Pieces};
 use crate::read::container::columnar::{self, Columnar};
 use crate::read::input::Input;
@@ -43,7 +43,7 @@ pub(in crate::read) fn open_edges(
     if let Some(file) = GeoParquet::open(&mut source)?.filter(lacks_length) {
         if asks_for_length(options) {
             let layer = file.read_shapes(&request(options), remarks)?;
-            lengths = Some(measure(&layer, options)?);
+            lengths = Some(measure(&layer, options, remarks)?);
             remarks.decide("length", "measured along each row's line, in metres on the WGS 84 ellipsoid");
         } else if options.weight.is_none() && !options.unweighted && file.declares_lines() {
             remarks.note("the table names the ends of its lines; to weigh each by its length, pass `weight=length`");
@@ -70,8 +70,8 @@ fn lines(layer: &Layer) -> impl Iterator<Item = &[Part]> {
     features.filter(|parts| parts.iter().all(|part| part.kind == PartKind::Line))
 }
 
-fn measure(layer: &Layer, options: &ReadOptions) -> Result<Vec<Option<u64>>> {
-    let projection = Projection::new(&layer.system(options.crs.as_deref(), "crs")?)?;
+fn measure(layer: &Layer, options: &ReadOptions, remarks: &mut Remarks) -> Result<Vec<Option<u64>>> {
+    let (_, projection) = system(layer, options, remarks)?;
     let places = projection.all_to_lon_lat(&layer.shapes.vertices)?;
     let line = |part: &Part| &places[part.vertices.start as usize..part.vertices.end as usize];
     let lines: Vec<&[Part]> = lines(layer).collect();
@@ -138,7 +138,7 @@ fn pieces(parts: impl Iterator<Item = Result<Source>>, collector: &mut Collector
         let mut source = part?;
         let Some(file) = GeoParquet::open(&mut source)? else { return Ok(None) };
         let part = file.read(&request(options), &mut collector.remarks)?;
-        let lengths = measure(&part, options)?;
+        let lengths = measure(&part, options, &mut collector.remarks)?;
         all_lengths.extend(lengths.iter().map(|length| length.unwrap_or(0)));
         let lengths = (lacks_length(&file) && asks_for_length(options)).then_some(lengths);
         let table = Measured { table: columnar::open_edges(source, options, &mut Remarks::default())?, lengths };

@@ -2,7 +2,7 @@
 
 use betwixt_engine::{Error, Result};
 
-use crate::geo::{PartKind, Shapes};
+use crate::geo::{PartKind, Shapes, could_be_degrees};
 use crate::read::attributes::{AttributeKind, NodeAttribute};
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, listed, shown};
@@ -25,7 +25,7 @@ impl Layer {
         self.shapes.parts.iter().any(|part| part.kind == kind)
     }
 
-    pub(super) fn attribute_names(&self) -> Vec<String> {
+    pub(in crate::read) fn attribute_names(&self) -> Vec<String> {
         self.attributes.iter().map(|attribute| attribute.name.clone()).collect()
     }
 
@@ -67,9 +67,9 @@ impl Layer {
     }
 
     /// The system that the user gives with this key, or else the layer's own.
-    pub(super) fn system(&self, given: Option<&str>, key: &str) -> Result<Crs> {
+    pub(in crate::read) fn system(&self, given: Option<&str>, key: &str) -> Result<Crs> {
         if let Some(given) = given {
-            return given_system(given, key);
+            return Crs::given(given, key);
         }
         self.crs.clone().ok_or_else(|| {
             let hint = if could_be_degrees(&self.shapes.vertices) {
@@ -92,21 +92,9 @@ pub(super) fn widest(one: AttributeKind, other: AttributeKind) -> AttributeKind 
     }
 }
 
-/// The system that the value of a key names.
-pub(super) fn given_system(given: &str, key: &str) -> Result<Crs> {
-    Crs::parse(given).ok_or_else(|| {
-        Error::invalid(format!("`{key}` is {}, which names no coordinate system", shown(given)))
-            .hint("give a code such as EPSG:27700, or the text of a .prj file")
-    })
-}
-
-pub(super) fn could_be_degrees(points: &[[f64; 2]]) -> bool {
-    points.iter().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0)
-}
-
 /// What a reader is to take from a file.
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(in crate::read) struct Request<'a> {
     /// The kinds of shape that will do, the best first, each with its name in the plural.
     pub kinds: &'a [(PartKind, &'a str)],
     pub layer: Option<&'a str>,

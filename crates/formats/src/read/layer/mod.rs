@@ -3,15 +3,15 @@
 //! ```text
 //! files: GeoJSON, GeoPackage, ─► Layer ─┬─ lines ──► network ─────► the collector
 //!        Shapefile, GeoParquet          │            edge_table, for GeoParquet that names the ends of its lines
-//!                                       └─ points ─► points ──────► the nearest nodes
+//!                                       └─ points ─► ../points ───► the nearest nodes
 //! ```
 //!
 //! Start with `features`, and then `network/pieces.rs`. Without the feature `maps`, `absent.rs` stands in for all this.
 
 mod edge_table;
 mod entry;
-mod features;
-mod files;
+pub(super) mod features;
+pub(super) mod files;
 mod network;
 mod scored;
 mod text_entry;

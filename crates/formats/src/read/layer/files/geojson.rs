@@ -62,7 +62,7 @@ fn starts_as_geojson(parser: &mut Parser) -> Result<bool> {
     Ok(false)
 }
 
-pub(in crate::read::layer) fn read(text: &mut Text, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
+pub(in crate::read) fn read(text: &mut Text, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
     request.note_only_layer(remarks);
     let mut reader = Reader { shapes: Shapes::default(), columns: Columns::default(), stated: None };
     while let Some(first) = text.skip_space()? {

@@ -29,7 +29,7 @@ struct Listed {
     system: Option<i64>,
 }
 
-pub(in crate::read::layer) fn read(source: Source, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
+pub(in crate::read) fn read(source: Source, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
     let database = Database::open(source)?;
     let layers = list(&database)?;
     let names: Vec<String> = layers.iter().map(|layer| layer.table.clone()).collect();

@@ -21,7 +21,7 @@ use crate::read::source::{Content, Source, unreadable};
 use crate::streets::Crs;
 
 /// A Parquet file with shapes.
-pub(in crate::read::layer) struct GeoParquet {
+pub(in crate::read) struct GeoParquet {
     file: File,
     reader: SerializedFileReader<File>,
     /// The primary one is first.

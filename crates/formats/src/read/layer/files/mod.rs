@@ -2,10 +2,10 @@
 
 mod columns;
 mod dbf;
-pub(super) mod geojson;
-pub(super) mod geopackage;
-pub(super) mod geoparquet;
+pub(in crate::read) mod geojson;
+pub(in crate::read) mod geopackage;
+pub(in crate::read) mod geoparquet;
 mod parquet_shapes;
-pub(super) mod shapefile;
+pub(in crate::read) mod shapefile;
 mod shp;
 mod sqlite;

@@ -32,7 +32,7 @@ struct Archive {
     unpacked: u64,
 }
 
-pub(in crate::read::layer) fn read(source: Source, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
+pub(in crate::read) fn read(source: Source, request: &Request, remarks: &mut Remarks) -> Result<Layer> {
     let mut bundle = Bundle::open(source, request, remarks)?;
     let shp = bundle.file("shp")?.ok_or_else(|| Error::invalid("the .shp file is missing").hint("name that file"))?;
     let mut shapes = shp::read(&shp, bundle.file("shx")?.as_deref())?;

@@ -18,14 +18,14 @@ mod weights;
 
 use betwixt_engine::{Error, Result};
 
-use super::features::{Layer, could_be_degrees};
-use crate::geo::{PartKind, Projection};
+use super::features::Layer;
+use crate::geo::{PartKind, Projection, could_be_degrees};
 use crate::read::collector::Collector;
 use crate::read::input::Input;
 use crate::read::options::ReadOptions;
 use crate::read::remarks::{Remarks, counted};
 use crate::read::street_graph::{self, Passage};
-use crate::streets::{Origin, Streets};
+use crate::streets::{Crs, Origin, Streets};
 use pieces::Network;
 pub(super) use pieces::millimetres;
 
@@ -45,16 +45,7 @@ pub(super) fn hand_over(layer: Layer, collector: &mut Collector) -> Result<()> {
     let options = collector.options;
     let remarks = &mut collector.remarks;
     check_lines(&layer, remarks)?;
-    let crs = layer.system(options.crs.as_deref(), "crs")?;
-    let projection = Projection::new(&crs)?;
-    let reason = if options.crs.is_some() { "as asked" } else { "as the file has it" };
-    remarks.decide("coordinates", format!("{}, {reason}", crs.title()));
-    if !projection.is_geographic() && could_be_degrees(&layer.shapes.vertices) {
-        remarks.warn(format!(
-            "the coordinates are read in {}, but look like longitude and latitude; if they are, pass `crs=EPSG:4326`",
-            crs.title()
-        ));
-    }
+    let (crs, projection) = system(&layer, options, remarks)?;
 
     let mut network = Network::of(&layer.shapes, &projection)?;
     if let Some(metres) = options.snap.filter(|&metres| metres > 0.0) {
@@ -79,6 +70,21 @@ pub(super) fn hand_over(layer: Layer, collector: &mut Collector) -> Result<()> {
     let streets =
         Streets { crs, origin: Origin::Lines, junctions, pieces, vertices, attributes: layer.attributes, attribution };
     street_graph::hand_over(collector, streets, passages, is_directed, &described)
+}
+
+/// The system that the lines are in.
+pub(super) fn system(layer: &Layer, options: &ReadOptions, remarks: &mut Remarks) -> Result<(Crs, Projection)> {
+    let crs = layer.system(options.crs.as_deref(), "crs")?;
+    let projection = Projection::new(&crs)?;
+    let reason = if options.crs.is_some() { "as asked" } else { "as the file has it" };
+    remarks.decide("coordinates", format!("{}, {reason}", crs.title()));
+    if !projection.is_geographic() && could_be_degrees(&layer.shapes.vertices) {
+        remarks.warn(format!(
+            "the coordinates are read in {}, but look like longitude and latitude; if they are, pass `crs=EPSG:4326`",
+            crs.title()
+        ));
+    }
+    Ok((crs, projection))
 }
 
 /// Refuses a layer with no lines, and notes the features that are none.

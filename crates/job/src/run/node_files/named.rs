@@ -1,99 +1,102 @@
-//! `sources`, `targets`, `node-weights`, `demand` and `no-through`: files that name nodes.
-//!
-//! They are read before the graph, so that a mistake in one costs no wait, and checked against it afterwards.
-
-use std::path::{Path, PathBuf};
+//! Files that name nodes: a list of them, their weights, or the trips between them.
 
 use betwixt_engine::solve::unknown_node;
 use betwixt_engine::{Error, Graph, Options, Result, Trips, Weight};
-use betwixt_formats::read::{TripFile, TripRow};
-use betwixt_formats::remote::without_secrets;
+use betwixt_formats::read::{TripFile, TripRow, Usage};
 use betwixt_formats::{Input, SideTable};
 use foldhash::{HashMap, HashSet};
 
-use crate::job::Job;
-use crate::keys::ClosedNodes;
-
 /// The usual headers of a column of nodes.
-pub(super) const NODE: [&str; 6] = ["node", "nodeid", "id", "osmid", "vertex", "name"];
+pub(in crate::run) const NODE: [&str; 6] = ["node", "nodeid", "id", "osmid", "vertex", "name"];
 const WEIGHT: [&str; 2] = ["weight", "nodeweight"];
 
-/// The files that were read.
-#[derive(Default)]
-pub(super) struct NodeFiles {
-    files: Vec<NodeFile>,
-    /// What there is to say of how they were read.
+/// The key that a file is given for.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Sources,
+    Targets,
+    Weights,
+    Trips,
+    Closed,
+}
+
+impl Role {
+    pub fn usage(self) -> Usage {
+        match self {
+            Self::Sources | Self::Targets | Self::Closed => Usage::Subset,
+            Self::Weights => Usage::Weights,
+            Self::Trips => Usage::Trips,
+        }
+    }
+}
+
+/// What a file says, by the names of nodes.
+#[derive(Clone)]
+pub(super) enum Selection {
+    Nodes(Vec<String>),
+    Weights(Vec<(String, Weight)>),
+    Trips(Trips),
+}
+
+impl Selection {
+    pub fn put_in(self, options: &mut Options, role: Role) {
+        match (self, role) {
+            (Self::Nodes(nodes), Role::Sources) => options.sources = Some(nodes),
+            (Self::Nodes(nodes), Role::Targets) => options.targets = Some(nodes),
+            (Self::Nodes(nodes), _) => options.no_through = nodes,
+            (Self::Weights(weights), _) => options.node_weights = weights,
+            (Self::Trips(trips), _) => options.demand = Some(trips),
+        }
+    }
+}
+
+/// A file that has been read.
+pub(super) struct Named {
+    /// What messages call it.
+    file: String,
+    /// Each name in it, after its line.
+    names: Vec<(u64, String)>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
-struct NodeFile {
-    path: PathBuf,
-    /// Each name in it, after its line.
-    names: Vec<(u64, String)>,
-}
-
-impl NodeFiles {
-    /// Reads the job's files into `options`.
-    pub fn read(job: &Job, options: &mut Options) -> Result<Self> {
-        let mut files = Self::default();
-        if let Some(path) = &job.sources {
-            options.sources = Some(files.read_subset(path)?);
+impl Named {
+    pub fn read(name: &str, mut file: TripFile, role: Role) -> Result<(Self, Selection)> {
+        let mut named = Self { file: name.into(), names: Vec::new(), notes: Vec::new(), warnings: Vec::new() };
+        if let TripFile::Table(table) = &mut file {
+            named.notes.append(&mut table.notes);
         }
-        if let Some(path) = &job.targets {
-            options.targets = Some(files.read_subset(path)?);
-        }
-        if let Some(path) = &job.node_weights {
-            options.node_weights = files.read_weights(path).map_err(|error| error.in_file(path.display()))?;
-        }
-        if let Some(path) = &job.demand {
-            options.demand = Some(files.read_trips(path).map_err(|error| error.in_file(path.display()))?);
-        }
-        if let Some(ClosedNodes::Listed(path)) = &job.no_through {
-            options.no_through = files.read_subset(path)?;
-        }
-        Ok(files)
+        let selection = match (file, role.usage()) {
+            (TripFile::Table(table), Usage::Subset) => Ok(Selection::Nodes(named.read_subset(&table))),
+            (TripFile::Table(table), Usage::Weights) => named.read_weights(&table).map(Selection::Weights),
+            (file, _) => named.read_trips(file).map(Selection::Trips),
+        };
+        Ok((named, selection.map_err(|error| error.in_file(name))?))
     }
 
     /// Refuses a name that the graph lacks.
     pub fn check(&self, graph: &Graph) -> Result<()> {
-        for NodeFile { path, names } in &self.files {
-            if let Some((line, name)) = names.iter().find(|(_, name)| graph.find(name).is_none()) {
-                return Err(unknown_node(graph, name).in_file(without_secrets(path)).at_line(*line));
-            }
+        match self.names.iter().find(|(_, name)| graph.find(name).is_none()) {
+            Some((line, name)) => Err(unknown_node(graph, name).in_file(&self.file).at_line(*line)),
+            None => Ok(()),
         }
-        Ok(())
-    }
-
-    fn read_table(&mut self, path: &Path, columns: usize) -> Result<SideTable> {
-        let mut table = SideTable::read(path, columns)?;
-        if table.rows.is_empty() {
-            let error = Error::invalid("the file names no node").hint("put one node on each line");
-            return Err(error.in_file(path.display()));
-        }
-        self.notes.append(&mut table.notes);
-        Ok(table)
     }
 
     /// The names in a column, which are also kept for [`Self::check`].
-    fn take_names(&mut self, path: &Path, table: &SideTable, column: usize) -> Vec<String> {
-        let names = table.rows.iter().map(|row| (row.line, row.fields[column].clone()));
-        self.files.push(NodeFile { path: path.to_owned(), names: names.clone().collect() });
-        names.map(|(_, name)| name).collect()
+    fn take_names(&mut self, table: &SideTable, column: usize) -> Vec<String> {
+        self.names = table.rows.iter().map(|row| (row.line, row.fields[column].clone())).collect();
+        self.names.iter().map(|(_, name)| name.clone()).collect()
     }
 
-    fn read_subset(&mut self, path: &Path) -> Result<Vec<String>> {
-        let table = self.read_table(path, 1)?;
+    fn read_subset(&mut self, table: &SideTable) -> Vec<String> {
         // The index column of a data frame has no name.
         let first_named = table.header.iter().position(|name| !name.is_empty());
-        let column = table.column(&NODE).or(first_named).unwrap_or(0);
-        Ok(self.take_names(path, &table, column))
+        self.take_names(table, table.column(&NODE).or(first_named).unwrap_or(0))
     }
 
-    fn read_weights(&mut self, path: &Path) -> Result<Vec<(String, Weight)>> {
-        let table = self.read_table(path, 2)?;
-        let [node_column, weight_column] = choose_weight_columns(&table)?;
-        let names = self.take_names(path, &table, node_column);
+    fn read_weights(&mut self, table: &SideTable) -> Result<Vec<(String, Weight)>> {
+        let [node_column, weight_column] = choose_weight_columns(table)?;
+        let names = self.take_names(table, node_column);
         let numbers = table.numbers::<Weight>(weight_column)?;
 
         let mut seen = HashMap::default();
@@ -115,11 +118,7 @@ impl NodeFiles {
         Ok(weights)
     }
 
-    fn read_trips(&mut self, path: &Path) -> Result<Trips> {
-        let mut file = TripFile::open(path)?;
-        if let TripFile::Table(table) = &mut file {
-            self.notes.append(&mut table.notes);
-        }
+    fn read_trips(&mut self, file: TripFile) -> Result<Trips> {
         let mut trips = Trips::default();
         let mut names = Vec::new();
         let mut seen: HashSet<String> = HashSet::default();
@@ -145,19 +144,19 @@ impl NodeFiles {
                 Error::invalid("the file holds no trips").hint("give each pair a row of origin,destination,trips")
             );
         }
-        let file = path.display();
+        let file = &self.file;
         self.warnings.extend(warning.map(|warning| format!("{file}: {warning}")));
         if staying > 0.0 {
             let staying = staying as f32;
             self.notes.push(format!("{file}: the trips that end where they start, {staying} in all, take no path"));
         }
-        self.files.push(NodeFile { path: path.to_owned(), names });
+        self.names = names;
         Ok(trips)
     }
 }
 
 /// The nodes of a TNTP network that are numbered below its first through node.
-pub(super) fn zones(input: &Input) -> Result<Vec<String>> {
+pub(in crate::run) fn zones(input: &Input) -> Result<Vec<String>> {
     let Some(first_thru_node) = input.first_thru_node else {
         return Err(Error::invalid("only a TNTP network has zones")
             .hint("list the nodes in a file, one a line, and pass `no-through=FILE`"));
