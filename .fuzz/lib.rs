@@ -32,6 +32,18 @@ pub fn read_folder(files: &[(&str, &[u8])]) {
     read_path(folder.path(), &options_for(files[0].1, None));
 }
 
+/// Reads the sample Shapefile, with these bytes in place of its file of this extension.
+pub fn read_shapefile(extension: &str, content: &[u8]) {
+    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/samples/lanes");
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let copy = folder.path().join("lanes.shp");
+    for other in ["shp", "dbf", "prj"] {
+        fs::copy(sample.with_extension(other), copy.with_extension(other)).expect("the sample");
+    }
+    fs::write(copy.with_extension(extension), content).expect("room for the input");
+    read_path(&copy, &options_for(content, Some(Format::Shp)));
+}
+
 /// The sum of the bytes picks the options, so that any sample file is a seed as it stands, and any change tries others.
 fn options_for(content: &[u8], format: Option<Format>) -> ReadOptions {
     let choice = content.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
@@ -42,6 +54,7 @@ fn options_for(content: &[u8], format: Option<Format>) -> ReadOptions {
     options.header = flag(choice >> 2);
     options.weighted = choice & 16 != 0;
     options.weight = (choice & 32 != 0).then(|| "length".into());
+    options.snap = (choice >> 6 == 2).then_some(5.0);
     options.columns = (choice >> 6 == 3).then(|| ["2".into(), "a".into()]);
     options
 }

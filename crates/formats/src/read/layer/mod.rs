@@ -14,6 +14,8 @@ pub(super) mod features;
 pub(super) mod files;
 mod network;
 mod scored;
+#[cfg(test)]
+mod tests;
 mod text_entry;
 
 pub(super) use edge_table::{attach_streets, open_edges};
