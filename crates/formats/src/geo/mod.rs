@@ -13,7 +13,6 @@ mod arc;
 mod crs;
 #[cfg(feature = "maps")]
 mod definition;
-#[cfg(feature = "maps")]
 mod ellipsoid;
 mod nearest;
 mod projection;
@@ -26,9 +25,10 @@ mod to_projjson;
 mod wkb;
 mod wkt;
 
+pub(crate) use ellipsoid::in_space;
 #[cfg(feature = "maps")]
 pub use ellipsoid::metres_between;
-pub(crate) use nearest::{in_space, nearest};
+pub(crate) use nearest::nearest;
 pub use projection::Projection;
 pub(crate) use projection::could_be_degrees;
 #[cfg(feature = "maps")]

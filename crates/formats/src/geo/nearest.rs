@@ -2,23 +2,9 @@
 
 use betwixt_engine::{Error, Result};
 
-/// WGS 84's radius at the equator, in metres, and its flattening.
-const RADIUS: f64 = 6_378_137.0;
-const FLATTENING: f64 = 1.0 / 298.257_223_563;
-
-/// A longitude and latitude as metres from the centre of the earth. There, the poles and the antimeridian are nothing
-/// special, and a straight line of 10 km is only a millimetre shorter than the way over the ground.
-pub(crate) fn in_space([lon, lat]: [f64; 2]) -> [f64; 3] {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (lon.to_radians().sin_cos(), lat.to_radians().sin_cos());
-    let eccentricity_squared = FLATTENING * (2.0 - FLATTENING);
-    let normal = RADIUS / (1.0 - eccentricity_squared * sin_lat * sin_lat).sqrt();
-    [normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * (1.0 - eccentricity_squared) * sin_lat]
-}
-
 /// For each point, the position of the nearest of the places, and its distance. Of equally near ones, it is the first.
 #[cfg(feature = "maps")]
 pub(crate) fn nearest(places: &[[f64; 3]], points: &[[f64; 3]]) -> Result<Vec<(usize, f64)>> {
-    use rayon::prelude::*;
     use rstar::RTree;
     use rstar::primitives::GeomWithData;
 
@@ -38,7 +24,7 @@ pub(crate) fn nearest(places: &[[f64; 3]], points: &[[f64; 3]]) -> Result<Vec<(u
         let tied = outwards.take_while(|&(_, squared)| squared == least).map(|(place, _)| place.data);
         Some((tied.fold(first.data, usize::min), least.sqrt()))
     };
-    points.par_iter().map(search).collect::<Option<_>>().ok_or_else(|| Error::invalid("no node has a place"))
+    points.iter().map(search).collect::<Option<_>>().ok_or_else(|| Error::invalid("no node has a place"))
 }
 
 #[cfg(not(feature = "maps"))]
@@ -49,6 +35,7 @@ pub(crate) fn nearest(_: &[[f64; 3]], _: &[[f64; 3]]) -> Result<Vec<(usize, f64)
 #[cfg(all(test, feature = "maps"))]
 mod tests {
     use super::*;
+    use crate::geo::in_space;
 
     #[test]
     fn the_nearest_place_is_the_nearest_on_the_ground() {

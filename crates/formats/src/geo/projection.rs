@@ -1,7 +1,6 @@
 //! Turns the coordinates of a file into longitude and latitude.
 
 use betwixt_engine::{Error, Result};
-use rayon::prelude::*;
 
 #[cfg(feature = "maps")]
 use super::definition::Definition;
@@ -76,14 +75,12 @@ impl Projection {
         })
     }
 
-    /// [`Self::to_lon_lat`] of each point, in parallel.
+    /// [`Self::to_lon_lat`] of each point.
     ///
     /// # Errors
     /// For the first point that the system does not have.
     pub fn all_to_lon_lat(&self, points: &[[f64; 2]]) -> Result<Vec<[f64; 2]>> {
-        let places: Option<_> = points.par_iter().map(|&point| self.to_lon_lat(point).ok()).collect();
-        // Threads meet the faults in any order, so the first is sought again by one.
-        places.map_or_else(|| points.iter().map(|&point| self.to_lon_lat(point)).collect(), Ok)
+        points.iter().map(|&point| self.to_lon_lat(point)).collect()
     }
 }
 

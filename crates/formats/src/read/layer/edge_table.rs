@@ -7,7 +7,6 @@
 use betwixt_engine::graph::Weight;
 use betwixt_engine::{Error, Result};
 use foldhash::HashSet;
-use rayon::prelude::*;
 
 use super::features::{Layer, Request};
 use super::files::geoparquet::GeoParquet;
@@ -74,11 +73,9 @@ fn measure(layer: &Layer, options: &ReadOptions, remarks: &mut Remarks) -> Resul
     let (_, projection) = system(layer, options, remarks)?;
     let places = projection.all_to_lon_lat(&layer.shapes.vertices)?;
     let line = |part: &Part| &places[part.vertices.start as usize..part.vertices.end as usize];
-    let lines: Vec<&[Part]> = lines(layer).collect();
-    let measured: Vec<u64> = lines.par_iter().map(|parts| millimetres(parts.iter().map(line))).collect();
     let mut lengths = vec![None; layer.shapes.features()];
-    for (parts, length) in lines.iter().zip(measured) {
-        lengths[parts[0].feature as usize] = Some(length);
+    for parts in lines(layer) {
+        lengths[parts[0].feature as usize] = Some(millimetres(parts.iter().map(line)));
     }
     Ok(lengths)
 }

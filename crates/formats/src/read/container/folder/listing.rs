@@ -32,11 +32,21 @@ const BOOKKEEPING: [&str; 8] =
 pub fn input_files(path: &Path) -> Vec<PathBuf> {
     let mut files = match Listing::of(path) {
         Ok(Some(listing)) => listing.parts.into_iter().map(|part| part.path).collect(),
-        Ok(None) if path != "-" => vec![path.to_owned()],
+        Ok(None) if path != "-" => with_neighbours(path),
         _ => Vec::new(),
     };
     files.retain(|file| file.is_file());
     files
+}
+
+/// A Shapefile's attributes and projection are in files beside it.
+fn with_neighbours(path: &Path) -> Vec<PathBuf> {
+    let neighbours = match path.extension().and_then(|extension| extension.to_str()) {
+        Some("shp") => &["shx", "dbf", "prj", "cpg"][..],
+        Some("SHP") => &["SHX", "DBF", "PRJ", "CPG"],
+        _ => &[],
+    };
+    [path.to_owned()].into_iter().chain(neighbours.iter().map(|extension| path.with_extension(extension))).collect()
 }
 
 /// The parts of one table.

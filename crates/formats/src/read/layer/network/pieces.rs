@@ -12,7 +12,6 @@ use std::ops::Range;
 
 use betwixt_engine::Result;
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use crate::geo::{PartKind, Projection, Shapes, metres_between};
 use crate::streets::Piece;
@@ -51,7 +50,9 @@ impl Network {
         }
         network.places = projection.all_to_lon_lat(&network.junctions)?;
         let places = projection.all_to_lon_lat(&network.vertices)?;
-        network.pieces.par_iter_mut().for_each(|piece| piece.millimetres = millimetres([&places[span(piece)]]));
+        for piece in &mut network.pieces {
+            piece.millimetres = millimetres([&places[span(piece)]]);
+        }
         Ok(network)
     }
 
