@@ -189,7 +189,7 @@ impl Layer {
     /// # Errors
     /// If the system is unknown.
     pub fn lengths(&self, crs: Option<&str>) -> Result<Vec<Option<u64>>> {
-        measure(self, &ReadOptions { crs: crs.map(String::from), ..ReadOptions::default() })
+        measure(self, &ReadOptions { crs: crs.map(String::from), ..ReadOptions::default() }, &mut Remarks::default())
     }
 
     /// Makes its features the streets of a graph. Each has a row: its ends, its weight, and whether it is two arcs.
@@ -197,7 +197,8 @@ impl Layer {
     /// # Errors
     /// If the system is unknown, or a node is on no line.
     pub fn attach_to(self, input: &mut Input, rows: &[([u32; 2], Weight, bool)], options: &ReadOptions) -> Result<()> {
-        let lengths: Vec<u64> = measure(&self, options)?.into_iter().map(Option::unwrap_or_default).collect();
+        let lengths: Vec<u64> =
+            measure(&self, options, &mut Remarks::default())?.into_iter().map(Option::unwrap_or_default).collect();
         let mut streets_of_rows = Vec::new();
         let mut passages = Vec::new();
         for (feature, &(ends, weight, is_two_arcs)) in (0..).zip(rows) {
