@@ -8,6 +8,7 @@ mod http;
 mod jobs;
 mod schedules;
 mod security;
+mod sharing;
 mod state;
 
 use std::io::{Read, Write};
