@@ -16,7 +16,7 @@ Examples:
   betwixt drain node2 && ssh node2 reboot       returns once no job is left on it
   betwixt drain node2 --undo
 
-Jobs move to the other workers with all their finished work. A replay or communities end where they are. A worker \
+Jobs move to the other workers with all their finished work. A job for communities ends where it is. A worker \
 stays drained until --undo, or until it is started again.";
 
 /// How often the status is asked for while the jobs move. A round choice.

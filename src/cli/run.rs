@@ -41,6 +41,9 @@ pub(super) fn run(args: &JobArgs<RunKeys>) -> Result<()> {
     if job.purpose() == Purpose::Replay {
         return replay_job(&job);
     }
+    if job.communities {
+        return carry_out(&job, Purpose::Communities, |run| run.communities().map(drop));
+    }
     carry_out(&job, Purpose::Run, |run| {
         let started = Instant::now();
         let outcome = match job.hosts.as_ref().zip(job.process) {

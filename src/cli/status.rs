@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use betwixt_cluster::{JobId, JobState, JobStatus, ScheduleStatus, Status, WorkerStatus};
+use betwixt_cluster::{JobId, JobKind, JobState, JobStatus, ScheduleStatus, Status, WorkerStatus};
 use betwixt_engine::{Error, Result, respell};
 use betwixt_formats::write::{Destination, grouped, printable, shortened};
 use betwixt_job::timetable::now;
@@ -131,7 +131,12 @@ fn write_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
     let name = printable(&job.submission.name);
     let nodes = grouped(job.submission.nodes);
     let edges = grouped(job.submission.edges);
-    writeln!(out, "job {}: {name}, {nodes} nodes and {edges} edges", job.id)?;
+    let what = match job.submission.kind {
+        JobKind::Scores => format!("{nodes} nodes and {edges} edges"),
+        JobKind::Replay => format!("a replay of {edges} events among {nodes} nodes"),
+        JobKind::Communities => format!("the communities of {nodes} nodes and {edges} edges"),
+    };
+    writeln!(out, "job {}: {name}, {what}", job.id)?;
     writeln!(out, "{}, {}  {}", job.state.name(), percent(job), printable(&remark(job)))?;
     let owner = printable(job.submission.owner.as_deref().unwrap_or("-"));
     write!(out, "owner: {owner}; priority: {}", job.submission.priority.weight())?;
@@ -146,7 +151,7 @@ fn write_job(job: &JobStatus, out: &mut dyn Write) -> io::Result<()> {
     if let Some(setback) = &job.setback {
         writeln!(out, "last setback: {}", printable(&respell(setback, console::as_flag)))?;
     }
-    let Some(summary) = &job.summary else { return Ok(()) };
+    let Some(summary) = job.summary.as_ref().filter(|_| job.submission.kind == JobKind::Scores) else { return Ok(()) };
     writeln!(out)?;
     table(["top", &summary.measure], summary.top.iter().cloned().map(Into::into), "there are no scores", out)
 }

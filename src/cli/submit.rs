@@ -6,19 +6,21 @@ use betwixt_cluster::{Client, Contact, JobId, Token};
 use betwixt_engine::Result;
 use betwixt_formats::write::Destination;
 use betwixt_job::keys::Section;
-use betwixt_job::{Notice, Purpose};
+use betwixt_job::{Notice, PreparedJob, Purpose};
 use clap::Args;
 
 use super::cluster_flags::{ContactFlags, CoordinatorFlag};
 use super::console;
 use super::job_args::{JobArgs, Keys};
-use super::run::{RunKeys, say_what_was_written};
+use super::run::say_what_was_written;
 use super::session::carry_out;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
   betwixt submit roads.csv --weight minutes -o scores.csv --coordinator head:7700 --token-file token
-  betwixt submit nightly.toml
+  betwixt submit nightly.toml --name nightly --priority 3 --time-limit 2h
+  betwixt submit messages.csv --time sent --window 7d -o weekly.csv             a replay
+  betwixt submit friends.csv --communities -o groups.csv
   id=$(betwixt submit huge.parquet --detach); betwixt result $id -o scores.csv
 
 The job goes on if this command is stopped. --threads is the most that it takes of each worker.";
@@ -36,7 +38,22 @@ pub(super) struct SubmitFlags {
     #[command(flatten)]
     coordinator: CoordinatorFlag,
     #[command(flatten)]
-    job: JobArgs<RunKeys>,
+    job: JobArgs<SubmitKeys>,
+}
+
+struct SubmitKeys;
+
+impl Keys for SubmitKeys {
+    const SECTIONS: &[Section] = &[
+        Section::Reading,
+        Section::Computing,
+        Section::Output,
+        Section::Queue,
+        Section::History,
+        Section::Cluster,
+        Section::Windows,
+        Section::Communities,
+    ];
 }
 
 #[derive(Args)]
@@ -53,6 +70,7 @@ struct ResultKeys;
 
 impl Keys for ResultKeys {
     const SECTIONS: &[Section] = &[Section::Output];
+    const EXTRA: &[&str] = &["dendrogram"];
     const GRAPH: Option<[&str; 2]> = None;
 }
 
@@ -73,14 +91,18 @@ pub(super) fn submit(flags: &SubmitFlags) -> Result<()> {
             let id = client.detach(run)?;
             return Destination::Stdout.stage(|out| writeln!(out, "{id}"))?.commit();
         }
+        if job.purpose() != Purpose::Run {
+            return client.analyse(run, say_id);
+        }
         let started = Instant::now();
-        let queued = |id: &JobId| {
-            run.note(&format!("this is job {id}; if this command is stopped, `betwixt result {id}` takes over"));
-        };
-        let outcome = run.run(|input| client.compute(&run, input, queued))?;
+        let outcome = run.run(|input| client.compute(&run, input, |id| say_id(&run, id)))?;
         say_what_was_written(&run, &outcome, started);
         Ok(())
     })
+}
+
+fn say_id(run: &PreparedJob, id: &JobId) {
+    run.note(&format!("this is job {id}; if this command is stopped, `betwixt result {id}` takes over"));
 }
 
 pub(super) fn result(flags: &ResultFlags) -> Result<()> {

@@ -12,12 +12,12 @@ use crate::contact::Contact;
 use crate::net::link::Link;
 use crate::protocol::client::{JobFile, Request, receive_download};
 use crate::protocol::hello::Hello;
-use crate::protocol::task::{Task, decode_result};
+use crate::protocol::task::Task;
 use crate::schedule::order::Order;
 use crate::status::cluster::{Status, WorkerStatus};
 use crate::status::job::{JobId, JobState, JobStatus, Submission};
 use crate::status::schedule::Receipt;
-use betwixt_engine::{Error, ErrorKind, Options, Result, Scores};
+use betwixt_engine::{Error, ErrorKind, Options, Result};
 use betwixt_formats::Input;
 use betwixt_job::cache::Blocks;
 use betwixt_job::history::short_hash;
@@ -99,12 +99,17 @@ impl Client {
             let task_hash = short_hash(&Task::encode(input, options, None));
             submission.schedule = Some(schedule.clone());
             submission.run = Some(format!("{due}-{task_hash}"));
-        } else if submission.owner.is_none() {
+        }
+        self.submit_task(submission, &Task::encode(input, options, cached))
+    }
+
+    /// The same, for the bytes of any task.
+    pub(crate) fn submit_task(&mut self, mut submission: Submission, task: &[u8]) -> Result<JobId> {
+        if submission.owner.is_none() && submission.schedule.is_none() {
             submission.owner = user_name();
         }
-        let task = Task::encode(input, options, cached);
         self.ask::<()>(&Request::Submit { submission, bytes: task.len() as u64 })?;
-        self.upload(&task)
+        self.upload(task)
     }
 
     /// This is not tried again, which could queue the job twice.
@@ -118,13 +123,12 @@ impl Client {
         link.receive().map_err(broke_off)?
     }
 
-    /// Waits for a job's scores, and hands its status to `watch` a few times a second. If the job came with
-    /// cached blocks, the others come with its scores.
-    pub(crate) fn scores(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<(Scores, Blocks)> {
+    /// Waits for the bytes of a job's result, and hands its status to `watch` a few times a second.
+    pub(crate) fn result(&mut self, id: &JobId, mut watch: impl FnMut(&JobStatus)) -> Result<Vec<u8>> {
         loop {
             let job: JobStatus = self.ask(&Request::Job { id: id.clone(), wait: true })?;
             match (job.state, &job.error) {
-                (JobState::Done, _) => return decode_result(&self.download(id, JobFile::Scores)?),
+                (JobState::Done, _) => return self.download(id, JobFile::Scores),
                 (JobState::Cancelled, _) => return Err(Error::cancelled()),
                 (_, Some(error)) => return Err(error.clone()),
                 (_, None) => watch(&job),
@@ -191,5 +195,19 @@ impl Client {
 /// As the shells of Unix and of Windows give it.
 fn user_name() -> Option<String> {
     let mut names = ["USER", "LOGNAME", "USERNAME"].into_iter().filter_map(|variable| std::env::var(variable).ok());
-    names.find(|name| !name.is_empty())
+    names.find(|name| !name.is_empty()).or_else(name_of_user_id)
+}
+
+/// Containers and cron often set none of the variables.
+fn name_of_user_id() -> Option<String> {
+    cfg_select! {
+        unix => {
+            let id = rustix::process::getuid().as_raw().to_string();
+            let users = std::fs::read_to_string("/etc/passwd").ok()?;
+            // A line is NAME:PASSWORD:ID:...
+            let line = users.lines().find(|line| line.split(':').nth(2) == Some(&id))?;
+            line.split(':').next().map(String::from)
+        }
+        _ => None,
+    }
 }

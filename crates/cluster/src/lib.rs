@@ -13,6 +13,7 @@
 //! | `schedule` | when a scheduled job is due, and whom it tells of a failure |
 //! | `status` | what a coordinator tells of its jobs, workers and schedules |
 //! | `protocol`, `contact` | the messages between a coordinator and its callers, and how they call it |
+//! | `job_files` | a job's files as a task, and its result as files |
 //! | `client`, `submit` | a client's requests, and running a job through them |
 //! | `worker` | a worker, and the child process that computes |
 //! | `allowed_urls`, `convert` | where a request over HTTP may fetch from, and the child process that reads its files |
@@ -26,6 +27,7 @@ mod convert;
 mod coordinator;
 mod hex;
 mod hosts;
+mod job_files;
 mod net;
 mod protocol;
 pub mod schedule;

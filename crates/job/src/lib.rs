@@ -36,5 +36,5 @@ pub use keys::Value;
 pub use notice::{Notice, WebhookFormat};
 pub use observer::{Log, Observer};
 pub use paths::undated_output;
-pub use run::{CommunitiesOutcome, Outcome, PreparedJob, Published, Stdout, Window, write_scores};
+pub use run::{CommunitiesOutcome, Outcome, PreparedJob, Published, ReplayInput, Stdout, Window, write_scores};
 pub use validate::Purpose;

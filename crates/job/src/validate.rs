@@ -28,9 +28,9 @@ const NOT_PAGES: [&str; 17] = [
 pub enum Purpose {
     /// One set of scores, computed here or among the job's `hosts`.
     Run,
-    /// One set of scores, computed by a coordinator's workers.
+    /// Scores, a replay or communities, computed by a coordinator's workers.
     Submit,
-    /// The same, again and again on the job's `schedule`.
+    /// One set of scores, computed in that way again and again on the job's `schedule`.
     Schedule,
     /// The scores of each window.
     Replay,
@@ -87,6 +87,11 @@ impl Job {
         self.validate_paths()?;
         self.validate_weights()?;
         self.validate_outputs()?;
+        // A coordinator's workers compute whatever the keys ask for.
+        let purpose = match (purpose, self.purpose()) {
+            (Purpose::Submit, asked @ (Purpose::Replay | Purpose::Communities)) => asked,
+            _ => purpose,
+        };
         self.validate_sections(purpose)?;
         self.options_to_validate().validate()?;
         match purpose {
@@ -159,7 +164,7 @@ impl Job {
     fn validate_sections(&self, purpose: Purpose) -> Result<()> {
         if self.first_key_of(Section::Windows).is_some() && purpose != Purpose::Replay {
             let cause = match purpose {
-                Purpose::Submit | Purpose::Schedule => "a job with windows cannot be submitted or scheduled",
+                Purpose::Schedule => "a job with windows cannot be scheduled",
                 _ => "a job with windows gives scores for each of them",
             };
             return Err(Error::invalid(cause).hint("replay it, or leave out `time`, `window` and `step`"));
@@ -204,6 +209,20 @@ impl Job {
                 "name the column of times and the length of a window, as in: `time=sent` `window=7d` `step=1d`",
             ));
         }
+        self.validate_outputs_of_replay()
+    }
+
+    /// Refuses the outputs that the result of an earlier job cannot have, if that job had this purpose.
+    #[doc(hidden)]
+    pub fn validate_outputs_of(&self, purpose: Purpose) -> Result<()> {
+        match purpose {
+            Purpose::Communities => self.validate_communities(),
+            Purpose::Replay => self.validate_sections(purpose).and_then(|()| self.validate_outputs_of_replay()),
+            _ => self.validate_sections(purpose),
+        }
+    }
+
+    fn validate_outputs_of_replay(&self) -> Result<()> {
         refuse_all_but_tables(&self.output, "only a table has a place for the scores of many windows")?;
         let for_one_graph = [
             (self.report.is_some(), "`report`"),
@@ -234,6 +253,7 @@ impl Job {
     fn is_for_communities(key: &Key) -> bool {
         matches!(key.section, Section::Graph | Section::Reading | Section::Queue | Section::Communities)
             || Self::SHARED_WITH_COMMUNITIES.contains(&key.name)
+            || key.name == "token-file"
     }
 
     /// Whether its results join a history: it asks for one, and writes to a file.

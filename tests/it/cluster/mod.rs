@@ -1,5 +1,6 @@
 //! A coordinator and its workers, as real processes on loopback.
 
+mod analyses;
 mod api;
 mod api_guards;
 mod disk;

@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use super::order::{Limits, Order, Parsed, Work};
 use crate::allowed_urls::is_allowed;
-use crate::protocol::task::{Task, decode_result};
+use crate::job_files::{read_task, write_result};
+use crate::protocol::task::Task;
 use crate::status::job::Submission;
 use betwixt_engine::{Error, Result};
 use betwixt_formats::remote;
@@ -81,11 +82,8 @@ fn parse(job: &Job, task_file: &Path) -> Result<Parsed> {
     let remarks = Remarks::default();
     let mut run = job.prepare(Purpose::Submit, &remarks)?;
     run.read.keep_attributes = true;
-    let input = run.read()?;
-    let name = run.graph_path()?.file_name().unwrap_or_default().to_string_lossy();
-    let submission = Submission::of(job, &name, input.graph.node_count(), input.graph.edge_count());
-    let task = Task::encode(&input, &run.options, None);
-    sealed::write(task_file, |out| out.write_all(&task)).map_err(|cause| {
+    let (submission, task) = read_task(&run)?;
+    sealed::write(task_file, |out| out.write_all(&task.to_bytes())).map_err(|cause| {
         Error::failed(format!("the coordinator cannot save the job's task: {cause}"))
             .hint("make room on the disk of its `state` folder, and submit the job again")
     })?;
@@ -96,10 +94,8 @@ fn write(job: &Job, task_file: &Path, scores_file: &Path, submission: &Submissio
     let remarks = Remarks::default();
     let mut run = job.prepare(Purpose::Submit, &remarks)?;
     let task = Task::decode(&read_sealed(task_file, "task")?)?;
-    let (scores, _) = decode_result(&read_sealed(scores_file, "scores")?)?;
     run.graph = Some(submission.graph_name().into());
-    run.options = task.options.into();
-    run.write_outputs(&task.input, &scores)
+    write_result(run, task, &read_sealed(scores_file, "scores")?)
 }
 
 fn read_sealed(path: &Path, what: &str) -> Result<Vec<u8>> {

@@ -11,4 +11,5 @@
 pub(crate) mod client;
 pub(crate) mod hello;
 pub(crate) mod task;
+pub(crate) mod timeline;
 pub(crate) mod worker;

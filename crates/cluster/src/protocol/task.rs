@@ -4,14 +4,16 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::timeline::Timeline;
+use betwixt_engine::communities::{Communities, Split};
 use betwixt_engine::{Error, Options, Result, Scores};
 use betwixt_formats::Input;
 use betwixt_job::cache::Blocks;
 
 /// What is uploaded for a job: a graph that is read already, and options. It names no file.
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Task {
-    /// The graph, with its labels and attributes.
+    /// The graph, with its labels and attributes. That of a replay has the nodes of all events, and no edges.
     #[serde(with = "betwixt_formats::stored")]
     pub input: Input,
     /// What to compute.
@@ -19,9 +21,24 @@ pub(crate) struct Task {
     /// If the submitter has a cache: what it holds of this job. The other blocks go back to it behind the scores.
     #[serde(default)]
     pub cached: Option<Blocks>,
+    #[serde(default)]
+    pub analysis: Analysis,
 }
 
-/// A [`Task`] that borrows its parts, so that encoding one copies no graph.
+/// What is made of the graph, and so what the bytes of the result are.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Analysis {
+    /// See [`encode_result`].
+    #[default]
+    Scores,
+    /// See [`WindowScores`].
+    Replay(Timeline),
+    /// The result is a [`Division`].
+    Communities { count: Option<usize>, has_dendrogram: bool },
+}
+
+/// A [`Task`] of scores that borrows its parts, so that encoding one copies no graph.
 #[derive(Serialize)]
 struct TaskRef<'a> {
     #[serde(with = "betwixt_formats::stored")]
@@ -35,11 +52,20 @@ impl Task {
         encode(&TaskRef { input, options, cached })
     }
 
+    pub fn to_bytes(&self) -> Vec<u8> {
+        encode(self)
+    }
+
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let malformed = |cause: &str| Error::invalid(format!("the uploaded job is malformed: {cause}"));
         let task: Self = rmp_serde::from_read(bytes).map_err(|cause| malformed(&cause.to_string()))?;
         if !has_one_value_per_node(&task.input) {
             return Err(malformed("there is not one label or attribute for each node"));
+        }
+        if let Analysis::Replay(timeline) = &task.analysis
+            && let Some(flaw) = timeline.find_flaw(&task.input.graph)
+        {
+            return Err(malformed(flaw));
         }
         Ok(task)
     }
@@ -64,10 +90,60 @@ pub(crate) fn encode_result(scores: &Scores, computed: Option<&Blocks>) -> Vec<u
 
 /// Reads what [`encode_result`] wrote.
 pub(crate) fn decode_result(mut bytes: &[u8]) -> Result<(Scores, Blocks)> {
-    let malformed = |cause| Error::failed(format!("the job's scores are malformed: {cause}"));
     let scores = rmp_serde::from_read(&mut bytes).map_err(malformed)?;
     let computed = if bytes.is_empty() { Blocks::default() } else { rmp_serde::from_read(bytes).map_err(malformed)? };
     Ok((scores, computed))
+}
+
+/// The result of a replay, and also its checkpoint: the release that computed it, and then the `Scores` of each window
+/// so far. Whoever writes them out makes the windows' graphs anew, which costs less than sending them.
+pub(crate) struct WindowScores(Vec<u8>);
+
+impl WindowScores {
+    pub fn new(release: &str) -> Self {
+        Self(encode(&release))
+    }
+
+    pub fn push(&mut self, scores: &Scores) {
+        self.0.extend(encode(scores));
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.0
+    }
+
+    /// The release, and the scores of one window after another.
+    pub fn decode(mut bytes: &[u8]) -> Result<(String, impl Iterator<Item = Result<Scores>>)> {
+        let release = rmp_serde::from_read(&mut bytes).map_err(malformed)?;
+        let next = move || (!bytes.is_empty()).then(|| rmp_serde::from_read(&mut bytes).map_err(malformed));
+        Ok((release, std::iter::from_fn(next)))
+    }
+}
+
+/// The result of a job for communities.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Division {
+    pub communities: Communities,
+    /// Empty unless the job was to write a dendrogram.
+    pub all_splits: Vec<Split>,
+}
+
+impl Division {
+    pub fn encode(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        rmp_serde::from_read(bytes).map_err(malformed)
+    }
+}
+
+fn malformed(cause: rmp_serde::decode::Error) -> Error {
+    Error::failed(format!("the job's scores are malformed: {cause}"))
 }
 
 fn encode(value: &impl Serialize) -> Vec<u8> {

@@ -97,9 +97,9 @@ pub enum JobKind {
     /// One set of scores. It is spread over the workers, and has checkpoints.
     #[default]
     Scores,
-    /// The scores of each window, on one worker.
+    /// The scores of each window, on one worker. It has checkpoints.
     Replay,
-    /// Girvan and Newman's communities, on one worker.
+    /// Girvan and Newman's communities, on one worker and with no checkpoints.
     Communities,
 }
 
@@ -121,7 +121,7 @@ pub struct Submission {
     pub time_limit: Option<f64>,
     /// How many nodes the graph has.
     pub nodes: usize,
-    /// How many edges the graph has.
+    /// How many edges the graph has, or how many events a replay has.
     pub edges: usize,
     /// The most threads that it takes of each worker.
     pub threads: Option<NonZeroUsize>,
@@ -217,7 +217,7 @@ pub struct JobStatus {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
-    /// The job's first measure.
+    /// The job's first measure. Like `top`, it is empty for a replay and for communities.
     pub measure: String,
     /// The highest scores, as they are written, after their nodes or edges.
     pub top: Vec<(String, String)>,

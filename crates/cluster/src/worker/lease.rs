@@ -2,14 +2,16 @@
 //! asks for both through the trait `Supervisor`.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex};
 
+use super::machine::own_memory_bytes;
 use super::reporter::Reporter;
 use super::throttle::Throttle;
 use crate::protocol::worker::Report;
 use crate::sync::lock;
 use betwixt_engine::supervisor::{MemoryRequest, Supervisor};
+use betwixt_engine::{Error, Result};
 
 pub(super) struct Lease {
     throttle: Arc<Throttle>,
@@ -23,6 +25,15 @@ pub(super) struct Lease {
     pub is_halted: AtomicBool,
 }
 
+/// One of the process's threads, until this is dropped.
+pub(super) struct Turn<'a>(&'a Throttle);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
+
 impl Lease {
     pub fn new(throttle: Arc<Throttle>, reporter: Arc<Reporter>, grants: Receiver<u64>) -> Self {
         Self {
@@ -33,6 +44,27 @@ impl Lease {
             is_handing_over: AtomicBool::new(false),
             is_halted: AtomicBool::new(false),
         }
+    }
+
+    /// Waits for a thread, for work that is no task of the engine's. The `last` one is given back only once this is
+    /// asked for, so that the process does not look idle in between.
+    pub fn next_turn(&self, last: Option<Turn>) -> Turn<'_> {
+        let (sender, started) = mpsc::channel::<()>();
+        self.throttle.request(1, Box::new(move || drop(sender)));
+        drop(last);
+        let _ = started.recv();
+        Turn(&self.throttle)
+    }
+
+    /// Reserves so many more bytes for a result that grows, or refuses the job.
+    pub fn reserve_for_result(&self, bytes: u64) -> Result<()> {
+        let request = MemoryRequest { held: own_memory_bytes().unwrap_or(bytes), least: bytes, most: bytes };
+        if self.reserve_memory(request) >= bytes {
+            return Ok(());
+        }
+        self.memory_refused(request);
+        Err(Error::invalid(format!("the job's result has outgrown the worker's memory, at {} MB", bytes / 1_000_000))
+            .hint("add a worker with more memory, or take a longer `step`"))
     }
 
     pub fn shortage(&self) -> Option<u64> {

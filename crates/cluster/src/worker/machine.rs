@@ -1,4 +1,4 @@
-//! The memory that a worker really has.
+//! The memory that a worker really has, and that a process holds.
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
@@ -18,6 +18,15 @@ pub(super) fn memory_bytes() -> Option<u64> {
     }
     // A system that does not know says 0.
     limits.into_iter().filter(|&bytes| bytes > 0).min()
+}
+
+/// What this process has in memory now.
+pub(super) fn own_memory_bytes() -> Option<u64> {
+    let pid = sysinfo::get_current_pid().ok()?;
+    let mut system = System::new_with_specifics(RefreshKind::nothing()).ok()?;
+    let only_memory = ProcessRefreshKind::nothing().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, only_memory);
+    Some(system.process(pid)?.memory())
 }
 
 /// `ulimit -v` and `ulimit -d`. They hold for each process, but whoever sets one means the worker as a whole.

@@ -133,10 +133,7 @@ fn read_commands(link: &Link, begin: &Sender<Vec<SocketAddr>>, grants: &Sender<u
             ProcessCommand::Grant(bytes) => {
                 let _ = grants.send(bytes);
             }
-            ProcessCommand::HandOver => {
-                lease.is_handing_over.store(true, Ordering::Relaxed);
-                lease.is_halted.store(true, Ordering::Relaxed);
-            }
+            ProcessCommand::HandOver => lease.is_handing_over.store(true, Ordering::Relaxed),
             ProcessCommand::Halt => lease.is_halted.store(true, Ordering::Relaxed),
         }
     }

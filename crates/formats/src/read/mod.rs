@@ -73,7 +73,7 @@ pub use side::SideTable;
 pub use table::{ColumnRoles, Stated};
 use text_file::display_name;
 pub use text_file::read_text;
-pub use time::{TimeFormat, number};
+pub use time::{Notation, TimeFormat, number};
 pub use trips::{TripFile, TripRow};
 
 use betwixt_engine::Result;

@@ -29,6 +29,9 @@ use betwixt_engine::{Graph, Options, ParallelEdges, Result, Scores, Stats};
 /// The blocks in memory may hold about twice this many scores for each node and edge of the window. A round choice.
 const KEPT_SCORES: usize = 4;
 
+/// The scores of the first windows of a replay, in order, as an earlier run or another machine has computed them.
+pub type KnownScores<'a> = &'a mut dyn Iterator<Item = Result<Scores>>;
+
 /// How to replay events.
 pub struct Replay<'a> {
     /// The length of a window, and the step between two.
@@ -46,9 +49,15 @@ pub struct Replay<'a> {
 impl Replay<'_> {
     /// Hands the start, the graph and the scores of each window that holds an event to `each`, until that breaks.
     /// Returns the counts and times of them all.
-    pub fn run(
+    pub fn run(self, events: Events, each: &mut dyn FnMut(Time, Graph, &Scores) -> ControlFlow<()>) -> Result<Stats> {
+        self.resume(events, &mut std::iter::empty(), each)
+    }
+
+    /// Like [`Self::run`], but computes only the windows after those that are `known`.
+    pub fn resume(
         self,
         mut events: Events,
+        known: KnownScores,
         each: &mut dyn FnMut(Time, Graph, &Scores) -> ControlFlow<()>,
     ) -> Result<Stats> {
         let Self { windows, repeats, options, cache, progress } = self;
@@ -75,10 +84,14 @@ impl Replay<'_> {
             total.add_seconds("windows", stopwatch.lap());
             progress(windows.share_done(&moments, start, 0.0));
             let change = Change { is_changed: &is_changed, numbers: if options.edges { &edges } else { &nodes } };
-            let scores = series.next(&graph, options, change, &mut recent, &mut |now| {
-                progress(windows.share_done(&moments, start, now.fraction));
-                ControlFlow::Continue(())
-            })?;
+            let scores = match known.next() {
+                Some(scores) => scores?,
+                // A series takes its first graph as all new, whatever `change` says.
+                None => series.next(&graph, options, change, &mut recent, &mut |now| {
+                    progress(windows.share_done(&moments, start, now.fraction));
+                    ControlFlow::Continue(())
+                })?,
+            };
             recent.age(KEPT_SCORES * (nodes.len() + edges.len()));
             // The scores have brought their own times, so this lap is not counted again.
             add_window(&mut total, &scores.stats);

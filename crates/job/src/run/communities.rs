@@ -39,10 +39,6 @@ impl PreparedJob<'_> {
         self.observer.progress_ended();
         let (communities, all_splits) = divided?;
         self.write_communities(&input, &communities, &all_splits)?;
-
-        let count = communities.count();
-        let noun = if count == 1 { "community" } else { "communities" };
-        self.note(&format!("{} {noun}, with a modularity of {:.4}", grouped(count), communities.modularity()));
         Ok(CommunitiesOutcome { input, communities })
     }
 
@@ -58,7 +54,8 @@ impl PreparedJob<'_> {
         }
     }
 
-    fn write_communities(&self, input: &Input, communities: &Communities, all_splits: &[Split]) -> Result<()> {
+    /// Writes each node's community and, from all the splits, the dendrogram.
+    pub fn write_communities(&self, input: &Input, communities: &Communities, all_splits: &[Split]) -> Result<()> {
         let membership = communities.membership();
         let numbers: Vec<f64> = membership.iter().map(|&community| (community + 1) as f64).collect();
         let results = Results { input, edges: false, columns: vec![("community", &numbers)] };
@@ -72,7 +69,12 @@ impl PreparedJob<'_> {
         };
         let splits_file = self.dendrogram.as_ref().map(stage_splits).transpose()?;
         let members_file = self.main_output().map(|output| self.stage(output, &results, by_community)).transpose()?;
-        commit([splits_file, members_file])
+        commit([splits_file, members_file])?;
+
+        let count = communities.count();
+        let noun = if count == 1 { "community" } else { "communities" };
+        self.note(&format!("{} {noun}, with a modularity of {:.4}", grouped(count), communities.modularity()));
+        Ok(())
     }
 }
 

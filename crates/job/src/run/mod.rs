@@ -27,4 +27,4 @@ pub use outputs::write_scores;
 pub use prepared::{PreparedJob, Stdout};
 pub use publish::Published;
 pub use scores::Outcome;
-pub use windows::Window;
+pub use windows::{ReplayInput, Window};

@@ -4,14 +4,15 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use betwixt_engine::{Error, Graph, Result, Scores, Stats};
+use betwixt_engine::graph::Events;
+use betwixt_engine::{Error, Graph, ParallelEdges, Result, Scores, Stats};
 use betwixt_formats::Input;
-use betwixt_formats::read::{TimedInput, read_events};
+use betwixt_formats::read::{Notation, read_events};
 use betwixt_formats::write::{Destination, Results, Sink, Staged, Tables, TextColumn, grouped};
 
 use super::outputs::commit;
 use super::prepared::PreparedJob;
-use crate::replay::{Replay, Windows};
+use crate::replay::{KnownScores, Replay, Windows};
 
 /// One window of a replay, as [`Job::replay`](crate::Job::replay) lends it.
 ///
@@ -37,17 +38,35 @@ pub struct Window<'a> {
     pub scores: &'a Scores,
 }
 
+/// The events of a replay, and how they become windows.
+pub struct ReplayInput {
+    /// In the order of their file.
+    pub events: Events,
+    /// How the file spells its times.
+    pub notation: Notation,
+    /// The length of a window, and the step between two.
+    pub windows: Windows,
+    /// What several events of one edge in one window mean.
+    pub repeats: ParallelEdges,
+}
+
 type EachWindow<'a> = &'a mut dyn FnMut(Window) -> ControlFlow<()>;
 
 impl PreparedJob<'_> {
     /// Scores each window, hands it to `each`, and writes its rows. Returns the counts and times of them all.
     pub fn replay(&self, each: EachWindow) -> Result<Stats> {
         let started = Instant::now();
+        self.check_destinations()?;
+        let input = self.read_events()?;
+        self.write_windows(input, started, &mut std::iter::empty(), each)
+    }
+
+    /// Reads the events, and says what the reader has to say.
+    pub fn read_events(&self) -> Result<ReplayInput> {
         let (Some(time_column), Some(length)) = (&self.job.time, self.job.window) else {
             return Err(Error::invalid("the job has no windows"));
         };
         let windows = Windows { length: length.0, step: self.job.step.unwrap_or(length).0 };
-        self.check_destinations()?;
         let input = read_events(self.graph_location()?, &self.read, time_column, self.job.time_format)?;
         self.notes(&input.notes);
         self.warnings(&input.warnings);
@@ -58,6 +77,18 @@ impl PreparedJob<'_> {
             // Events have no places, so such a file must serve by its names.
             self.settle_options(&input.events.nodes.clone().into())?;
         }
+        Ok(ReplayInput { events: input.events, notation: input.notation, windows, repeats: self.read.parallel_edges })
+    }
+
+    /// The rest of [`Self::replay`], after a reading that `started` then. Only the windows that are not `known` are
+    /// computed.
+    pub fn write_windows(
+        &self,
+        input: ReplayInput,
+        started: Instant,
+        known: KnownScores,
+        each: EachWindow,
+    ) -> Result<Stats> {
         let read_seconds = started.elapsed().as_secs_f64();
 
         // The writer drives: it calls `tables` once, and takes each window's table as that is computed. It knows
@@ -67,7 +98,7 @@ impl PreparedJob<'_> {
         let mut tables = |sink: Sink| {
             let Some(input) = input.take() else { return Ok(()) };
             let written;
-            (outcome, written) = self.score_windows(input, windows, sink, each);
+            (outcome, written) = self.score_windows(input, known, sink, each);
             written?;
             // A replay that failed must leave no file.
             if outcome.is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
@@ -109,12 +140,12 @@ impl PreparedJob<'_> {
     /// and the writing ended.
     fn score_windows(
         &self,
-        input: TimedInput,
-        windows: Windows,
+        input: ReplayInput,
+        known: KnownScores,
         sink: Sink,
         each: EachWindow,
     ) -> (Result<Stats>, io::Result<()>) {
-        let TimedInput { events, notation, .. } = input;
+        let ReplayInput { events, notation, windows, repeats } = input;
         let mut folder = self.open_cache();
         let is_cancelled = std::cell::Cell::new(false);
         let mut progress = |share: f64| {
@@ -125,14 +156,14 @@ impl PreparedJob<'_> {
         };
         let replay = Replay {
             windows,
-            repeats: self.read.parallel_edges,
+            repeats,
             options: &self.options,
             cache: folder.as_mut().map(|folder| folder as _),
             progress: &mut progress,
         };
         let mut written = Ok(());
         let mut notes: Vec<String> = Vec::new();
-        let outcome = replay.run(events, &mut |start, graph, scores| {
+        let outcome = replay.resume(events, known, &mut |start, graph, scores| {
             let start = notation.spell(start);
             let input = Input::from(graph);
             let mut table = Results { input: &input, edges: self.options.edges, columns: scores.columns() }.table();

@@ -94,11 +94,11 @@ impl Policy {
                 }
             }
         }
-        for (id, job, run) in self.running().filter(|(_, job, run)| job.is_divisible && run.stop.is_none()) {
+        for (id, job, run) in self.running().filter(|(_, job, run)| job.is_resumable && run.stop.is_none()) {
             let is_drained = |member: &Member| self.workers.get(&member.worker).is_some_and(|worker| worker.is_drained);
             if run.members.iter().any(is_drained) {
                 pass.stops.push((id.clone(), StopReason::Drain));
-            } else if self.situation(id, job, run, &room, now).is_worth_a_restart() {
+            } else if job.is_divisible && self.situation(id, job, run, &room, now).is_worth_a_restart() {
                 pass.stops.push((id.clone(), StopReason::Rescale));
             }
         }
@@ -151,7 +151,7 @@ impl Policy {
     /// else that changes.
     fn worker_to_claim(&self, job: &Job, leaders: &[WorkerId]) -> &Worker {
         let rank = |worker: &&Worker| {
-            let immovable = self.processes_on(worker.id).filter(|(_, other, _)| !other.is_divisible && !other.is_small);
+            let immovable = self.processes_on(worker.id).filter(|(_, other, _)| !other.is_resumable && !other.is_small);
             let load = immovable.fold(Load::default(), |load, (_, other, bytes)| load.with(other, bytes));
             (worker.has_room(job, Role::Leader, load), worker.memory)
         };

@@ -25,8 +25,10 @@ pub(super) struct Job {
     pub owner: Option<String>,
     pub priority: f64,
     pub is_small: bool,
-    /// Whether it runs on many workers and keeps checkpoints. Any other job has one worker, and is never moved.
+    /// Whether it can use more than one worker.
     pub is_divisible: bool,
+    /// Whether it keeps checkpoints. Any other job is never moved.
+    pub is_resumable: bool,
     /// A small job has one worker while there are other jobs, until it turns out to be long.
     pub has_outgrown_one_worker: bool,
     pub has_saved_work: bool,
@@ -129,6 +131,7 @@ impl Job {
             priority: submission.priority.weight(),
             is_small: plain_steps(submission) <= SMALL_JOB_STEPS,
             is_divisible: submission.kind == JobKind::Scores,
+            is_resumable: submission.kind != JobKind::Communities,
             has_outgrown_one_worker: false,
             has_saved_work: status.saved > 0.0,
             // Before either first asks, a leader holds the upload and the graph that it decodes from that, and a

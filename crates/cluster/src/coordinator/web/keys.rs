@@ -12,6 +12,7 @@ use betwixt_job::{Job, Value};
 /// The keys that take free text or a number, and never use it as a path or an address.
 const TEXT_KEYS: &[&str] = &[
     "columns",
+    "count",
     "cutoff",
     "layer",
     "name",
@@ -22,10 +23,13 @@ const TEXT_KEYS: &[&str] = &[
     "separator",
     "sheet",
     "snap",
+    "step",
     "threads",
+    "time",
     "time-limit",
     "top",
     "weight",
+    "window",
 ];
 
 /// What a key is to a request.
@@ -51,7 +55,7 @@ pub(super) fn role(key: &Key) -> Role {
     };
     match key.section {
         _ if !is_harmless => Role::Refused,
-        Section::History | Section::Schedule | Section::Windows | Section::Communities => Role::Refused,
+        Section::History | Section::Schedule => Role::Refused,
         // It would only lose the notes, which nobody has to look at.
         _ if key.name == "quiet" => Role::Setting,
         Section::Output => Role::Output,

@@ -30,7 +30,7 @@ fn under_random_jobs_and_faults_every_job_that_fits_some_worker_is_done() {
                 let spec = JobSpec {
                     priority: random.pick(&[0.5, 1.0, 1.0, 5.0]),
                     owner: random.pick(&["ada", "bo"]),
-                    kind: random.pick(&[JobKind::Scores, JobKind::Scores, JobKind::Scores, JobKind::Replay]),
+                    kind: random.pick(&[JobKind::Scores, JobKind::Scores, JobKind::Replay, JobKind::Communities]),
                     ..random.pick(&[SMALL, large])
                 };
                 jobs.push((cluster.submit(spec), spec));

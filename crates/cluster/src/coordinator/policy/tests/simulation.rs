@@ -225,7 +225,7 @@ impl Simulation {
             }
         }
         if let Some(reason) = self.policy.stop_reason(&id) {
-            assert_eq!(self.jobs[job].spec.kind, JobKind::Scores, "only scores have checkpoints");
+            assert_ne!(self.jobs[job].spec.kind, JobKind::Communities, "they have no checkpoints");
             return Some(Outcome::Stopped(reason));
         }
         match attempt.steps {
@@ -267,7 +267,7 @@ impl Simulation {
         if *work_done >= spec.work {
             return Some(Outcome::JobEnded);
         }
-        if spec.kind == JobKind::Scores {
+        if spec.kind != JobKind::Communities {
             self.policy.record_saved_work(id);
         }
         self.policy
@@ -283,7 +283,7 @@ impl Simulation {
         } else if let Outcome::JobEnded = outcome {
             job.status.state = JobState::Done;
             self.done.push(number);
-        } else if job.spec.kind != JobKind::Scores {
+        } else if job.spec.kind == JobKind::Communities {
             job.work_done = 0.0;
         }
     }
