@@ -76,14 +76,17 @@ impl<K: Ord> Shares<K> {
     /// Books a time in which the usage stayed as it is. Nobody is owed threads that it did not want.
     pub fn pass_time(&mut self, seconds: f64) {
         let mut accounts: Vec<&mut Account> = self.accounts.values_mut().collect();
-        let mut threads_left: f64 = accounts.iter().map(|account| account.usage.busy as f64).sum();
+        let busy: usize = accounts.iter().map(|account| account.usage.busy).sum();
+        // A head start must be paid for like any other time, so the parts are those of the threads that are lent.
+        let mut threads_left = busy.min(self.threads) as f64;
+        let overdraft = (busy as f64 / self.threads as f64).max(1.0);
         let mut priorities_left: f64 = accounts.iter().map(|account| account.priority).sum();
         // The modest come first, so that what they leave is divided among the rest.
         let appetite = |account: &Account| account.usage.wanted as f64 / account.priority;
         accounts.sort_by(|one, other| appetite(one).total_cmp(&appetite(other)));
         for account in accounts {
             let fair = (threads_left * account.priority / priorities_left).min(account.usage.wanted as f64);
-            account.owed += (fair - account.usage.busy as f64) * seconds;
+            account.owed += (fair * overdraft - account.usage.busy as f64) * seconds;
             account.used += account.usage.busy as f64 * seconds;
             threads_left -= fair;
             priorities_left -= account.priority;

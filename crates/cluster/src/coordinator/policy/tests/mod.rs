@@ -112,13 +112,13 @@ fn a_job_that_needs_a_whole_worker_is_not_starved_by_endless_others_of_higher_pr
 #[test]
 fn jobs_that_do_not_fit_together_take_turns_by_priority() {
     for (priority, least_ratio, most_ratio) in [(1.0, 0.9, 1.1), (3.0, 2.5, 4.0)] {
-        let mut cluster = Simulation::with_workers(2, 8 * GIGABYTE);
+        let mut cluster = Simulation::with_workers(1, 8 * GIGABYTE);
         let spec = JobSpec::large(1e6, 6 * GIGABYTE);
         let jobs = [cluster.submit(JobSpec { priority, ..spec }), cluster.submit(spec)];
         cluster.run_for(100.0 * TURN);
         let [first, second] = jobs.map(|job| cluster.work_done(job));
         assert!((least_ratio..most_ratio).contains(&(first / second)), "{first} and {second}");
-        assert!(first + second > 0.9 * 8.0 * cluster.now, "turns waste little");
+        assert!(first + second > 0.9 * 4.0 * cluster.now, "turns waste little");
     }
 }
 
