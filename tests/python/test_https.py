@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import http.client
 import os
 import select
 import socket
@@ -161,3 +162,27 @@ def test_a_webhook_goes_through_a_proxy_whenever_curl_does(certificate, scheme):
             assert shown(0, "run", "job.toml", **variables) == PATH_SCORES
             assert calls == by_curl, variables
             calls.clear()
+
+
+def test_a_coordinator_follows_no_redirect_out_of_the_places_that_are_allowed(certificate, betwixt, port, start):
+    asked = []
+    targets = {"/open/in": "/open/g.txt", "/open/out": "/g.txt", "/open/up": "/open/%2e%2e/g.txt"}
+
+    class Redirects(Handler):
+        def do_GET(self):
+            asked.append(self.path)
+            if self.path in targets:
+                self.answer(302, Location=targets[self.path])
+            else:
+                self.answer(200, PATH.encode())
+
+    def status_of(url):
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port)) as coordinator:
+            key = betwixt("token --api").strip()
+            coordinator.request("POST", f"/api/v1/jobs?graph={url}", b"", {"Authorization": f"Bearer {key}"})
+            return coordinator.getresponse().status
+
+    with serving(Redirects, certificate) as server:
+        start("coordinator", "--listen", f"127.0.0.1:{port}", "--state", "state", "--allow-url", f"{server}/open/")
+        assert [status_of(server + path) // 100 for path in targets] == [2, 4, 4]
+    assert asked == ["/open/in", "/open/g.txt", "/open/out", "/open/up"]
