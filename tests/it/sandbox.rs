@@ -57,6 +57,8 @@ impl Sandbox {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_betwixt"));
         command.args(line.split_whitespace()).current_dir(&self.0);
+        // Some tests name a bucket that must be refused. Should that fail, no request is to leave this machine.
+        command.env("AWS_ENDPOINT_URL", "http://127.0.0.1:1").env("AWS_SKIP_SIGNATURE", "true");
         command
     }
 
