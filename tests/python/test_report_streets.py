@@ -123,6 +123,19 @@ def test_a_junction_goes_by_its_streets_and_each_measure_and_radius_can_be_chose
     assert page.texts("#legend div")[0] == "0"
 
 
+def test_what_has_no_name_goes_by_the_streets_nearby(betwixt, browser):
+    # Three lanes meet at the east end of High Street, and three more at the end of one of them.
+    lanes = [[(500, 0), (600, 0)], [(500, 0), (500, -100)], [(600, 0), (600, 100)], [(600, 0), (700, 0)]]
+    write_osm([*TOWN, *(("", lane) for lane in lanes)])
+    betwixt("run town.osm --report report.html")
+    page = Page(browser)
+    assert {"High Street", "Near High Street"} < set(page.names()[:4])
+    assert page.texts("#rows small")[0] == "near Mill Lane"
+    betwixt("run town.osm --edges --report report.html")
+    page = Page(browser)
+    assert (page.names()[1], page.texts("#rows small")[1]) == ("Unnamed (residential)", "at High Street · 100 m")
+
+
 def test_a_radius_of_travel_time_is_in_minutes(betwixt, browser):
     write_osm(TOWN)
     betwixt("run town.osm --weight time --edges --cutoff 45,300 --report report.html")

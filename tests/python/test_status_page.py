@@ -137,7 +137,9 @@ def test_cancelling_takes_the_api_key_which_is_kept_only_in_memory(betwixt, port
     press(browser, "jobs", "Cancel")
     press(browser, "cancel", "Cancel the job")
     shows("#finished", "second")
-    stored = "return [localStorage.length, sessionStorage.length, document.cookie, document.querySelector('#key').value]"
+    stored = (
+        "return [localStorage.length, sessionStorage.length, document.cookie, document.querySelector('#key').value]"
+    )
     assert browser.execute_script(stored) == [0, 0, "", ""]
 
     browser.refresh()

@@ -10,8 +10,12 @@ use betwixt_formats::streets::Streets;
 const EARTH_RADIUS: f64 = 6_371_009.0;
 /// Places are rounded to steps of so many metres, at the middle latitude.
 const STEP: f64 = 0.2;
-/// A line may stray so many steps from a vertex that is left out.
-const TOLERANCE: f64 = 2.0;
+/// A line may stray from a vertex that is left out by one step for each so many pieces of the map, but by no less and no
+/// more than the two numbers below. Bends are the largest part of a page, and a large map does better to lose some of
+/// them than whole streets.
+const PIECES_PER_STEP: f64 = 20_000.0;
+const MIN_TOLERANCE: f64 = 2.0;
+const MAX_TOLERANCE: f64 = 10.0;
 /// The projection stretches the poles without end, so places beyond this latitude are drawn on it.
 const MAX_LATITUDE: f64 = 89.0;
 
@@ -46,11 +50,12 @@ impl Shapes {
         to_steps: impl Fn([f64; 2]) -> [f64; 2],
     ) -> Self {
         let mut bends = Groups::with_capacity(vertices.len());
+        let tolerance = (streets.pieces.len() as f64 / PIECES_PER_STEP).clamp(MIN_TOLERANCE, MAX_TOLERANCE);
         let mut line = Vec::new();
         for piece in &streets.pieces {
             line.clear();
             line.extend(piece.vertices.clone().map(|vertex| to_steps(vertices[vertex as usize])));
-            bends.push(bends_of(&line).into_iter().map(|vertex| rounded(line[vertex])));
+            bends.push(bends_of(&line, tolerance).into_iter().map(|vertex| rounded(line[vertex])));
         }
         Self { junctions: junctions.iter().map(|&place| rounded(to_steps(place))).collect(), bends, radians: None }
     }
@@ -81,8 +86,8 @@ impl Mercator {
     }
 }
 
-/// The inner vertices that keep a line within [`TOLERANCE`] of itself, in order (Douglas and Peucker, 1973).
-fn bends_of(line: &[[f64; 2]]) -> Vec<usize> {
+/// The inner vertices that keep a line within `tolerance` of itself, in order (Douglas and Peucker, 1973).
+fn bends_of(line: &[[f64; 2]], tolerance: f64) -> Vec<usize> {
     /// A long line is cut into spans of so many vertices first, since a span may take the square of its length.
     const MAX_SPAN: usize = 256;
     let last = line.len().saturating_sub(1);
@@ -91,7 +96,7 @@ fn bends_of(line: &[[f64; 2]]) -> Vec<usize> {
     while let Some((from, to)) = spans.pop() {
         let strays = (from + 1..to).map(|vertex| (vertex, squared_distance(line[vertex], line[from], line[to])));
         if let Some((farthest, squared)) = strays.max_by(|a, b| a.1.total_cmp(&b.1))
-            && squared > TOLERANCE * TOLERANCE
+            && squared > tolerance * tolerance
         {
             bends.push(farthest);
             spans.extend([(from, farthest), (farthest, to)]);
@@ -117,8 +122,8 @@ mod tests {
 
     #[test]
     fn corners_and_loops_stay_and_straight_runs_go() {
-        assert_eq!(bends_of(&[[0.0, 0.0], [50.0, 1.0], [100.0, 0.0], [100.0, 50.0], [100.0, 90.0]]), [2]);
-        assert_eq!(bends_of(&[[0.0, 0.0], [40.0, 0.0], [40.0, 40.0], [0.0, 40.0], [0.0, 0.0]]), [1, 2, 3]);
+        assert_eq!(bends_of(&[[0.0, 0.0], [50.0, 1.0], [100.0, 0.0], [100.0, 50.0], [100.0, 90.0]], 2.0), [2]);
+        assert_eq!(bends_of(&[[0.0, 0.0], [40.0, 0.0], [40.0, 40.0], [0.0, 40.0], [0.0, 0.0]], 2.0), [1, 2, 3]);
     }
 
     #[test]

@@ -108,7 +108,18 @@ class Labels {
       this.taken.push([x - inner, y - inner, x + inner, y + inner]);
     });
     names.forEach((name, point) => {
-      this.tryBeside(clipped(name, 24), placeOf(point), { clear: this.painter.radius(point) + 3, gap: 0, isBold: !isRanked || point < 10 });
+      const style = { clear: this.painter.radius(point) + 3, gap: 0, isBold: !isRanked || point < 10 };
+      this.tryBeside(clipped(name, 24), placeOf(point), { ...style, prefersAbove: this.hasBoldLinkToRight(point) });
+    });
+  }
+
+  /** Whether a label on the right of a point would lie along a link of the upper classes. */
+  hasBoldLinkToRight(point) {
+    const { points, links } = this.painter.picture;
+    return links.from.some((from, link) => {
+      const other = from === point ? links.to[link] : links.to[link] === point ? from : point;
+      const isRight = points.x[other] - points.x[point] > 2 * Math.abs(points.y[other] - points.y[point]);
+      return isRight && this.painter.shadeOfLink(link) > 1;
     });
   }
 }

@@ -49,12 +49,26 @@ function streetLinks() {
     found.delete("");
     return [...found];
   }
-  return { ...pieces, links, nameOf, namesAt, kindOf: (link) => kinds[pieces.kind[link]] ?? "", streetCount: names.length };
+
+  /** The name that is fewest links from a point, other than `except`. The search stays in the neighbourhood. */
+  function nameNear(start, except) {
+    const MAX_POINTS = 40;
+    const reached = new Set([start]);
+    for (const point of reached) {
+      for (let end = firstEnd[point]; end >= 0; end = nextEnd[end]) {
+        const name = nameOf(end >> 1);
+        if (name && name !== except) return name;
+        if (reached.size < MAX_POINTS) reached.add((end % 2 ? links.from : links.to)[end >> 1]);
+      }
+    }
+    return "";
+  }
+  return { ...pieces, links, nameOf, namesAt, nameNear, kindOf: (link) => kinds[pieces.kind[link]] ?? "", streetCount: names.length };
 }
 
 /** Every piece is a row, and its link has the same number. */
 function streetNaming(streets) {
-  const { links, nameOf, namesAt, kindOf, streetCount } = streets;
+  const { links, nameOf, namesAt, nameNear, kindOf, streetCount } = streets;
   // A piece with no name goes with the others of its line.
   const entryOf = (row) => (streets.street[row] >= 0 ? streets.street[row] : streetCount + streets.feature[row]);
   const metres = new Map();
@@ -68,7 +82,9 @@ function streetNaming(streets) {
     const crossing = (point) => namesAt(point).find((other) => other !== nameOf(row));
     const [first, second] = new Set([crossing(links.from[row]), crossing(links.to[row])].filter(Boolean));
     if (second) return `between ${first} and ${second}`;
-    return first ? `at ${first}` : "";
+    if (first) return `at ${first}`;
+    const near = nameNear(links.from[row], nameOf(row));
+    return near && `near ${near}`;
   }
   const listed = (...parts) => parts.filter(Boolean).join(" · ");
   const kindUnlessInName = (row) => (nameOf(row) || streetCount === 0 ? kindOf(row) : whereabouts(row));
@@ -82,18 +98,29 @@ function streetNaming(streets) {
   };
 }
 
-/** A junction goes by the streets that meet there. */
-function junctionNaming({ namesAt }) {
+/** A junction goes by the streets that meet there, or else by the nearest. */
+function junctionNaming({ namesAt, nameNear, streetCount }) {
   const { itemOfRow } = pictureOf(data.scores[0]);
   const id = (row) => data.text[0].cells[row];
-  const meeting = (row) => (itemOfRow[row] < 0 ? "" : namesAt(itemOfRow[row]).slice(0, 3).join(" × "));
+  function name(row) {
+    const meeting = namesAt(itemOfRow[row]).slice(0, 3).join(" × ");
+    if (meeting) return meeting;
+    const near = streetCount > 0 && nameNear(itemOfRow[row]);
+    return near ? `Near ${near}` : `Junction ${id(row)}`;
+  }
+  // One street has many junctions with lanes that have no name.
+  function remark(row) {
+    const names = namesAt(itemOfRow[row]);
+    const near = names.length === 1 && nameNear(itemOfRow[row], names[0]);
+    return near ? `near ${near}` : "";
+  }
   return {
     entryOf: ownEntry,
-    name: (row) => meeting(row) || `Junction ${id(row)}`,
-    remark: () => "",
-    details: (row) => (meeting(row) ? [`junction ${id(row)}`] : []),
+    name,
+    remark,
+    details: (row) => [remark(row), name(row) !== `Junction ${id(row)}` && `junction ${id(row)}`].filter(Boolean),
     label: (row) => namesAt(itemOfRow[row])[0] ?? "",
-    texts: (row) => [meeting(row), id(row)],
+    texts: (row) => [name(row), id(row)],
   };
 }
 

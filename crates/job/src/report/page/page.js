@@ -100,4 +100,4 @@ const ranking = new Ranking((row) => {
 showHeadings();
 showRun();
 show(data.scores[0]);
-matchMedia("screen and (prefers-color-scheme: dark)").onchange = () => show(current);
+matchMedia("(prefers-color-scheme: dark)").onchange = () => show(current);

@@ -50,7 +50,8 @@ function boxOfItem({ boxes, points }, item) {
 /** The box to show at first. An extract may trail a few long roads or ferries, which must not shrink the city to a dot. */
 function homeBox({ points, lines }) {
   const range = (ofPoints, ofLines) => {
-    const sorted = (ofLines.length < 1e4 ? Int32Array.of(...ofLines, ...ofPoints.subarray(0, 1e4)) : ofPoints.slice()).sort();
+    // On a large map, what bulges beyond the outermost points is not worth sorting every vertex for.
+    const sorted = (ofPoints.length < 1000 ? Int32Array.from([...ofLines, ...ofPoints]) : ofPoints.slice()).sort();
     const [least, most] = [sorted[0] ?? 0, sorted.at(-1) ?? 0];
     if (!streets || ofPoints.length < 1000) return [least, most];
     const skipped = Math.floor(sorted.length / 100);

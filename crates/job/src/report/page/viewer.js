@@ -174,7 +174,8 @@ class Viewer {
 /** A row's name and rank, and its scores in the columns that share the measure or the radius of `current`. */
 function detailsOf(row, current) {
   const { rows, rankOf } = rankingOf(current);
-  const lines = [...naming.details(row), `${streets && ofLinks ? "the street's " : ""}rank ${whole(rankOf(row))} of ${whole(rowCount < data.rows ? data.rows : rows.length)}`];
+  const rank = data.kind === "streets" ? "the street's rank" : "rank";
+  const lines = [...naming.details(row), `${rank} ${whole(rankOf(row))} of ${whole(rows.length)}`];
   if (pictureOf(current).itemOfRow[row] < 0) lines.push("not in the picture");
   const isNarrow = byId("frame").clientWidth < 500;
   const isShown = (column) => (isNarrow ? column === current : column.measure === current.measure || column.radius === current.radius);

@@ -22,8 +22,14 @@ const LAYERS = { gpkg: "GeoPackage", geojson: "GeoJSON" };
 const jobLink = ({ id, name }) => element("a", { href: `#${id}` }, name);
 
 function nameCell(job) {
-  const about = listed(job.graph, job.kind !== "scores" && job.kind, job.priority !== 1 && `priority ${job.priority}`);
-  return [jobLink(job), about && element("small", {}, about)];
+  const about = listed(
+    job.id,
+    job.graph,
+    job.kind !== "scores" && job.kind,
+    job.schedule && `schedule ${job.schedule}`,
+    job.priority !== 1 && `priority ${job.priority}`,
+  );
+  return [jobLink(job), element("small", {}, about)];
 }
 
 function queueRow(job, onChange) {
@@ -120,7 +126,8 @@ async function showJob(id) {
   showMessage("#trouble", errorText(job.error));
   showMessage("#remarks", [...(job.upload?.warnings ?? []), ...(job.upload?.notes ?? [])].join("\n"));
   showDownloads(job);
-  fillTable("#top", ["Highest", job.summary?.measure], job.summary?.top ?? []);
+  const topRow = ([name, score]) => [name, element("span", { title: score }, Number.isFinite(+score) ? figure(+score) : score)];
+  fillTable("#top", ["Highest", job.summary?.measure], (job.summary?.top ?? []).map(topRow));
   const attempts = job.attempts ? `Started ${count(job.attempts, "time")}, last on ${count(job.workers, "worker")}.` : "Not started.";
   showMessage("#attempts", attempts + (job.setback ? ` It went on after this: ${job.setback}` : ""));
   const stageRow = ([stage, took]) => [[stage, element("small", {}, stageInWords(stage))], took.toFixed(3)];

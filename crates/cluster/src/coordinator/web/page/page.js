@@ -55,7 +55,7 @@ function update() {
 addEventListener("hashchange", async () => {
   await update();
   if (chosenJob()) find("#job").scrollIntoView({ block: "nearest" });
-  else if (!choice().has("name")) find("#history h2").scrollIntoView({ block: "nearest" });
+  else if (choice().has("schedule") && !choice().has("name")) find("#history").scrollIntoView();
 });
 (async function poll() {
   await update();

@@ -2,7 +2,7 @@
 // The schedules, and the history of one. The address says which, and whose score is drawn: #schedule=NAME&name=NODE.
 
 const SHOWN_MOVERS = { rose: 5, fell: 5, new: 3, gone: 3 };
-const TRIGGERS = { hand: "by hand", rerun: "run again", backfill: "a past day" };
+const TRIGGERS = { hand: "by hand", rerun: "by hand", backfill: "a past day" };
 const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 // What the chart shows, so that it is fetched again only after a run or another choice.
 let drawn = null;
@@ -11,14 +11,6 @@ const choice = () => new URLSearchParams(location.hash.slice(1));
 const address = (schedule, name = []) =>
   `#${new URLSearchParams([["schedule", schedule], ...name.map(part => ["name", part])])}`;
 const when = (seconds, ifNone = "") => (seconds === null ? ifNone : time(seconds));
-
-function figure(score, signDisplay = "auto") {
-  if (score === null) return "–";
-  const size = Math.abs(score);
-  const notation = size >= 1e12 || (size > 0 && size < 1e-4) ? "scientific" : "standard";
-  const digits = notation === "standard" && size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
-  return score.toLocaleString("en", { notation, signDisplay, ...digits });
-}
 
 // The commonest cron expressions in words, and any other as it is.
 function timetable({ schedule, timezone }) {

@@ -26,6 +26,14 @@ function duration(seconds) {
   return `${Number((seconds / size).toFixed(seconds < 10 * size ? 1 : 0))} ${unit}`;
 }
 
+function figure(score, signDisplay = "auto") {
+  if (score === null) return "–";
+  const size = Math.abs(score);
+  const notation = size >= 1e12 || (size > 0 && size < 1e-4) ? "scientific" : "standard";
+  const digits = notation === "standard" && size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
+  return score.toLocaleString("en", { notation, signDisplay, ...digits });
+}
+
 function bytes(number) {
   const units = [[1e12, "TB"], [1e9, "GB"], [1e6, "MB"], [1e3, "kB"]];
   const [size, unit] = units.find(([size]) => number >= size) ?? units.at(-1);
