@@ -13,6 +13,7 @@ under Linux or macOS.
 """
 
 import argparse
+import itertools
 import json
 import math
 import os
@@ -180,14 +181,24 @@ def write_town(path: Path, nodes: int) -> None:
                 writer.add_way(osmium.osm.mutable.Way(id=way, nodes=[first + step for step in steps], tags=tags))
 
 
+def write_layer(path: Path, vertices: int) -> None:
+    """A grid of blocks of about 100 m, each side a line of its own with three vertices between its ends."""
+    size = round(math.sqrt(vertices / 10))
+    with path.open("w") as out:
+        for x, y, (east, north) in itertools.product(range(size), range(size), [(1, 0), (0, 1)]):
+            line = [[(x + east * step / 4) / 1000, (y + north * step / 4) / 1000] for step in range(5)]
+            geometry = {"type": "LineString", "coordinates": line}
+            print(json.dumps({"type": "Feature", "properties": {"name": f"Row {y}"}, "geometry": geometry}), file=out)
+
+
 def growth(bench: Bench, nodes: int) -> None:
     columns = ["file", "nodes in it", "MB on disk", "junctions", "seconds to read", "growth", "peak MB", "growth"]
     table("Reading a made town. Its memory is that of a whole run with a cutoff of a metre.", *columns)
-    for extension in ("osm.pbf", "osm"):
+    for extension in ("osm.pbf", "osm", "geojson"):
         before = None
         for size in (nodes, 10 * nodes):
             path = bench.folder / f"town.{extension}"
-            write_town(path, size)
+            (write_layer if extension == "geojson" else write_town)(path, size)
             run = bench.run(path, "--cutoff 1 --no-reduce --top 1")
             now = (run.stats["seconds"]["read"], run.megabytes)
             ratios = [f"{new / old:.1f}" for new, old in zip(now, before, strict=True)] if before else ["", ""]

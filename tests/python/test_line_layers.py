@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import math
 import random
 import re
 import sqlite3
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import geopandas
 import networkx
+import numpy
 import pyogrio
 import pyproj
 import pytest
@@ -132,7 +134,7 @@ def test_heights_multi_lines_and_missing_shapes_keep_each_feature_its_number(nam
 def test_measures_are_passed_over(name):
     points = local((0, 0), (30, 40))
     wkb = struct.pack("<BII8d", 1, 3002, 2, *points[0], 7, 8, *points[1], 9, 10)
-    shapes = geopandas.array.np.array([wkb], dtype=object)
+    shapes = numpy.array([wkb], dtype=object)
     pyogrio.raw.write(name, shapes, [], [], crs=f"EPSG:{UTM}", geometry_type="Measured 3D LineString")
     assert by_feature(name, "length") == pytest.approx({0: metres(points)}, abs=0.001)
 
@@ -162,6 +164,15 @@ def test_a_layer_with_no_system_is_refused_until_one_is_named(name):
     save(layer(lines).set_crs(None, allow_override=True), name)
     assert "--crs EPSG:CODE" in refusal(name)
     assert by_feature(f"{name} --crs EPSG:{UTM}") == expected(lines)
+
+
+def test_an_arc_is_measured_along_its_circle():
+    points = local((-50, 0), (0, 50), (50, 0))
+    shape = b"GP\0\1" + struct.pack("<iBII6d", UTM, 1, 8, 3, *(value for point in points for value in point))
+    layer([points]).to_file("a.gpkg", SPATIAL_INDEX="NO")
+    with sqlite3.connect("a.gpkg") as database:
+        database.execute("UPDATE a SET geom = ?", [shape])
+    assert by_feature("a.gpkg", "length")[0] == pytest.approx(metres(points[::2]) * math.pi / 2, rel=1e-4)
 
 
 def test_an_unknown_projection_and_metres_in_plain_geojson_are_refused():
@@ -297,7 +308,7 @@ def test_geoparquet_with_ends_stays_a_table_and_its_lines_give_lengths_and_shape
         assert run(f"{path} --edges")[0] == run("a.csv --edges")[0]
         assert run(f"{path} --weight length --measure closeness")[0] == run("a.csv --weighted --measure closeness")[0]
         run(f"{path} --weight length -o nodes.gpkg")
-        nodes = geopandas.read_file("nodes.gpkg")
+        nodes = geopandas.read_file("nodes.gpkg", layer="junctions")
         assert {
             (point.x, point.y): int(node) for node, point in zip(nodes["node"], nodes.geometry, strict=True)
         } == numbers
@@ -360,7 +371,7 @@ def test_geojson_may_have_its_members_in_any_order_and_mix_its_shapes():
 def junction_names(graph):
     """The name of each junction, by its place to the metre."""
     run(f"{graph} -o junctions.gpkg")
-    frame = geopandas.read_file("junctions.gpkg").to_crs(UTM)
+    frame = geopandas.read_file("junctions.gpkg", layer="junctions").to_crs(UTM)
     return {(round(point.x), round(point.y)): name for name, point in zip(frame["node"], frame.geometry, strict=True)}
 
 
@@ -444,6 +455,14 @@ def test_several_columns_of_numbers_or_layers_of_points_must_be_told_apart(neare
     line = "town.gpkg --measure reach --node-weights a.gpkg --points-layer blocks"
     assert "--points-weight" in refusal(line)
     assert [run(f"{line} --points-weight {column}")[0][0]["reach"] for column in ["homes", "count"]] == ["70", "2"]
+
+
+def test_one_geopackage_may_hold_the_streets_and_each_set_of_points(nearest):
+    for name, points in [("homes", scattered(3, 10)), ("schools", scattered(2, 11))]:
+        layer(points).to_file("town.gpkg", layer=name)
+        Path(name).write_text("\n".join(map(nearest, points)))
+    line = "town.gpkg --sources town.gpkg --targets town.gpkg --points-layer sources=homes,targets=schools"
+    assert run(line)[0] == run("town.gpkg --sources homes --targets schools")[0]
 
 
 def test_any_graph_with_places_takes_points_and_names_come_first():

@@ -11,6 +11,9 @@ const MAX_DEFINITION: usize = 1 << 18;
 /// Characters of a name in a message.
 const MAX_SHOWN: usize = 80;
 const WEB_MERCATOR: u32 = 3857;
+/// The code of a UTM zone on WGS 84 is its number plus one of these.
+const UTM_NORTH: u32 = 32_600;
+const UTM_SOUTH: u32 = 32_700;
 /// What Web Mercator was called before it had its code: by the EPSG, by ESRI, and in jest by OpenLayers.
 const WEB_MERCATOR_ALIASES: [u32; 4] = [3785, 102_100, 102_113, 900_913];
 
@@ -28,12 +31,15 @@ impl Crs {
     ///
     /// assert_eq!(Crs::parse("urn:ogc:def:crs:EPSG::27700").unwrap().epsg, Some(27700));
     /// assert_eq!(Crs::parse("OGC:CRS84"), Some(Crs::WGS84));
+    /// assert_eq!(Crs::parse("+proj=utm +zone=56 +south +datum=WGS84").unwrap().epsg, Some(32756));
     /// assert_eq!(Crs::parse("British"), None);
     /// ```
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim_matches(|mark: char| mark.is_whitespace() || matches!(mark, '\u{feff}' | '\0'));
         if text.len() > MAX_DEFINITION {
             None
+        } else if text.starts_with('+') || text.starts_with("{'") {
+            Self::from_parameters(text)
         } else if text.starts_with('{') {
             let epsg = projjson_code(&serde_json::from_str(text).ok()?);
             Some(Self { epsg, wkt: None, projjson: Some(text.into()) })
@@ -54,6 +60,28 @@ impl Crs {
             Error::invalid(format!("`{key}` is {value:?}, which names no coordinate system"))
                 .hint("give a code such as EPSG:27700, or the text of a .prj file")
         })
+    }
+
+    /// The few systems that early OSMnx names by PROJ's parameters, as `+proj=utm +zone=29 +datum=WGS84` or as a
+    /// dictionary of them.
+    fn from_parameters(text: &str) -> Option<Self> {
+        let words: Vec<&str> =
+            text.split(|mark: char| !mark.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let after = |key: &str| words.windows(2).find(|pair| pair[0].eq_ignore_ascii_case(key)).map(|pair| pair[1]);
+        if let Some(code) = after("epsg") {
+            return code.parse().ok().map(Self::from_epsg);
+        }
+        let is_plain =
+            after("pm").is_none() && after("meter").is_none() && after("units").is_none_or(|unit| unit == "m");
+        match (after("proj")?, after("datum").or(after("ellps"))?) {
+            ("longlat", "WGS84") if is_plain => Some(Self::WGS84),
+            ("utm", "WGS84") if is_plain => {
+                let zone: u32 = after("zone")?.parse().ok().filter(|zone| (1..=60).contains(zone))?;
+                let is_south = words.contains(&"south") && after("south") != Some("False");
+                Some(Self::from_epsg(if is_south { UTM_SOUTH } else { UTM_NORTH } + zone))
+            }
+            _ => None,
+        }
     }
 
     fn from_identifier(text: &str) -> Option<Self> {

@@ -33,6 +33,8 @@ pub struct Shapes {
     /// In the order of their features. A feature with no shape has none.
     pub(crate) parts: Vec<Part>,
     features: u32,
+    /// How many of the vertices were added to draw arcs.
+    pub(super) drawn: usize,
 }
 
 impl Shapes {

@@ -11,6 +11,9 @@ use super::shapes::{PartKind, Shapes};
 
 /// Collections within collections. Real shapes have three levels.
 const MAX_DEPTH: usize = 32;
+/// Arcs may be drawn with `MAX_DRAWN` vertices, plus `MAX_DRAWN_A_VERTEX` for each that is stored. Both are round choices.
+const MAX_DRAWN: usize = 20_000_000;
+const MAX_DRAWN_A_VERTEX: usize = 16;
 
 const POINT: u32 = 1;
 const LINE: u32 = 2;
@@ -94,10 +97,21 @@ impl Reader<'_> {
             ARCS if count % 2 == 1 || count == 0 => {
                 self.shapes.vertices.extend(points.first());
                 for arc in points.windows(3).step_by(2) {
-                    push_arc([arc[0], arc[1], arc[2]], &mut self.shapes.vertices);
+                    self.arc([arc[0], arc[1], arc[2]])?;
                 }
             }
             _ => return Err(self.shapes.fault("has a damaged curve")),
+        }
+        Ok(())
+    }
+
+    fn arc(&mut self, arc: [[f64; 2]; 3]) -> Result<()> {
+        let Shapes { vertices, drawn, .. } = self.shapes;
+        let stored = vertices.len() + 2 - *drawn;
+        push_arc(arc, vertices);
+        *drawn = vertices.len() - stored;
+        if *drawn > MAX_DRAWN + MAX_DRAWN_A_VERTEX * stored {
+            return Err(self.shapes.fault("takes the layer's arcs past the limit on the vertices that draw them"));
         }
         Ok(())
     }

@@ -65,6 +65,7 @@ impl NodeFiles {
         let mut files = Self::default();
         for (role, path) in paths {
             if let Some(path) = path {
+                let [layer, weight] = [layer, weight].map(|value| role.own(value?));
                 files.read_one(path, role, &PointOptions { layer, weight, crs }, options)?;
             }
         }

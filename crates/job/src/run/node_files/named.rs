@@ -21,6 +21,21 @@ pub(super) enum Role {
 }
 
 impl Role {
+    /// In the order of the variants.
+    const KEYS: [&str; 5] = ["sources", "targets", "node-weights", "demand", "no-through"];
+
+    /// What a value says for this file. It is one name for all files, or a list such as `sources=homes,targets=schools`.
+    pub fn own(self, value: &str) -> Option<&str> {
+        let pairs = value.split(',').map(|pair| {
+            let (key, name) = pair.split_once('=')?;
+            Some((Self::KEYS.iter().position(|known| *known == key.trim().replace('_', "-"))?, name))
+        });
+        match pairs.collect::<Option<Vec<_>>>() {
+            Some(pairs) => pairs.into_iter().find(|&(role, _)| role == self as usize).map(|(_, name)| name),
+            None => Some(value),
+        }
+    }
+
     pub fn usage(self) -> Usage {
         match self {
             Self::Sources | Self::Targets | Self::Closed => Usage::Subset,
