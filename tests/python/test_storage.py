@@ -11,6 +11,7 @@ import pyarrow.dataset
 import pytest
 from conftest import BINARY
 from storage_servers import KEY_ID, READER_ID, SECRET_KEY, WEED, Bucket, Handler, relay, seaweedfs, serving
+from test_http import curl, scores
 
 pytestmark = pytest.mark.skipif(not WEED, reason="SeaweedFS is not installed")
 
@@ -200,3 +201,14 @@ def test_a_coordinator_runs_a_schedule_from_a_bucket_to_a_bucket(bucket, betwixt
     assert bucket.get("out/latest.csv") == "node,betweenness\n" + "".join(f"{node},1\n" for node in "abcde")
     stored = b"".join(file.read_bytes() for file in Path("state").rglob("*") if file.is_file())
     assert SECRET_KEY.encode() not in stored
+
+
+def test_a_request_reads_a_folder_of_parts_only_below_an_allowed_prefix(bucket, betwixt, port, start):
+    bucket.put("team/roads/part-0.txt", "a b\nb c\n")
+    bucket.put("team/roads/part-1.txt", "c d\n")
+    bucket.put("team-2/path.txt", PATH)
+    start("coordinator", "--listen", f"127.0.0.1:{port}", "--threads", "1", "--allow-url", f"{bucket.url}/team")
+    api, key = f"http://127.0.0.1:{port}/api/v1", betwixt("token --api").strip()
+    assert scores(api, key, f"graph={bucket.url}/team/roads/", "-X", "POST") == PATH_SCORES
+    for outside in ["team-2/path.txt", "team*/path.txt", "team/../team-2/path.txt", ""]:
+        assert curl(f"{api}/jobs?graph={bucket.url}/{outside}", "-X", "POST", key=key)[0] == 403
