@@ -43,10 +43,11 @@ spec:
             - secretRef: {name: betwixt-storage, optional: true}
           ports:
             - {containerPort: 7700}
+          # Not /health, which fails on a full disk: a restart would not mend that, and results must stay within reach.
           readinessProbe:
-            httpGet: {path: /health, port: 7700}
+            httpGet: {path: /livez, port: 7700}
           livenessProbe:
-            httpGet: {path: /health, port: 7700}
+            httpGet: {path: /livez, port: 7700}
             timeoutSeconds: 10
             failureThreshold: 6
           # betwixt takes what its limit allows, or with no limit what the node has free. A pod that takes more than it
