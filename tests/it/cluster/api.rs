@@ -156,3 +156,15 @@ fn the_pages_of_the_list_hold_each_job_once_while_others_arrive() {
     assert_eq!(names("status?ended=1"), "acdef");
     api.get("jobs?stat=done").expect(400, "is unknown");
 }
+
+/// The sample has one queued job, which this very request made.
+#[test]
+fn a_stored_job_of_version_1_keeps_its_idempotency_key_and_its_keys_of_output() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.copy_in("tests/samples/state-http-1", ".");
+    let cluster = Cluster::start(sandbox, "", 1);
+    let api = cluster.holder_of("api").with("Idempotency-Key: night-1");
+    let id = api.submit("top=1&filename=path.txt", PATH).id();
+    assert_eq!(id, "000000000001");
+    assert_eq!(api.scores(&id), "node,betweenness\nb,2\n");
+}

@@ -157,7 +157,7 @@ impl Caller<'_> {
     fn check_origin(&self) -> Answer<()> {
         let is_own = match (header(self.request, "sec-fetch-site"), header(self.request, "origin")) {
             // This one holds even where a proxy has replaced the host's name.
-            (Some(site), _) => site == "same-origin",
+            (Some(site), _) => matches!(site, "same-origin" | "none"),
             (None, Some(origin)) => {
                 let host = header(self.request, "host");
                 origin.split_once("://").is_some_and(|(_, origin_host)| Some(origin_host) == host)

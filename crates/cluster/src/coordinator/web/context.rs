@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex};
 
 use axum::http::StatusCode;
 use serde::de::DeserializeOwned;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::refusal::{Answer, Refusal};
 use crate::convert::order::{Limits, Order, Work};
 use crate::convert::parent::{self, Death};
 use crate::coordinator::shared::Shared;
 use crate::net::listener::PendingConnection;
+use betwixt_engine::Error;
 
 // These are round choices.
 /// Of each of the two kinds, so that uploads cannot hold up downloads.
@@ -39,10 +40,11 @@ impl Context {
         }
     }
 
-    /// The limits of a child, but for the size of its files.
+    /// The limits of a child that writes in the state folder.
     pub fn limits(&self) -> Limits {
         let settings = &self.shared.settings.http;
-        Limits { memory_bytes: settings.parse_memory_bytes, file_bytes: None, time: settings.parse_time }
+        let file_bytes = self.shared.state().disk.room_on_disk();
+        Limits { memory_bytes: settings.parse_memory_bytes, file_bytes, time: settings.parse_time }
     }
 
     /// Waits for its turn, and has a child process carry out an order.
@@ -55,6 +57,11 @@ impl Context {
             return Err(Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the coordinator is busy with files").for_now());
         };
         let (amount, key) = match parent::carry_out((self.shared.settings.http.convert_command)(), order) {
+            Ok(Err(error)) if is_for_lack_of_room(&error) => {
+                let refusal = format!("{doing} takes more room than the coordinator's disk has");
+                let hint = "make room on the disk of its `state` folder";
+                return Err(Refusal::new(StatusCode::INSUFFICIENT_STORAGE, refusal).hint(hint));
+            }
             Ok(answer) => return Ok(answer?),
             Err(Death::Other(error)) => return Err(error.into()),
             Err(Death::OutOfMemory) => {
@@ -65,6 +72,12 @@ impl Context {
         let refusal = Refusal::new(past_limit, format!("{doing} takes more than the coordinator's limit of {amount}"));
         Err(refusal.hint(format!("raise its `{key}`, or use `betwixt submit`, which reads and writes on your machine")))
     }
+}
+
+/// A reader that cannot unpack a file blames the file. Of the system's error, only its words are left by now.
+fn is_for_lack_of_room(error: &Error) -> bool {
+    let message = error.to_string();
+    ["File too large (os error", "No space left on device (os error"].iter().any(|words| message.contains(words))
 }
 
 /// Comes with each request.
@@ -80,5 +93,5 @@ pub(super) enum Standing {
     /// It may be closed to make room.
     Pending(PendingConnection),
     /// Its request has been let in, and holds one of the places.
-    Admitted(tokio::sync::OwnedSemaphorePermit),
+    Admitted(OwnedSemaphorePermit),
 }

@@ -16,8 +16,7 @@ use super::jobs::{await_job, job_id};
 use super::keys::{self, RequestKeys, Role};
 use super::query::Query;
 use super::refusal::{Answer, Refusal};
-use crate::convert::order::{Order, Work};
-use crate::coordinator::shared::Shared;
+use crate::convert::order::{Limits, Order, Work};
 use crate::coordinator::state_disk;
 use crate::protocol::client::JobFile;
 use crate::status::job::{JobState, JobStatus};
@@ -89,11 +88,11 @@ pub(super) async fn fetch(State(context): State<Arc<Context>>, Path(id): Path<St
     let file_name = format!("{}.{}", file_stem(&job), download.extension);
     add_keys_of_upload(&mut keys, &job, &file_name)?;
     keys.job.set(download.key, &file_name)?;
-    let folder = new_folder(shared).map_err(cannot_write)?;
+    let (folder, limits) = new_folder(&context).map_err(cannot_write)?;
     let stored = |file| std::path::absolute(shared.job_store.path(&id, file)).map_err(cannot_write);
     let work =
         Work::Write { task: stored(JobFile::Task)?, scores: stored(JobFile::Scores)?, submission: job.submission };
-    let order = Order { folder: folder.path().into(), job: keys.job, work, limits: context.limits() };
+    let order = Order { folder: folder.path().into(), job: keys.job, work, limits };
     context.convert::<()>(&order).await?;
     send(folder, &file_name, download.media_type).map_err(cannot_write)
 }
@@ -150,12 +149,13 @@ fn file_stem(job: &JobStatus) -> String {
 }
 
 /// A full disk is when results are most wanted, so that they can be deleted.
-fn new_folder(shared: &Shared) -> io::Result<TempDir> {
-    let is_full = shared.state().disk.status().full;
+fn new_folder(context: &Context) -> io::Result<(TempDir, Limits)> {
+    let limits = context.limits();
+    let is_full = context.shared.state().disk.status().full;
     if is_full && let Ok(elsewhere) = tempfile::Builder::new().prefix("betwixt-").tempdir() {
-        return Ok(elsewhere);
+        return Ok((elsewhere, Limits { file_bytes: None, ..limits }));
     }
-    state_disk::scratch_folder(shared)
+    Ok((state_disk::scratch_folder(&context.shared)?, limits))
 }
 
 fn cannot_write(cause: io::Error) -> Refusal {

@@ -21,7 +21,7 @@ use super::keys::RequestKeys;
 use super::proxy::header;
 use super::query::Query;
 use super::refusal::{Answer, Refusal, json};
-use crate::convert::order::{Limits, Order, Parsed, Work};
+use crate::convert::order::{Order, Parsed, Work};
 use crate::coordinator::shared::Shared;
 use crate::coordinator::state::ClusterState;
 use crate::coordinator::{requests, state_disk};
@@ -54,13 +54,12 @@ pub(super) async fn submit(State(context): State<Arc<Context>>, request: Request
     let output = keys.of_output();
 
     let task = scratch.path().join("task");
-    let room = shared.state().disk.room_on_disk();
+    let limits = context.limits();
     let work = Work::Parse {
         task: task.clone(),
         allowed_urls: shared.settings.http.allowed_urls.clone(),
-        max_fetched_bytes: shared.settings.max_upload_bytes.min(room.unwrap_or(u64::MAX)),
+        max_fetched_bytes: shared.settings.max_upload_bytes.min(limits.file_bytes.unwrap_or(u64::MAX)),
     };
-    let limits = Limits { file_bytes: room, ..context.limits() };
     let parsed: Parsed = context.convert(&Order { folder: folder.clone(), job: keys.job, work, limits }).await?;
     // The task takes the room of the files.
     let _ = std::fs::remove_dir_all(&folder);
