@@ -4,7 +4,7 @@
     cargo build --release && pip install osmnx osmium igraph cityseer pyarrow
     benches/streets.py --map porto.osm.pbf        travel times to a GeoPackage and a report, beside OSMnx with igraph
     benches/streets.py --layer liege.parquet      four radii, beside cityseer and beside the largest radius alone
-    benches/streets.py --growth 500000            reading a made map of so many nodes, and of ten times as many
+    benches/streets.py --growth 300000            reading a made map of so many nodes, and of ten times as many
 
 betwixt is timed as a whole process on every core, with reading and writing, the best of three runs. The peers are
 given a start: OSMnx gets XML that is filtered already, and cityseer's own reading is not counted in its ratio. igraph
@@ -66,11 +66,12 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def row(*cells: object) -> None:
-    texts = [f"{cell:.3g}" if isinstance(cell, float) and cell < 100 else whole(cell) for cell in cells]
-    print("| " + " | ".join(texts) + " |", flush=True)
+    print("| " + " | ".join(map(shown, cells)) + " |", flush=True)
 
 
-def whole(cell: object) -> str:
+def shown(cell: object) -> str:
+    if isinstance(cell, float) and cell < 100:
+        return f"{cell:.3g}"
     return f"{cell:,.0f}" if isinstance(cell, int | float) else str(cell)
 
 
@@ -81,11 +82,12 @@ def table(title: str, *columns: str) -> None:
 
 
 def beside_osmnx(bench: Bench, source: Path, is_full: bool) -> None:
+    ours = bench.run(source, "--network drive --weight time --edges -o streets.gpkg --report streets.html")
+
+    # Only now, since they would count in the peak memory above.
     import igraph
     import osmnx
     import osmnx_peer
-
-    ours = bench.run(source, "--network drive --weight time --edges -o streets.gpkg --report streets.html")
 
     filtered = bench.folder / "filtered.osm"
     osmnx_peer.write_filtered(source, "drive", filtered)
@@ -115,7 +117,7 @@ def beside_osmnx(bench: Bench, source: Path, is_full: bool) -> None:
     mark = "" if sources is None else "~"
     title = f"{source.name}: {ours.stats['nodes']:,} nodes and {ours.stats['edges']:,} arcs, in seconds"
     table(title, "", "reading", "scores", "writing", "in all")
-    row("OSMnx with igraph", reading + converting, f"{mark}{searching:.3g}", writing, f"{mark}{theirs:.3g}")
+    row("OSMnx with igraph", reading + converting, mark + shown(searching), writing, mark + shown(theirs))
     stages = ours.stats["seconds"]
     computing = sum(seconds for stage, seconds in stages.items() if stage not in ("read", "write"))
     row("betwixt", stages["read"], computing, ours.seconds - stages["read"] - computing, ours.seconds)
