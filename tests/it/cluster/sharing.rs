@@ -6,21 +6,21 @@ use super::Cluster;
 use crate::processes::{Background, SLOW, eventually, free_address, in_shell, slow_job};
 use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 
-/// It would take many minutes, so no test sees it end.
-const ENDLESS: &str = "endless.csv --method brandes --no-reduce --simd scalar";
-/// It needs some 200 MB, and few searches.
+/// It takes so long that no test sees it end.
+const ENDLESS: &str = "endless.csv --method brandes --no-reduce";
+/// It needs some 90 MB, and few searches.
 const HUNGRY: &str = "hungry.csv --method brandes --no-reduce --sources few.txt --quiet";
 
 fn with_endless_job(workers: usize) -> Cluster {
     let cluster = Cluster::start(Sandbox::with(&[("path.txt", PATH)]), "", workers);
-    cluster.sandbox.ok("generate barabasi-albert --nodes 40000 --attach 3 --seed 1 -o endless.csv");
+    cluster.sandbox.ok("generate barabasi-albert --nodes 30000 --attach 3 --seed 1 -o endless.csv");
     cluster
 }
 
 /// With no worker. Also returns the bytes of a local run.
 fn with_hungry_job() -> (Cluster, String) {
     let cluster = Cluster::start(Sandbox::with(&[("few.txt", "1\n2\n"), ("path.txt", PATH)]), "", 0);
-    cluster.sandbox.ok("generate barabasi-albert --nodes 150000 --attach 2 --seed 1 -o hungry.csv");
+    cluster.sandbox.ok("generate grid --nodes 50000 --seed 1 -o hungry.csv");
     let expected = cluster.sandbox.ok(&format!("run {HUNGRY}"));
     (cluster, expected)
 }
@@ -130,7 +130,7 @@ fn a_drained_worker_hands_over_all_finished_work_and_stays_out_until_it_is_put_b
 #[test]
 fn a_small_worker_is_left_out_and_only_a_job_that_no_worker_can_take_is_refused() {
     let (mut cluster, expected) = with_hungry_job();
-    cluster.add_worker("--memory 80MB");
+    cluster.add_worker("--memory 60MB");
     assert_eq!(cluster.ok("submit path.txt"), PATH_SCORES);
     assert!(cluster.expect(2, &format!("submit {HUNGRY}")).1.contains("MB"));
 
@@ -152,7 +152,7 @@ fn a_small_worker_is_left_out_and_only_a_job_that_no_worker_can_take_is_refused(
 #[test]
 fn a_worker_lends_no_more_than_its_ulimit() {
     let (mut cluster, expected) = with_hungry_job();
-    for limit in ["-v 400000", "-d 100000"] {
+    for limit in ["-v 400000", "-d 60000"] {
         let script = format!(r#"ulimit -c 0; ulimit {limit}; exec "$0" "$@""#);
         let worker = in_shell(&cluster.sandbox, &script, &cluster.line("worker --threads 1"));
         cluster.workers.push(Background::of(&cluster.sandbox, worker));
@@ -160,7 +160,7 @@ fn a_worker_lends_no_more_than_its_ulimit() {
     }
     cluster.add_worker("");
     let workers = &cluster.json("status")["workers"];
-    assert!(workers[0]["memory"] == 400_000 * 1024 && workers[1]["memory"] == 100_000 * 1024, "{workers}");
+    assert!(workers[0]["memory"] == 400_000 * 1024 && workers[1]["memory"] == 60_000 * 1024, "{workers}");
     assert!(cluster.ok(&format!("submit {HUNGRY}")) == expected);
 }
 
@@ -168,7 +168,7 @@ fn a_worker_lends_no_more_than_its_ulimit() {
 fn jobs_that_fit_a_worker_only_one_at_a_time_all_end() {
     let (mut cluster, expected) = with_hungry_job();
     let ids = [(); 3].map(|()| cluster.detach(HUNGRY));
-    cluster.add_worker("--memory 350MB");
+    cluster.add_worker("--memory 160MB");
     for id in &ids {
         assert!(cluster.ok(&format!("result {id}")) == expected);
     }
@@ -180,8 +180,8 @@ fn jobs_that_fit_a_worker_only_one_at_a_time_all_end() {
 #[test]
 fn mixed_jobs_give_the_bytes_of_local_runs_while_workers_and_the_coordinator_are_killed() {
     let mut cluster = Cluster::start(Sandbox::with(&[]), "--timeout 5", 3);
-    cluster.sandbox.ok("generate road --nodes 1500 --seed 1 -o roads.csv");
-    cluster.sandbox.ok("generate barabasi-albert --nodes 2000 --attach 3 --seed 1 -o social.csv");
+    cluster.sandbox.ok("generate road --nodes 600 --seed 1 -o roads.csv");
+    cluster.sandbox.ok("generate barabasi-albert --nodes 800 --attach 3 --seed 1 -o social.csv");
     let jobs =
         ["roads.csv --weighted", "social.csv --edges", "roads.csv --measure harmonic", "social.csv --sample-error 0.1"];
     let expected = jobs.map(|job| cluster.sandbox.ok(&format!("run {job}")));

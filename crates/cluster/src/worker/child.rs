@@ -15,6 +15,7 @@ use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 
 use serde::{Deserialize, Serialize};
 
+use super::machine::has_limited_address_space;
 use super::shares::Usage;
 use crate::protocol::worker::Assignment;
 
@@ -44,6 +45,11 @@ impl ChildProcess {
         hear: impl Fn(Option<Usage>) + Send + 'static,
     ) -> io::Result<Self> {
         let config_line = serde_json::to_string(config)?;
+        // The GNU C library reserves 64 MB of address space for each thread that allocates, and a child has several
+        // threads for each of its connections. They would leave none for the job.
+        if has_limited_address_space() && std::env::var_os("MALLOC_ARENA_MAX").is_none() {
+            command.env("MALLOC_ARENA_MAX", "2");
+        }
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let input = child.stdin.take().expect("it is piped");
         let output = BufReader::new(child.stdout.take().expect("it is piped"));

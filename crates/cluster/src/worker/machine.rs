@@ -29,6 +29,14 @@ pub(super) fn own_memory_bytes() -> Option<u64> {
     Some(system.process(pid)?.memory())
 }
 
+/// Whether `ulimit -v` is set.
+pub(super) fn has_limited_address_space() -> bool {
+    cfg_select! {
+        unix => rustix::process::getrlimit(rustix::process::Resource::As).current.is_some(),
+        _ => false,
+    }
+}
+
 /// `ulimit -v` and `ulimit -d`. They hold for each process, but whoever sets one means the worker as a whole.
 fn resource_limits() -> Vec<u64> {
     cfg_select! {
