@@ -19,7 +19,9 @@ fn add_workers(metrics: &mut Metrics, state: &ClusterState) {
     // `sum` would give -0 for no workers.
     let threads = state.workers.values().fold(0.0, |sum, worker| sum + worker.status.machine.threads as f64);
     metrics.plain("workers", "Workers that are connected.", state.workers.len() as f64);
-    metrics.plain("worker_threads", "Threads that they lend.", threads);
+    let drained = state.workers.values().filter(|worker| worker.status.drained).count();
+    metrics.plain("workers_drained", "Those of them that get no jobs.", drained as f64);
+    metrics.plain("worker_threads", "Threads that they all lend.", threads);
 }
 
 fn add_jobs(metrics: &mut Metrics, state: &ClusterState) {
@@ -37,7 +39,11 @@ fn add_jobs(metrics: &mut Metrics, state: &ClusterState) {
     metrics.labelled("jobs_ended_total", "Jobs that have ended, by state.", "state", ended);
 
     let running = state.queue().find(|job| job.state == JobState::Running);
-    metrics.plain("job_progress_ratio", "The finished share of the running job.", running.map(|job| job.progress));
+    metrics.plain(
+        "job_progress_ratio",
+        "The finished share of the oldest running job.",
+        running.map(|job| job.progress),
+    );
     metrics.plain("job_left_seconds", "The time that it has left.", running.and_then(|job| job.seconds_left));
     metrics.plain("attempts_total", "Attempts at jobs.", counters.attempts as f64);
     metrics.plain("failed_attempts_total", "Attempts that crashed or lost a worker.", counters.failed_attempts as f64);
