@@ -12,6 +12,7 @@ const MAX_DEPTH: usize = 16;
 #[derive(Clone, Copy)]
 pub(super) struct Element<'a> {
     /// From the keyword to the closing bracket.
+    #[cfg_attr(not(feature = "maps"), expect(dead_code))]
     pub text: &'a str,
     keyword: &'a str,
     inside: &'a str,

@@ -37,7 +37,7 @@ pub(in crate::read) fn read(source: Source, request: &Request, remarks: &mut Rem
 
     // The key that GDAL adds only numbers the rows, and GDAL does not show it as an attribute.
     let is_attribute =
-        |column: &Column| !column.name.eq_ignore_ascii_case(&layer.column) && !(column.is_key && column.name == "fid");
+        |column: &Column| !(column.name.eq_ignore_ascii_case(&layer.column) || (column.is_key && column.name == "fid"));
     let stored: Vec<Column> = database.columns(&layer.table)?.into_iter().filter(is_attribute).collect();
     let mut columns = Columns::default();
     let mut wanted = vec![layer.column.as_str()];

@@ -65,7 +65,7 @@ pub(super) fn find(network: &Network, projection: &Projection, metres: f64) -> O
         components: network.components(),
         pairs_left: MAX_EXTRA_PAIRS + MAX_PAIRS_A_VERTEX * network.vertices.len(),
     };
-    let candidates = [search.between_nodes()?, search.to_middles()?];
+    let candidates = [search.between_nodes()?, search.beside_lines()?];
     let mut links = Links::new(network, (metres * 1000.0).ceil() as u64);
     let mut gaps = Vec::new();
     for mut candidates in candidates {
@@ -113,7 +113,7 @@ impl Search<'_> {
         Some(gaps)
     }
 
-    fn to_middles(&mut self) -> Option<Vec<Gap>> {
+    fn beside_lines(&mut self) -> Option<Vec<Gap>> {
         let mut gaps = Vec::new();
         for (index, piece) in (0..).zip(&self.network.pieces) {
             let segments = self.network.line(piece).windows(2).map(|ends| [ends[0], ends[1]]);
