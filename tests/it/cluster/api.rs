@@ -70,6 +70,21 @@ fn side_files_and_keys_come_in_a_form_and_a_files_name_may_settle_its_format() {
 }
 
 #[test]
+fn a_replay_and_communities_have_the_bytes_of_their_commands() {
+    let calls = "from,to,day\na,b,1\nb,c,2\nc,a,3\nc,d,4\nd,e,5\ne,f,6\nf,d,7\n";
+    let cluster = Cluster::start(Sandbox::with(&[("calls.csv", calls)]), "", 1);
+    let api = cluster.holder_of("api");
+    let replay = api.submit("time=day&window=4&step=2", calls).id();
+    assert_eq!(api.scores(&replay), cluster.sandbox.ok("replay calls.csv --time day --window 4 --step 2"));
+
+    let split = api.submit("communities=true&dendrogram=true", calls).id();
+    assert_eq!(api.scores(&split), cluster.sandbox.ok("communities calls.csv --dendrogram splits.csv"));
+    let splits = api.get(&format!("jobs/{split}/result?format=dendrogram")).expect(200, "");
+    assert_eq!(splits.text(), cluster.sandbox.read("splits.csv"));
+    api.submit("communities=true&dendrogram=splits.csv", calls).expect(400, "true or false");
+}
+
+#[test]
 fn bad_input_is_refused_by_file_and_line_and_leaves_nothing_behind() {
     let cluster = Cluster::start(Sandbox::with(&[]), "--max-queue 1", 0);
     let api = cluster.holder_of("api");

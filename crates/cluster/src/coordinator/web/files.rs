@@ -89,7 +89,7 @@ impl<'a> Files<'a> {
     /// Each part is named for a key. It is a file if it has a file's name, and else that key's value.
     pub async fn receive_form(&mut self, body: LimitedBody, boundary: String, keys: &mut RequestKeys) -> Answer<()> {
         let mut form = Form::new(body, boundary);
-        let mut graph_files = Vec::new();
+        let mut paths_by_key: BTreeMap<&str, Vec<String>> = BTreeMap::new();
         while let Some(mut part) = form.next_part().await? {
             let name = part.name().unwrap_or_default().to_owned();
             let Some(file_name) = part.file_name().map(safe_name) else {
@@ -98,26 +98,20 @@ impl<'a> Files<'a> {
             };
             let (key, _) = Job::key_named(&name)?;
             let path = match keys::role(key) {
-                Role::File if key.section == Section::Graph => {
-                    graph_files.push(file_name.clone());
-                    file_name
-                }
-                Role::File => {
-                    let path = format!("{}/{file_name}", key.name);
-                    keys.set_file(key, &path)?;
-                    path
-                }
+                Role::File if key.section == Section::Graph => file_name,
+                Role::File => format!("{}/{file_name}", key.name),
                 Role::Refused => return Err(keys::not_over_http(key)),
-                Role::Setting | Role::Output => return Err(Refusal::bad_request(format!("`{name}` takes no file"))),
+                _ => return Err(Refusal::bad_request(format!("`{name}` takes no file"))),
             };
+            paths_by_key.entry(key.name).or_default().push(path.clone());
             let mut incoming = self.create(path)?;
             while let Some(chunk) = form.next_chunk(&mut part).await? {
                 self.append(&mut incoming, &chunk)?;
             }
             self.finish(incoming);
         }
-        if !graph_files.is_empty() {
-            keys.set_file(Job::key_named("graph")?.0, main_file(&graph_files)?)?;
+        for (key, paths) in &paths_by_key {
+            keys.set_file(Job::key_named(key)?.0, main_file(key, paths)?)?;
         }
         Ok(())
     }
@@ -154,13 +148,14 @@ pub(super) fn cannot_save(cause: io::Error) -> Refusal {
 }
 
 /// Only a shapefile comes as several files.
-fn main_file(names: &[String]) -> Answer<&str> {
+fn main_file<'a>(key: &str, names: &'a [String]) -> Answer<&'a str> {
     let is_shapes = |name: &&String| Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("shp"));
     let shapes: Vec<&String> = names.iter().filter(is_shapes).collect();
     match (names, &shapes[..]) {
         ([only], _) => Ok(only),
         (_, [only]) => Ok(only),
-        _ => Err(Refusal::bad_request("`graph` is given twice").hint("send one file, or the files of one shapefile")),
+        _ => Err(Refusal::bad_request(format!("`{key}` is given twice"))
+            .hint("send one file, or the files of one shapefile")),
     }
 }
 

@@ -13,8 +13,8 @@ use betwixt_job::{Job, Value};
 const TEXT_KEYS: &[&str] = &[
     "columns",
     "count",
-    "cutoff",
     "crs",
+    "cutoff",
     "layer",
     "name",
     "owner",
@@ -45,12 +45,17 @@ pub(super) enum Role {
     Output,
     /// The graph or a side file: it is uploaded, or is at a URL that is allowed.
     File,
+    /// It names a file to write, but also has every split computed. So a request gives it as a switch.
+    Dendrogram,
     Refused,
 }
 
 pub(super) fn role(key: &Key) -> Role {
     if key.section == Section::Graph || Job::names_side_file(key.name, "file") {
         return Role::File;
+    }
+    if key.name == "dendrogram" {
+        return Role::Dendrogram;
     }
     let is_harmless = match key.kind {
         Kind::Switch | Kind::OneOf(_) | Kind::ListOf(_) => true,
@@ -80,6 +85,8 @@ impl RequestKeys {
     pub fn set(&mut self, name: &str, text: &str, allowed_urls: &[AllowedUrl]) -> Answer<()> {
         let (key, is_opposite) = Job::key_named(name)?;
         match role(key) {
+            Role::Dendrogram if switch(name, text)? => return self.set_file(key, "dendrogram.csv"),
+            Role::Dendrogram => return Ok(()),
             Role::Refused => return Err(not_over_http(key)),
             // Such a key may also take a word, as `no-through=zones`.
             Role::File if key.section == Section::Graph || Job::names_side_file(key.name, text) => {
@@ -94,7 +101,7 @@ impl RequestKeys {
         self.record(key, text.into(), text)
     }
 
-    /// Sets a key to a file that has been uploaded.
+    /// Sets a key to a file in the request's own folder.
     pub fn set_file(&mut self, key: &'static Key, path: &str) -> Answer<()> {
         self.record(key, path.into(), path)
     }

@@ -28,6 +28,10 @@ pub(super) fn description() -> Value {
                 add(&mut description, SUBMIT_PARAMETERS, key.name, &help, schema(key));
                 add(&mut description, RESULT_PARAMETERS, key.name, &help, schema(key));
             }
+            Role::Dendrogram => {
+                let help = "For communities: also find every split, which the result's format dendrogram gives";
+                add(&mut description, SUBMIT_PARAMETERS, key.name, help, json!({"type": "boolean"}));
+            }
             Role::File => {
                 let help = if key.name == "graph" { "The graph's file" } else { &help };
                 let as_url = format!("{help}. In the query, a URL that the coordinator allows.");

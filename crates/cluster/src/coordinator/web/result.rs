@@ -54,12 +54,13 @@ impl Download {
         let (key, extension, media_type) = match format.as_str() {
             "html" | "report" => ("report", "html", Some("text/html; charset=utf-8")),
             "stats" => ("stats", "stats.json", Some("application/json")),
+            "dendrogram" => ("dendrogram", "dendrogram.csv", media_type_of("csv")),
             extension => ("output", extension, media_type_of(extension)),
         };
         let Some(media_type) = media_type else {
-            let known = OUTPUTS.map(|(extension, _)| extension).join(", ");
+            let known = OUTPUTS.map(|(extension, _)| extension).join(", ") + ", html, stats, dendrogram";
             let refusal = Refusal::bad_request(format!("`format` cannot take {format:?}"));
-            return Err(refusal.hint(format!("it must be one of: {known}, html, stats; to compress, add .gz or .zst")));
+            return Err(refusal.hint(format!("it must be one of: {known}; to compress, add .gz or .zst")));
         };
         Ok(Self { key, extension: extension.into(), media_type })
     }
