@@ -78,11 +78,12 @@ def test_a_schedule_says_when_it_runs_and_that_it_is_paused_and_fits_a_phone(bet
     shows("#schedules", "every day at 02:30 (UTC)", "every Sunday at 06:00", "*/7 3 1 1 *")
     betwixt("schedule pause nightly")
     shows("#schedules", "paused", "Paused since")
-    deploy("graph.csv", "source,target\na,b\nb,c\n")
+    # A ring with a tail at b. A tree would need no worker.
+    deploy("graph.csv", "source,target\na,b\nb,c\nc,d\nd,e\ne,a\nb,tail\n")
     betwixt("schedule run nightly --detach")
     shows("#schedules", "Held up: no worker is connected")
     start("worker", "--threads", "1")
-    shows("#runs", "done", "by hand", "2 edges")
+    shows("#runs", "done", "by hand", "6 edges")
     shows("#trend", "b in 1 run")
     assert overflow(phone) == 0
     phone.get("about:blank")
