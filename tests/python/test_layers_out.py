@@ -285,3 +285,27 @@ def test_what_cannot_be_a_layer_is_refused_with_the_way_out(betwixt):
     betwixt("run path.txt -o scores.csv")
     assert "neither result has any" in refusal("diff scores.csv scores.csv -o out.gpkg")
     assert sorted(path.name for path in Path().iterdir()) == ["grid.csv", "path.txt", "scores.csv"]
+
+
+# A node of the index holds 51 boxes, so these give it one, two and three levels.
+@pytest.mark.parametrize("count", [51, 52, 2700])
+def test_the_spatial_index_finds_what_a_scan_finds_and_can_be_edited(betwixt, count):
+    generator = random.Random(count)
+    places = [(generator.uniform(-9, 9), generator.uniform(-9, 9)) for _ in range(count)]
+    Path("star.txt").write_text("".join(f"0 {node}\n" for node in range(1, count)))
+    Path("places.csv").write_text("node,lon,lat\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(places)))
+    betwixt("run star.txt --coordinates places.csv -o out.gpkg")
+    found = pyogrio.read_dataframe("out.gpkg", layer="junctions", bbox=(-4, 1, 2, 7))["node"].astype(int)
+    assert sorted(found) == [node for node, (x, y) in enumerate(places) if -4 <= x <= 2 and 1 <= y <= 7]
+    with contextlib.closing(sqlite3.connect("out.gpkg")) as database:
+        boxes = database.execute(
+            "SELECT node, minx, maxx, miny, maxy FROM junctions JOIN rtree_junctions_geom ON id = fid"
+        )
+        holds = [
+            west <= places[int(n)][0] <= east and south <= places[int(n)][1] <= north
+            for n, west, east, south, north in boxes
+        ]
+        assert holds == [True] * count
+        for edit in ("SELECT 1", "DELETE FROM junctions WHERE fid % 3"):
+            database.execute(edit)
+            assert database.execute("SELECT rtreecheck('rtree_junctions_geom')").fetchall() == [("ok",)]

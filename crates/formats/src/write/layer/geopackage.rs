@@ -9,6 +9,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, Result, params, params_from_iter};
 
 use super::geometries::Geometries;
+use super::rtree::{self, Entry};
 use super::style;
 use crate::read::AttributeKind;
 use crate::streets::Crs;
@@ -135,14 +136,8 @@ fn shape_blob<'a>(shapes: &Geometries, row: u32, system: i32, blob: &'a mut Vec<
 }
 
 fn add_index(database: &Connection, layer: &str, table: &Table, shapes: &Geometries) -> Result<()> {
-    let index = format!("rtree_{layer}_geom");
-    database.execute(&format!("CREATE VIRTUAL TABLE {index} USING rtree(id, minx, maxx, miny, maxy)"), [])?;
-    let mut insert = database.prepare(&format!("INSERT INTO {index} VALUES (?, ?, ?, ?, ?)"))?;
-    for (id, &row) in (1i64..).zip(&table.order) {
-        if let Some([[west, south], [east, north]]) = shapes.bounds(&[row]) {
-            insert.execute(params![id, west, east, south, north])?;
-        }
-    }
+    let features = (1..).zip(&table.order).filter_map(|(id, &row)| Some(Entry::new(id, shapes.bounds(&[row])?)));
+    rtree::create(database, &format!("rtree_{layer}_geom"), features.collect())?;
     database.execute_batch(&include_str!("spatial_index.sql").replace("{layer}", layer))
 }
 

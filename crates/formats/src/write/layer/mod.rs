@@ -9,6 +9,8 @@ mod geometries;
 pub(super) mod geopackage;
 pub(super) mod geoparquet;
 #[cfg(feature = "maps")]
+mod rtree;
+#[cfg(feature = "maps")]
 mod style;
 
 use foldhash::HashSet;
