@@ -81,6 +81,19 @@ impl Crs {
 }
 
 impl Streets {
+    /// Whether every index in them leads somewhere, for this graph. Those that a reader has made always do.
+    pub fn fit(&self, graph: &Graph) -> bool {
+        let features = self.attributes.iter().map(|attribute| attribute.values.len()).min().unwrap_or(usize::MAX);
+        let fits = |piece: &Piece| {
+            piece.ends.iter().all(|&end| (end as usize) < graph.node_count())
+                && piece.edges.iter().flatten().all(|&edge| (edge as usize) < graph.edge_count())
+                && (piece.feature as usize) < features
+                && piece.vertices.start <= piece.vertices.end
+                && piece.vertices.end as usize <= self.vertices.len()
+        };
+        self.junctions.len() == graph.node_count() && self.pieces.iter().all(fits)
+    }
+
     /// The points of a piece, from its first end to its last.
     pub fn line(&self, piece: &Piece) -> &[[f64; 2]] {
         &self.vertices[piece.vertices.start as usize..piece.vertices.end as usize]

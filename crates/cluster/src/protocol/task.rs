@@ -62,6 +62,9 @@ impl Task {
         if !has_one_value_per_node(&task.input) {
             return Err(malformed("there is not one label or attribute for each node"));
         }
+        if task.input.streets.as_ref().is_some_and(|streets| !streets.fit(&task.input.graph)) {
+            return Err(malformed("its streets are not those of its graph"));
+        }
         if let Analysis::Replay(timeline) = &task.analysis
             && let Some(flaw) = timeline.find_flaw(&task.input.graph)
         {
