@@ -8,6 +8,7 @@ import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from conftest import ROOT, command
 from shapely import LineString, MultiLineString, Point
@@ -150,3 +151,61 @@ def test_scores_with_no_places_say_so(town):
 def test_a_cluster_gives_the_same_layer(town, cluster):
     there = betwixt.submit(town, edges=True).result().to_geopandas()
     pd.testing.assert_frame_equal(there, betwixt.run(town, edges=True).to_geopandas())
+
+
+PATH = [(1, 2), (2, 3), (3, 4)]
+TRIPS = [(1, 3, 10), (4, 1, 2.5), (1, 3, 1)]
+TRIP_TABLE = pd.DataFrame(TRIPS, columns=["origin", "destination", "trips"])
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        TRIPS,
+        TRIP_TABLE,
+        TRIP_TABLE[["trips", "destination", "origin"]].to_dict("list"),
+        pl.DataFrame(TRIP_TABLE.to_dict("list")),
+        TRIP_TABLE.groupby(["origin", "destination"])["trips"].sum(),
+        TRIP_TABLE.pivot_table("trips", "origin", "destination", "sum"),
+        {(1, 3): 11, (4, 1): 2.5},
+        {1: {3: 11}, 4: {1: 2.5}},
+    ],
+    ids=["rows", "pandas", "columns", "polars", "series", "matrix", "pairs", "nested"],
+)
+def test_demand_in_any_form_counts_each_pair_by_its_trips(demand):
+    assert betwixt.run(PATH, demand=demand).to_dict() == {1: 0, 2: 13.5, 3: 2.5, 4: 0}
+
+
+def test_a_fault_in_demand_names_its_row_and_no_file():
+    with pytest.raises(betwixt.InputError, match=r"^`demand`, row 1 \(counted from 0\): .*9"):
+        betwixt.run(PATH, demand=TRIP_TABLE.replace({"origin": {4: 9}}))
+    with pytest.raises(betwixt.InputError, match="the graph has no node 9"):
+        betwixt.run(PATH, demand={(1, 9): 1})
+    with pytest.raises(betwixt.InputError, match="origin, destination, trips"):
+        betwixt.run(PATH, demand={1: 5})
+
+
+def test_each_radius_has_a_column_with_a_score_for_each_row():
+    scores = betwixt.run([*PATH, (2, 1)], edges=True, cutoff=[1, 2, float("inf")])
+    assert scores.measures == ["betweenness_1", "betweenness_2", "betweenness"]
+    assert [scores[name].tolist() for name in scores.measures] == [[1, 1, 1, 1], [2, 3, 2, 2], [3, 4, 3, 3]]
+
+
+def test_paths_go_round_closed_nodes():
+    # In a ring of five, the neighbours 4 and 1 of the closed node must go the long way.
+    assert betwixt.run(nx.cycle_graph(5), no_through=[0]).to_dict() == {0: 0, 1: 1, 2: 2, 3: 2, 4: 1}
+
+
+def test_points_go_to_their_nearest_junctions_and_add_up(town):
+    places = [Point(WEST + x, SOUTH + y) for x, y in [(3, 4), (-5, 0), (490, 10)]]
+    jobs = gpd.GeoDataFrame({"jobs": [10, 5, 200]}, geometry=places, crs=UTM)
+    in_degrees = jobs.to_crs(4326)
+    table = pd.DataFrame({"lon": in_degrees.geometry.x, "lat": in_degrees.geometry.y, "jobs": jobs["jobs"]})
+    for weights in (jobs, table):
+        scores = betwixt.run(town, measure="reach", cutoff=150, node_weights=weights)
+        junctions = scores.to_geopandas()
+        reached = junctions[junctions["reach"] > 0]
+        assert dict(zip(reached.geometry.x - WEST, reached["reach"], strict=True)) == {100: 15, 400: 200}
+        assert not any("betwixt-" in note for note in scores.notes)
+    commute = gpd.GeoDataFrame({"trips": [7]}, geometry=[line((0, 1), (101, -79))], crs=UTM)
+    assert betwixt.run(town, edges=True, demand=commute)["betweenness"].tolist() == [7, 0, 7, 0]

@@ -65,13 +65,12 @@ class Request:
         return request
 
     def _write_side_files(self, demand: object) -> None:
-        for keyword, value in list(self.node_keywords.items()):
-            if (points := features.as_geodataframe(value)) is not None:
-                del self.node_keywords[keyword]
-                self.keywords[keyword] = self.side_files.of_points(keyword, points)
-        if (lines := features.as_geodataframe(demand)) is not None:
-            self.keywords["demand"] = self.side_files.of_points("demand", lines)
-        elif demand is not None:
+        is_system_given = "points_crs" in self.keywords
+        for keyword, value in [*self.node_keywords.items(), ("demand", demand)]:
+            if (path := self.side_files.of_frame(keyword, value, is_system_given)) is not None:
+                self.node_keywords.pop(keyword, None)
+                self.keywords[keyword] = path
+        if demand is not None and "demand" not in self.keywords:
             self.keywords["demand"] = self.side_files.of_demand(demand, lambda labels: self._names("demand", labels))
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Tables of trips and layers of points that are in memory, as files for a job to read.
+"""Tables and layers of trips, nodes and points that are in memory, as files for a job to read.
 
 So they get the very rules of a file: how its columns are chosen, and how its points find their nodes.
 """
@@ -13,6 +13,7 @@ from betwixt import _native
 from betwixt._arrow import typed_columns
 from betwixt._errors import InputError
 from betwixt._inputs import frames
+from betwixt._inputs.features import as_geodataframe
 from betwixt._labels import Array, is_instance, objects
 
 # Takes labels, and gives the names that the job knows those nodes by.
@@ -33,16 +34,29 @@ class SideFiles:
             origins, destinations, trips = _transposed(_rows(demand))
             columns = {"origin": objects(names(origins)), "destination": objects(names(destinations))}
             columns["trips"] = objects([str(count) for count in trips])
-        path = self._path("demand.arrow")
+        return self._of_columns("demand", columns)
+
+    def of_frame(self, keyword: str, value: object, is_system_given: bool) -> str | None:
+        """The file of a GeoDataFrame, or of a DataFrame of nodes or places. None for any other value."""
+        if (shapes := as_geodataframe(value)) is not None:
+            return self._of_shapes(keyword, shapes, is_system_given)
+        if keyword != "demand" and (frame := _as_frame(value)) is not None:
+            return self._of_columns(keyword, _columns(frame))
+        return None
+
+    def _of_columns(self, keyword: str, columns: dict[str, Array]) -> str:
+        path = self._path(f"{keyword}.arrow")
         _native.write_arrow_file(path, typed_columns(columns))
         return path
 
-    def of_points(self, keyword: str, frame: Any) -> str:
-        if frame.crs is None:
-            raise InputError(f"the points of `{keyword}` have no coordinate system\n  give them one with set_crs()")
+    def _of_shapes(self, keyword: str, frame: Any, is_system_given: bool) -> str:
+        if not is_system_given:
+            if frame.crs is None:
+                raise InputError(f'the shapes of `{keyword}` have no coordinate system\n  pass points_crs="EPSG:CODE"')
+            frame = frame.to_crs(4326)
         path = self._path(f"{keyword}.geojson")
         with open(path, "w", encoding="utf-8") as file:
-            file.write(frame.to_crs(4326).to_json(drop_id=True, default=str))
+            file.write(frame.to_json(drop_id=True, default=str))
         return path
 
     def without_paths(self, message: str) -> str:
@@ -67,20 +81,27 @@ def _in_words(place: re.Match[str]) -> str:
     return f"`{keyword}`" if record is None else f"`{keyword}`, row {int(record) - 1} (counted from 0)"
 
 
+def _as_frame(value: Any) -> frames.Frame | None:
+    if is_instance(value, "pandas", "DataFrame"):
+        return frames.of_pandas(value)
+    if is_instance(value, "polars", "DataFrame"):
+        return frames.of_polars(value)
+    if is_instance(value, "pyarrow", "Table"):
+        return frames.of_arrow(value)
+    return None
+
+
 def _table(demand: Any) -> dict[str, Array] | None:
-    """The columns of a table. None for anything else, and for a matrix."""
-    if is_instance(demand, "pandas", "DataFrame"):
-        if _is_matrix(demand):
-            return None
-        frame = frames.of_pandas(demand)
-    elif is_instance(demand, "polars", "DataFrame"):
-        frame = frames.of_polars(demand)
-    elif hasattr(demand, "__arrow_c_stream__") and not is_instance(demand, "pandas", "Series"):
-        frame = frames.of_arrow(demand)
-    elif isinstance(demand, Mapping) and demand and all(map(_is_column, demand.values())):
-        frame = frames.of_mapping(demand)
-    else:
+    """The columns of a table of trips. None for anything else, and for a matrix."""
+    if is_instance(demand, "pandas", "DataFrame") and _is_matrix(demand):
         return None
+    if isinstance(demand, Mapping) and demand and all(map(_is_column, demand.values())):
+        return _columns(frames.of_mapping(demand))
+    frame = _as_frame(demand)
+    return None if frame is None else _columns(frame)
+
+
+def _columns(frame: frames.Frame) -> dict[str, Array]:
     columns = {}
     for position, name in enumerate(frame.names):
         column = frame.column(position)
@@ -94,10 +115,9 @@ def _table(demand: Any) -> dict[str, Array] | None:
 
 def _is_matrix(frame: Any) -> bool:
     """Origins down and destinations across, as `pivot` gives them. A table made of an array also has 0, 1 and 2 twice."""
+    is_pivoted = frame.columns.name is not None and frame.index.name is not None
     has_same_axes = len(frame) == len(frame.columns) and set(frame.index) == set(frame.columns)
-    return bool(has_same_axes and not is_instance(frame.columns, "pandas", "RangeIndex")) or (
-        frame.columns.name is not None and frame.index.name is not None
-    )
+    return is_pivoted or (has_same_axes and not is_instance(frame.columns, "pandas", "RangeIndex"))
 
 
 def _is_column(values: object) -> bool:

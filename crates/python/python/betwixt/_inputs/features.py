@@ -99,8 +99,8 @@ def system_of(crs: Any) -> System | None:
     if crs is None:
         return None
     if not hasattr(crs, "to_wkt"):
-        authority, _, code = str(crs).partition(":")
-        return (int(code), None, None) if authority.lower() == "epsg" and code.isdigit() else None
+        authority, _, digits = str(crs).partition(":")
+        return (int(digits), None, None) if authority.lower() == "epsg" and digits.isdigit() else None
     horizontal = crs.sub_crs_list[0] if crs.is_compound else crs
     code = 4326 if horizontal.equals("OGC:CRS84") else horizontal.to_epsg()
     try:
