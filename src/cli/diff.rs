@@ -170,6 +170,7 @@ fn shared_measure([old, new]: &[ResultFile; 2], flags: &DiffFlags) -> Result<Str
         return Err(Error::invalid(format!("the two share no measure: {has}, and {other}"))
             .hint("compare runs with the same --measure"));
     };
+    let others: Vec<&str> = others.iter().copied().filter(|name| !is_of_one_direction(name)).collect();
     if !others.is_empty() {
         flags.note(&format!("this compares {first}; for {}, pass --measure NAME", others.join(" or ")));
     }

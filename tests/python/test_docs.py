@@ -47,7 +47,7 @@ def on_any_machine(output):
     return re.sub(rf"{timed_lines}|(?<= on )\d+ threads?$|(?<=about )\d+ MB", "", output, flags=re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "measures.md", "replay.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "measures.md", "replay.md", "streets.md"])
 def test_the_commands_of_a_page_show_what_it_says(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "jobs", "jobs")
