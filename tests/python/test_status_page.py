@@ -54,7 +54,7 @@ def test_the_page_follows_workers_and_jobs(betwixt, port, start, browser, shows,
     browser.find_element("css selector", "#job summary").click()
     shows("#stages", "reduce", "global")
 
-    betwixt("generate barabasi-albert --nodes 60000 --attach 3 --seed 1 -o large.csv")
+    betwixt("generate barabasi-albert --nodes 20000 --attach 3 --seed 1 -o large.csv")
     large = betwixt("submit large.csv --method brandes --no-reduce --simd scalar --detach").strip()
     shows("#jobs", "large.csv", "running", "finding shortest paths")
     shows("#workers", "busy", "large.csv")
