@@ -15,7 +15,7 @@ import pandas as pd
 import pyogrio
 import pytest
 from conftest import BINARY
-from pyproj import Geod
+from pyproj import CRS, Geod
 from shapely import LineString, Point
 
 # Each layer's file, and what it takes to ask for it.
@@ -151,6 +151,18 @@ def test_geoparquet_keeps_the_system_of_a_geopackage(betwixt, crs):
     betwixt("run town.gpkg --edges -o out.geoparquet")
     layer = read("out.geoparquet")
     assert layer.crs.to_epsg() == crs
+    assert layer.to_crs(4326).total_bounds == pytest.approx(lines.to_crs(4326).total_bounds, abs=1e-9)
+
+
+@pytest.mark.parametrize("code", [32631, 27700, 2263, 2154, 3035, 28992])
+def test_a_geopackage_keeps_the_system_of_geoparquet_that_gives_no_code_for_it(betwixt, code):
+    definition = CRS(code).to_json_dict()
+    del definition["id"]
+    lines = town(CRS.from_json_dict(definition), 400_000, 300_000)
+    lines.to_parquet("town.parquet")
+    betwixt("run town.parquet --edges -o out.gpkg")
+    layer = read("out.gpkg")
+    assert layer.total_bounds.tolist() == lines.total_bounds.tolist()
     assert layer.to_crs(4326).total_bounds == pytest.approx(lines.to_crs(4326).total_bounds, abs=1e-9)
 
 

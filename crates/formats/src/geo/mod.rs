@@ -18,9 +18,9 @@ mod nearest;
 mod projection;
 #[cfg(feature = "maps")]
 mod projjson;
+mod respell;
 #[cfg(feature = "maps")]
 mod shapes;
-mod to_projjson;
 #[cfg(feature = "maps")]
 mod wkb;
 mod wkt;
@@ -31,8 +31,8 @@ pub use ellipsoid::metres_between;
 pub(crate) use nearest::nearest;
 pub use projection::Projection;
 pub(crate) use projection::could_be_degrees;
+pub(crate) use respell::{to_projjson, to_wkt};
 #[cfg(feature = "maps")]
 pub use shapes::Shapes;
 #[cfg(feature = "maps")]
 pub(crate) use shapes::{Part, PartKind, signed_area};
-pub(crate) use to_projjson::to_projjson;

@@ -12,6 +12,7 @@ use super::layout::{Layout, WRITTEN, probably_meant};
 use super::rows::Rows;
 use super::table::{Results, Table, Tables};
 use super::{delimited, gexf, graphml, json, parquet, xml};
+use crate::geo::to_wkt;
 use crate::read::Input;
 
 /// A place for results, and their format there.
@@ -142,7 +143,10 @@ impl Output {
             (Layout::GeoJson, _) => false,
             (_, None) => true,
             (Layout::GeoParquet, Some(crs)) => are_wgs84 || geoparquet::define(crs),
-            (_, Some(crs)) => crs.epsg.is_some() || crs.wkt.is_some(),
+            (_, Some(crs)) => {
+                crs.wkt = crs.wkt.take().or_else(|| to_wkt(crs));
+                crs.epsg.is_some() || crs.wkt.is_some()
+            }
         };
         if can_name {
             return Ok(shapes);

@@ -1,7 +1,8 @@
-//! A projected system in PROJJSON, from the well-known text (version 1) that a GeoPackage has it in.
+//! Respells a projected system for a layer that is written: GeoParquet wants PROJJSON, and a GeoPackage well-known text
+//! in its version 1. It knows the projections of most national grids.
 //!
-//! It knows the projections of most national grids. It is only for systems that have a code with the EPSG: that code
-//! is what lets a reader find the shift from their datum, which PROJJSON of this kind does not hold.
+//! Neither spelling holds the shift from the system's datum to others. A reader finds that by a code of the EPSG, so
+//! only systems that have one, or whose datum does, are respelt.
 
 use serde_json::{Value, json};
 
@@ -94,6 +95,63 @@ pub(crate) fn to_projjson(crs: &Crs) -> Option<Value> {
         "coordinate_system": { "subtype": "Cartesian", "axis": axes },
         "id": id(code),
     }))
+}
+
+/// The way back. None for a system of any other kind.
+pub(crate) fn to_wkt(crs: &Crs) -> Option<String> {
+    let projected: Value = serde_json::from_str(crs.projjson.as_ref()?).ok()?;
+    let conversion = &projected["conversion"];
+    let Method(projection, _, _, parameters) =
+        METHODS.iter().find(|method| conversion["method"]["id"] == id(method.2))?;
+    let linear_unit = &projected["coordinate_system"]["axis"][0]["unit"];
+    let mut items =
+        vec![quoted_name(&projected)?, geographic_wkt(&projected)?, format!("PROJECTION[\"{projection}\"]")];
+    for Parameter(name, _, code) in *parameters {
+        let given = conversion["parameters"].as_array()?.iter().find(|parameter| parameter["id"] == id(*code))?;
+        // The text gives a parameter no unit of its own.
+        if given["unit"] != *linear_unit && given["unit"] != "degree" && given["unit"] != "unity" {
+            return None;
+        }
+        items.push(format!("PARAMETER[\"{name}\",{}]", given["value"].as_f64()?));
+    }
+    items.push(match linear_unit.as_str() {
+        Some("metre") => "UNIT[\"metre\",1]".into(),
+        _ => format!("UNIT[{},{}]", quoted_name(linear_unit)?, linear_unit["conversion_factor"].as_f64()?),
+    });
+    for axis in projected["coordinate_system"]["axis"].as_array()? {
+        let direction = axis["direction"].as_str().filter(|&word| word == "east" || word == "north")?;
+        items.push(format!("AXIS[{},{}]", quoted_name(axis)?, direction.to_uppercase()));
+    }
+    Some(format!("PROJCS[{}{}]", items.join(","), authority(&projected)))
+}
+
+/// Of the system that is projected, and only for degrees from Greenwich.
+fn geographic_wkt(projected: &Value) -> Option<String> {
+    let system = &projected["base_crs"];
+    let datum = system.get("datum").or(system.get("datum_ensemble"))?;
+    let is_known = [projected, system, datum].iter().any(|part| !authority(part).is_empty());
+    let is_from_greenwich =
+        datum.get("prime_meridian").is_none_or(|meridian| meridian["longitude"].as_f64() == Some(0.0));
+    if !is_known || !is_from_greenwich {
+        return None;
+    }
+    let ellipsoid = &datum["ellipsoid"];
+    let (major, inverse_flattening) =
+        (ellipsoid["semi_major_axis"].as_f64()?, ellipsoid["inverse_flattening"].as_f64()?);
+    let ellipsoid = format!("SPHEROID[{},{major},{inverse_flattening}]", quoted_name(ellipsoid)?);
+    let datum = format!("DATUM[{},{ellipsoid}{}]", quoted_name(datum)?.replace(" ensemble", ""), authority(datum));
+    let angles = "PRIMEM[\"Greenwich\",0],UNIT[\"degree\",0.0174532925199433]";
+    Some(format!("GEOGCS[{},{datum},{angles}{}]", quoted_name(system)?, authority(system)))
+}
+
+fn quoted_name(part: &Value) -> Option<String> {
+    Some(format!("\"{}\"", part["name"].as_str()?.replace('"', "")))
+}
+
+/// With its leading comma; empty if the part has no code of the EPSG.
+fn authority(part: &Value) -> String {
+    let code = part["id"]["code"].as_u64().filter(|_| part["id"]["authority"] == "EPSG");
+    code.map_or_else(String::new, |code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]"))
 }
 
 /// Only for degrees from Greenwich.
