@@ -2,7 +2,7 @@
 
 use super::{Cluster, child_of};
 use crate::processes::{Background, SLOW, eventually, in_shell, signal, slow_job};
-use crate::sandbox::{PATH, PATH_SCORES};
+use crate::sandbox::{PATH, PATH_SCORES, Sandbox};
 
 /// Disturbs a job once it has a checkpoint. Returns its last status.
 fn survives(flags: &str, workers: usize, disturb: impl FnOnce(&mut Cluster)) -> serde_json::Value {
@@ -94,6 +94,22 @@ fn workers_that_join_are_taken_into_the_job() {
         let _ = std::process::Command::new("sh").args(["-c", &format!("kill -CONT {process}")]).output();
     });
     assert!(job["workers"].as_u64() > Some(1), "{job}");
+}
+
+#[test]
+fn an_estimate_resumes_on_other_workers() {
+    let mut cluster = Cluster::start(Sandbox::with(&[]), "", 1);
+    cluster.sandbox.ok("generate barabasi-albert --nodes 10000 --attach 3 --seed 1 -o social.csv");
+    let estimate = "social.csv --sample-error 0.005";
+    let submitter = cluster.background(&format!("submit {estimate}"));
+    cluster.await_checkpoint();
+    cluster.workers.clear();
+    let job = cluster.await_job("the job to wait", |job| job["state"] == "queued");
+    cluster.add_workers(2);
+    assert_resumes(&cluster, &job["saved"]);
+    let (scores, said) = submitter.expect(0);
+    assert!(said.contains("these scores are estimates"), "{said}");
+    assert!(scores == cluster.sandbox.ok(&format!("run {estimate}")));
 }
 
 #[test]
