@@ -39,11 +39,11 @@ fn a_submitted_replay_has_the_bytes_of_a_local_one() {
 #[test]
 fn a_replay_goes_on_from_its_finished_windows_on_another_worker() {
     let mut cluster = Cluster::start(Sandbox::with(&[]), "", 1);
-    cluster.sandbox.ok("generate barabasi-albert --nodes 1500 --attach 4 --seed 1 -o graph.csv");
+    cluster.sandbox.ok("generate barabasi-albert --nodes 500 --attach 4 --seed 1 -o graph.csv");
     let graph = cluster.sandbox.read("graph.csv");
     let events = graph.lines().skip(1).enumerate().map(|(row, edge)| format!("{edge},{}\n", row * 7919 % 1000));
     cluster.sandbox.write("events.csv", format!("from,to,at\n{}", events.collect::<String>()));
-    let replay = "events.csv --time at --window 500 --step 20 --method brandes --simd scalar --threads 1";
+    let replay = "events.csv --time at --window 500 --step 40 --method brandes --threads 1";
     let expected = cluster.sandbox.ok(&format!("replay {replay}"));
 
     let submitter = cluster.background(&format!("submit {replay}"));

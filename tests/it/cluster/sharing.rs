@@ -47,11 +47,12 @@ fn a_small_job_ends_beside_a_long_one_which_is_not_restarted() {
     // Each of the two jobs needs this worker's one port for a moment.
     cluster.add_worker(&format!("--listen {}", free_address()));
     let long = cluster.detach(ENDLESS);
-    let before = cluster.await_this_job(&long, "progress", |job| job["progress"].as_f64() > Some(0.0));
+    let is_searching = |job: &Value| job["stage"] == "global" && job["busy_threads"].as_f64() > Some(1.5);
+    cluster.await_this_job(&long, "the searches", is_searching);
     for _ in 0..3 {
         assert_eq!(cluster.ok("submit path.txt"), PATH_SCORES);
     }
-    let after = cluster.await_this_job(&long, "more", |job| job["progress"].as_f64() > before["progress"].as_f64());
+    let after = cluster.await_this_job(&long, "its threads to be back", is_searching);
     assert!(after["state"] == "running" && after["attempts"] == 1 && after["workers"] == 2, "{after}");
 }
 
