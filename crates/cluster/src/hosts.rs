@@ -21,15 +21,37 @@ use betwixt_job::{Outcome, PreparedJob};
 /// Runs a job as one process of the fixed cluster that `hosts_file` lists. Process 0 reads and writes, and has the
 /// outcome. The others only lend their cores.
 pub fn run_among_hosts(prepared: &PreparedJob, hosts_file: &Path, process: usize) -> Result<Option<Outcome>> {
+    run_among_hosts_with(prepared, hosts_file, process, &|_| ())
+}
+
+/// A step of one process of a fixed cluster.
+#[doc(hidden)]
+pub enum Milestone {
+    /// It has its links to all the others.
+    Connected,
+    /// Its part of the job is over, and has moved so many bytes.
+    Done { bytes_sent: u64, bytes_received: u64 },
+}
+
+/// Like [`run_among_hosts`], for a benchmark that times its steps.
+#[doc(hidden)]
+pub fn run_among_hosts_with(
+    prepared: &PreparedJob,
+    hosts_file: &Path,
+    process: usize,
+    passed: &dyn Fn(Milestone),
+) -> Result<Option<Outcome>> {
     let job = prepared.job;
     let token = Token::find(job.token_file.as_deref())?;
     // It connects before the graph is read, so that the others hear of a bad file and do not wait for it.
     let (mesh, allocator) = Hosts::read(hosts_file, process)?.connect(&token, job.wait.0, job.timeout.0)?;
+    passed(Milestone::Connected);
     let outcome = if process == 0 {
         prepared.run(|input| prepared.compute_as_leader(&input.graph, allocator, &|| mesh.check())).map(Some)
     } else {
         follow(&prepared.options, allocator, || mesh.check()).map(|()| None)
     };
+    passed(Milestone::Done { bytes_sent: mesh.bytes_sent(), bytes_received: mesh.bytes_received() });
     mesh.close(outcome)
 }
 

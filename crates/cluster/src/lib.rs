@@ -46,7 +46,7 @@ pub use convert::process::{CONVERT_COMMAND, convert};
 pub use coordinator::settings::{HttpSettings, Settings};
 pub use coordinator::start::Coordinator;
 pub use coordinator::tls::Tls;
-pub use hosts::run_among_hosts;
+pub use hosts::{Milestone, run_among_hosts, run_among_hosts_with};
 pub use net::token::Token;
 pub use scheduler::ticker::Scheduler;
 pub use status::cluster::{Machine, Status, WorkerId, WorkerStatus};
