@@ -49,3 +49,19 @@ fn a_checkpoint_of_another_graph_or_other_options_is_refused_and_kept() {
     assert_eq!(std::fs::read(sandbox.path(LAST)).unwrap(), saved);
     assert_eq!(sandbox.ok("run path.txt --checkpoint elsewhere"), PATH_SCORES);
 }
+
+#[test]
+fn an_estimate_resumes_all_its_rounds_to_the_same_bytes() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.ok("generate barabasi-albert --nodes 3000 --attach 3 --seed 1 -o social.csv");
+    let estimate = "run social.csv --sample-error 0.1";
+    let (scores, said) = sandbox.expect(0, estimate);
+    assert!(said.contains("these scores are estimates"), "{said}");
+    assert_eq!(sandbox.ok(&format!("{estimate} --checkpoint saved")), scores);
+
+    // With every round in the checkpoint, nothing is left to search, or to save.
+    let saved = std::fs::read(sandbox.path(LAST)).unwrap();
+    let (again, said) = sandbox.expect(0, &format!("{estimate} --checkpoint saved"));
+    assert!(again == scores && resumed_at(&said) > 50, "{said}");
+    assert_eq!(std::fs::read(sandbox.path(LAST)).unwrap(), saved);
+}

@@ -145,3 +145,21 @@ impl EarlierCheckpoint {
         Some(rounds)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sealed;
+
+    /// It is of `--sample-error 0.1` on a graph of 3,000 nodes, whose `--stats` had two rounds of one chunk each.
+    #[test]
+    fn the_stored_checkpoint_of_an_estimate_opens_with_all_its_rounds() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/samples/estimate-1/betwixt.checkpoint");
+        let content = sealed::open_last(path.as_ref(), |_| panic!("it is damaged")).unwrap().unwrap();
+        let mut checkpoint = EarlierCheckpoint::open(content).unwrap();
+        assert_eq!(checkpoint.header.options.sample_error, Some(0.1));
+        let chunks: Vec<u32> =
+            checkpoint.read_rounds().unwrap().into_iter().flat_map(|round| round.tally.chunks).collect();
+        assert_eq!(chunks, [0, 0]);
+    }
+}
