@@ -178,13 +178,15 @@ struct Budget {
 }
 
 impl Budget {
-    /// Few small worlds come apart, and those are very sparse; so there the attempt must cost next to nothing.
+    /// Few small worlds come apart, and those are very sparse; so there the attempt must cost next to nothing. In the
+    /// others it gets only what any attempt may spend. A share of the searches would be no small thing on a cluster, where
+    /// a thousand cores wait for it.
     fn of(graph: &Adjacency) -> Self {
         let is_very_sparse = 2 * graph.arc_count() <= 9 * graph.nodes();
         match (graph.is_small_world(), is_very_sparse) {
             (false, _) => Self { overhead: 0.5, triangles: 0.1 },
             (true, true) => Self { overhead: 0.5, triangles: 0.005 },
-            (true, false) => Self { overhead: 0.02, triangles: 0.005 },
+            (true, false) => Self { overhead: 0.02, triangles: 0.0 },
         }
     }
 }

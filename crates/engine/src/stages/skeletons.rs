@@ -71,8 +71,8 @@ fn probe(block: &Block, sources: &[Source], per_run: usize) -> Option<f64> {
         let (reached_nodes, reached_arcs) = skeleton.reached;
         kept += skeleton.block.graph.nodes();
         reached += reached_nodes;
-        // Most blocks end here, at their first probe.
-        if 2 * skeleton.block.graph.nodes() > nodes {
+        // Most blocks end here, at their first probe. On a cluster every machine probes, while its other cores wait.
+        if 2 * skeleton.block.graph.nodes() > nodes || 3 * kept > (probe + 1) * nodes {
             return None;
         }
         cost +=
