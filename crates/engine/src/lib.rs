@@ -16,6 +16,7 @@
 //! | `reduce` | shrinks a graph to the blocks that need searching |
 //! | `kernel` | searches from 32 sources at once, in vector lanes |
 //! | [`graph`] | names, edges and exact lengths |
+//! | [`threads`] | shares a pass among threads outside the dataflow, for reading, reducing and writing |
 //!
 //! Start reading at `solve/mod.rs`. `docs/how-it-works.md` explains the algorithms.
 
@@ -39,6 +40,7 @@ pub mod solve;
 mod spelling;
 mod stages;
 pub mod supervisor;
+pub mod threads;
 mod trips;
 
 pub use choice::Choice;

@@ -101,7 +101,7 @@ impl Available {
     }
 }
 
-fn address_space_limit() -> Option<u64> {
+pub(crate) fn address_space_limit() -> Option<u64> {
     cfg_select! {
         unix => rustix::process::getrlimit(rustix::process::Resource::As).current,
         _ => None,

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::groups::Groups;
 use super::lengths::LONGEST_PATH;
+use crate::threads;
 
 /// Stands for "no node" in arrays of node numbers.
 pub const NONE: u32 = u32::MAX;
@@ -62,17 +63,21 @@ impl Adjacency {
     pub fn from_edges(nodes: usize, directed: bool, edges: &[[u32; 2]], lengths: &[u64]) -> Self {
         // Grouping the arcs by head gives the reversed graph, unsorted. Turning that round sorts it.
         //
-        // Each edge comes as its tail, its head, what to put under the head, and what under the tail if undirected.
-        fn by_head<T: Copy + Default>(
+        // `of_edge` gives what to put under the head of an edge, and what under its tail if it is undirected.
+        fn by_head<T: Copy + Default + Send + Sync>(
             nodes: usize,
             directed: bool,
-            edges: impl Iterator<Item = (u32, u32, T, T)> + Clone,
+            edges: &[[u32; 2]],
+            of_edge: impl Fn(usize) -> [T; 2] + Copy + Sync,
         ) -> Groups<T> {
-            let mirrored = edges.clone().filter(|_| !directed).map(|(u, _, _, at_tail)| (u, at_tail));
-            Groups::new(nodes, edges.map(|(_, v, at_head, _)| (v, at_head)).chain(mirrored))
+            Groups::on_threads(nodes, edges.len(), |part| {
+                let forwards = part.clone().map(move |edge| (edges[edge][1], of_edge(edge)[0]));
+                let mirrored = if directed { 0..0 } else { part };
+                forwards.chain(mirrored.map(move |edge| (edges[edge][0], of_edge(edge)[1])))
+            })
         }
-        let tails = by_head(nodes, directed, edges.iter().map(|&[u, v]| (u, v, u, v)));
-        let lengths = by_head(nodes, directed, edges.iter().zip(lengths).map(|(&[u, v], &l)| (u, v, l, l)));
+        let tails = by_head(nodes, directed, edges, |edge| edges[edge]);
+        let lengths = by_head(nodes, directed, &edges[..lengths.len()], |edge| [lengths[edge]; 2]);
         Self::new(directed, tails, lengths.into_items(), vec![1.0; nodes]).reversed()
     }
 
@@ -155,8 +160,28 @@ impl Adjacency {
         })
     }
 
+    /// Breadth-first search, for a graph with no lengths.
+    fn hops_from(&self, source: u32) -> Vec<u64> {
+        let mut hops = vec![u64::MAX; self.nodes()];
+        hops[source as usize] = 0;
+        let mut queue = VecDeque::from([source]);
+        while let Some(node) = queue.pop_front() {
+            let through_node = hops[node as usize] + 1;
+            for &head in self.neighbours(node) {
+                if hops[head as usize] == u64::MAX {
+                    hops[head as usize] = through_node;
+                    queue.push_back(head);
+                }
+            }
+        }
+        hops
+    }
+
     /// Dijkstra's search.
     fn distances_from(&self, source: u32) -> Vec<u64> {
+        if self.lengths.is_empty() {
+            return self.hops_from(source);
+        }
         let mut distances = vec![u64::MAX; self.nodes()];
         distances[source as usize] = 0;
         let mut queue = BinaryHeap::from([Reverse((0, source))]);
@@ -200,8 +225,10 @@ impl Adjacency {
 
     /// Every arc turned round. Lists come out sorted even if they went in unsorted.
     pub fn reversed(&self) -> Self {
-        let tails = Groups::new(self.nodes(), self.ends().map(|(tail, head)| (head, tail)));
-        let lengths = Groups::new(self.nodes(), self.heads.items().iter().copied().zip(self.lengths.iter().copied()));
+        let arcs = |part| self.heads.pairs_in(part).map(|(tail, &head)| (head, tail));
+        let tails = Groups::on_threads(self.nodes(), self.arc_count(), arcs);
+        let lengths = |part: Range<usize>| part.map(|arc| (self.heads.items()[arc], self.lengths[arc]));
+        let lengths = Groups::on_threads(self.nodes(), self.lengths.len(), lengths);
         Self { by_levels: self.by_levels, ..Self::new(self.directed, tails, lengths.into_items(), self.ways.clone()) }
     }
 
@@ -226,7 +253,20 @@ impl Adjacency {
     }
 
     /// The arcs among these nodes, in their old order. `place` gives a node's new number, or `NONE`.
-    fn filtered(&self, nodes: &[u32], place: impl Fn(u32) -> u32) -> Self {
+    fn filtered(&self, nodes: &[u32], place: impl Fn(u32) -> u32 + Sync) -> Self {
+        let mut parts =
+            threads::map(threads::parts(nodes.len()), |part| self.arcs_kept(&nodes[part], &place)).into_iter();
+        let (mut heads, mut lengths) = parts.next().unwrap_or_default();
+        for (more_heads, more_lengths) in parts {
+            heads.append(more_heads);
+            lengths.extend(more_lengths);
+        }
+        let ways = nodes.iter().map(|&node| self.ways[node as usize]).collect();
+        Self { by_levels: self.by_levels, ..Self::new(self.directed, heads, lengths, ways) }
+    }
+
+    /// The heads and lengths of the arcs from these nodes to those that have a `place`.
+    fn arcs_kept(&self, nodes: &[u32], place: impl Fn(u32) -> u32) -> (Groups<u32>, Vec<u64>) {
         // To spare a branch, every arc is written, and overwritten if it is not kept. Hence the one spare entry.
         let max_arcs: usize = nodes.iter().map(|&node| self.arcs(node).len()).sum();
         let mut heads = vec![0; max_arcs + 1];
@@ -247,8 +287,7 @@ impl Adjacency {
         }
         heads.truncate(kept);
         lengths.truncate(kept);
-        let ways = nodes.iter().map(|&node| self.ways[node as usize]).collect();
-        Self { by_levels: self.by_levels, ..Self::new(self.directed, Groups::from_parts(starts, heads), lengths, ways) }
+        (Groups::from_parts(starts, heads), lengths)
     }
 
     /// The neighbours of each node by an arc in either direction, once for each such arc.
@@ -267,6 +306,10 @@ impl Adjacency {
             count: u32,
             /// Of a leaf, this is its one neighbour.
             sum: u64,
+        }
+        // The reductions leave most blocks with no leaf, and this sees it without a pass over the arcs.
+        if !self.directed && self.heads.iter().all(|heads| heads.len() > 1) {
+            return vec![false; self.nodes()];
         }
         let mut left = vec![Neighbours::default(); self.nodes()];
         // Two opposite arcs count as one edge.

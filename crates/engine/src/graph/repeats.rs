@@ -10,6 +10,7 @@ use super::groups::Groups;
 use super::meaning::{ParallelEdges, WeightAs};
 use super::weight::Weight;
 use super::weight_sum::sum_weights;
+use crate::threads;
 
 /// Takes the place of a repeat until the lists are compacted.
 const REMOVED: [u32; 2] = [u32::MAX; 2];
@@ -51,29 +52,13 @@ impl Edges {
             ParallelEdges::Separate => self.copies = vec![1; self.ends.len()],
             ParallelEdges::Sum => self.weights.resize(self.ends.len(), Weight::ONE),
         }
-        let band_bits = nodes.max(1).ilog2().saturating_sub(BAND_COUNT_BITS).max(MIN_BAND_BITS);
-        let band_size = 1 << band_bits;
-        let banded = self.ends.iter().zip(0u32..).map(|(&ends, edge)| {
-            let [first_end, second_end] = canonical_ends(ends, directed);
-            (first_end >> band_bits, (first_end & (band_size - 1), Listed { second_end, edge }))
-        });
-        let bands = Groups::new((nodes >> band_bits) + 1, banded);
-
-        let mut reached = vec![0; nodes.div_ceil(64)];
-        let mut sorted = Vec::new();
-        for band in bands.iter() {
-            let by_first_end = Groups::new(nodes.min(band_size as usize), band.iter().copied());
-            for group in by_first_end.iter().filter(|group| has_repeats(group, &mut reached)) {
-                group.clone_into(&mut sorted);
-                sorted.sort_unstable();
-                for parallel in sorted.chunk_by(|one, next| one.second_end == next.second_end) {
-                    if parallel.len() > 1 {
-                        self.merge(parallel, rule, weight_as);
-                    }
-                }
-            }
+        let repeated = find_repeats(&self.ends, nodes, directed);
+        for parallel in repeated.iter().flat_map(Groups::iter) {
+            self.merge(parallel, rule, weight_as);
         }
-        self.compact();
+        if repeated.iter().any(|groups| !groups.is_empty()) {
+            self.compact();
+        }
     }
 
     /// Merges parallel edges, which are in their order of appearance, into the first.
@@ -119,6 +104,40 @@ impl Edges {
         drop_removed(&mut self.copies, &self.ends);
         self.ends.retain(|&ends| ends != REMOVED);
     }
+}
+
+/// Each set of two or more edges between the same nodes, in their order of appearance. Each thread gives some.
+fn find_repeats(ends: &[[u32; 2]], nodes: usize, directed: bool) -> Vec<Groups<Listed>> {
+    let band_bits = nodes.max(1).ilog2().saturating_sub(BAND_COUNT_BITS).max(MIN_BAND_BITS);
+    let band_size = 1 << band_bits;
+    let bands = (nodes >> band_bits) + 1;
+    let banded = |edge: usize| {
+        let [first_end, second_end] = canonical_ends(ends[edge], directed);
+        (first_end >> band_bits, (first_end & (band_size - 1), Listed { second_end, edge: edge as u32 }))
+    };
+    let parts = threads::map(threads::parts(ends.len()), |part| Groups::new(bands, part.map(banded)));
+
+    // The lower end of an edge is first, so low bands are the fullest. Each thread takes every so many.
+    let stride = parts.len().min(bands);
+    threads::map(0..stride, |first_band| {
+        let mut repeated = Groups::default();
+        let mut reached = vec![0; nodes.div_ceil(64)];
+        let mut sorted = Vec::new();
+        for band in (first_band..bands).step_by(stride) {
+            let in_band = parts.iter().flat_map(|part| &part[band]).copied();
+            let by_first_end = Groups::new(nodes.min(band_size as usize), in_band);
+            for group in by_first_end.iter().filter(|group| has_repeats(group, &mut reached)) {
+                group.clone_into(&mut sorted);
+                sorted.sort_unstable();
+                for parallel in sorted.chunk_by(|one, next| one.second_end == next.second_end) {
+                    if parallel.len() > 1 {
+                        repeated.push(parallel.iter().copied());
+                    }
+                }
+            }
+        }
+        repeated
+    })
 }
 
 /// Whether two of these edges have the same second end. `reached` has one bit for each node, so that it stays in the

@@ -20,8 +20,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::components::roots;
-use super::threads::map_on_threads;
 use crate::graph::Groups;
+use crate::threads;
 
 /// A smaller component takes no time to search as it is. A round choice.
 const MIN_EDGES: usize = 48;
@@ -45,13 +45,7 @@ const JOBS_PER_THREAD: usize = 8;
 const UNREACHED: u64 = u64::MAX / 2;
 
 /// Whether each edge was found to be beaten. There is a length for each.
-pub(crate) fn find_beaten(
-    nodes: usize,
-    directed: bool,
-    edges: &[[u32; 2]],
-    lengths: &[u64],
-    threads: usize,
-) -> Vec<bool> {
+pub(crate) fn find_beaten(nodes: usize, directed: bool, edges: &[[u32; 2]], lengths: &[u64]) -> Vec<bool> {
     let mut is_beaten = vec![false; edges.len()];
     let root = roots(nodes, edges);
     // By root, and then each node's number in its component.
@@ -73,9 +67,11 @@ pub(crate) fn find_beaten(
             length: lengths[original as usize],
             original,
         };
-        let mut component = Component::new(size as usize, directed, own_edges.iter().map(describe).collect(), threads);
-        component.drop_by_landmarks();
-        component.drop_by_nearby_searches();
+        let mut component = Component::new(size as usize, directed, own_edges.iter().map(describe).collect());
+        threads::with_budget(threads::budget().min(own_edges.len().div_ceil(EDGES_PER_THREAD)), || {
+            component.drop_by_landmarks();
+            component.drop_by_nearby_searches();
+        });
         for &edge in own_edges {
             is_beaten[edge as usize] = true;
         }
@@ -116,14 +112,12 @@ struct Component {
     directed: bool,
     /// Those that are not known to be beaten, the shortest first.
     edges: Vec<Edge>,
-    threads: usize,
 }
 
 impl Component {
-    fn new(nodes: usize, directed: bool, mut edges: Vec<Edge>, threads: usize) -> Self {
+    fn new(nodes: usize, directed: bool, mut edges: Vec<Edge>) -> Self {
         edges.sort_by_key(|edge| edge.length);
-        let threads = threads.min(edges.len().div_ceil(EDGES_PER_THREAD));
-        Self { nodes, directed, edges, threads }
+        Self { nodes, directed, edges }
     }
 
     /// The arcs out of each node, the shortest first.
@@ -146,7 +140,7 @@ impl Component {
                 let from = Search::everywhere(&forwards, landmark);
                 (backwards.as_ref().map(|backwards| Search::everywhere(backwards, landmark)), from)
             };
-            let distances: Vec<(Option<Vec<u64>>, Vec<u64>)> = map_on_threads(self.threads, landmarks, search);
+            let distances: Vec<(Option<Vec<u64>>, Vec<u64>)> = threads::map(landmarks, search);
 
             let before = self.edges.len();
             for (to, from) in &distances {
@@ -187,8 +181,8 @@ impl Component {
                 nodes.iter().for_each(|&node| search.nearby(&arcs, node, &mut beaten));
                 beaten
             };
-            let jobs: Vec<&[u32]> = nodes.chunks(nodes.len().div_ceil(JOBS_PER_THREAD * self.threads)).collect();
-            map_on_threads(self.threads, &jobs, job).concat()
+            let jobs: Vec<&[u32]> = nodes.chunks(nodes.len().div_ceil(JOBS_PER_THREAD * threads::budget())).collect();
+            threads::map(&jobs, job).concat()
         };
         let (probes, others): (Vec<u32>, Vec<u32>) =
             (0..self.nodes as u32).partition(|&node| (node as usize).is_multiple_of(PROBE_STRIDE));
@@ -287,7 +281,7 @@ mod tests {
         for seed in 0..12 {
             let case = small_world(seed % 2 == 0, seed);
             let scores = oracle::betweenness(case.network());
-            let is_beaten = find_beaten(case.masses.len(), case.directed, &case.edges, &case.lengths, 1);
+            let is_beaten = find_beaten(case.masses.len(), case.directed, &case.edges, &case.lengths);
             assert!(is_beaten.iter().zip(&scores).all(|(&is_beaten, &score)| !is_beaten || score == 0.0), "{seed}");
             let found = is_beaten.iter().filter(|&&is_beaten| is_beaten).count();
             let unused = scores.iter().filter(|&&score| score == 0.0).count();
@@ -300,7 +294,10 @@ mod tests {
         let [first, second] = [1, 2].map(|seed| small_world(false, seed));
         let shifted = second.edges.iter().map(|ends| ends.map(|end| end + 40));
         let edges: Vec<[u32; 2]> = first.edges.iter().copied().chain(shifted).collect();
-        let together = find_beaten(80, false, &edges, &[&first.lengths[..], &second.lengths].concat(), 1);
-        assert_eq!(together[first.edges.len()..], find_beaten(40, false, &second.edges, &second.lengths, 2));
+        let together = find_beaten(80, false, &edges, &[&first.lengths[..], &second.lengths].concat());
+        assert_eq!(
+            together[first.edges.len()..],
+            threads::with_budget(2, || find_beaten(40, false, &second.edges, &second.lengths))
+        );
     }
 }

@@ -18,6 +18,7 @@ use std::array::from_fn;
 use std::cmp::Reverse;
 
 use crate::graph::{Adjacency, Groups};
+use crate::threads;
 
 /// One for each bit of a word. With half as many, email-Enron has a fifth more links.
 const LANDMARKS: usize = u64::BITS as usize;
@@ -31,6 +32,8 @@ const MAX_SAMPLE: usize = 96;
 const ROUNDS: usize = 4;
 /// Each side of a split has at least one in this many of the nodes, which bounds the depth. A round choice.
 const MAX_NODES_PER_SIDE: usize = 16;
+/// The first splits make this many parts for each thread to go on with. A round choice.
+const PARTS_PER_THREAD: usize = 2;
 /// A [`Direction`] counts in this many parts of a hop.
 const PARTS_PER_HOP: i32 = 256;
 
@@ -52,44 +55,41 @@ pub(super) fn choose(graph: &Adjacency, tails: &Groups<u32>) -> Vec<u32> {
 }
 
 /// Rearranges `sources` into runs of `batch` with like profiles. Where profiles tie, sources keep their order.
-pub(super) fn gather_alike(sources: &mut [u32], batch: usize, landmarks: &[u32], tails: &Groups<u32>) {
-    let mut profiles = hops_to(landmarks, tails);
-    let hops_to_hub = profiles.iter().map(|hops| hops[0]).collect();
-    for hops in &mut profiles {
-        *hops = profile_of(hops);
-    }
-    Splitter { profiles, hops_to_hub, batch, keys: Vec::new(), later: Vec::new() }.arrange(sources);
+pub(super) fn gather_alike(sources: &mut [u32], batch: usize, landmarks: &[u32], graph: &Adjacency) {
+    let mut profiles = hops_to(landmarks, graph);
+    let hops_to_hub: Vec<u8> = profiles.iter().map(|hops| hops[0]).collect();
+    threads::update(&mut profiles, |_, hops| *hops = profile_of(hops));
+    Splitter::new(&profiles, &hops_to_hub, batch).arrange(sources);
 }
 
-/// The distance from each node to each landmark, by one breadth-first search with a bit for each.
-fn hops_to(landmarks: &[u32], tails: &Groups<u32>) -> Vec<[u8; LANDMARKS]> {
-    let mut hops = vec![[UNREACHED; LANDMARKS]; tails.len()];
-    let mut seen = vec![0u64; tails.len()];
-    let mut offered = vec![0u64; tails.len()];
+/// The distance from each node to each landmark, by one breadth-first search with a bit for each. In each level every node
+/// looks at the heads of its own arcs, so that threads share nothing that they write.
+fn hops_to(landmarks: &[u32], graph: &Adjacency) -> Vec<[u8; LANDMARKS]> {
+    let mut hops = vec![[UNREACHED; LANDMARKS]; graph.nodes()];
+    let mut before = vec![0u64; graph.nodes()];
+    let mut reached = before.clone();
     for (bit, &landmark) in landmarks.iter().enumerate() {
-        offered[landmark as usize] = 1 << bit;
+        reached[landmark as usize] = 1 << bit;
     }
-    let mut changed = Vec::new();
+    let all = reached.iter().fold(0, |all, bits| all | bits);
     for distance in 0..MAX_HOPS {
-        changed.clear();
-        changed.extend((0..tails.len() as u32).filter(|&node| offered[node as usize] != seen[node as usize]));
-        if changed.is_empty() {
+        if reached == before {
             break;
         }
-        for node in changed.iter().map(|&node| node as usize) {
-            let mut new = offered[node] ^ seen[node];
-            seen[node] = offered[node];
+        threads::update(&mut hops, |node, hops| {
+            let mut new = reached[node] ^ before[node];
             while new != 0 {
-                hops[node][new.trailing_zeros() as usize] = distance;
+                hops[new.trailing_zeros() as usize] = distance;
                 new &= new - 1;
             }
-        }
-        for node in changed.iter().map(|&node| node as usize) {
-            let bits = seen[node];
-            for &tail in &tails[node] {
-                offered[tail as usize] |= bits;
+        });
+        std::mem::swap(&mut before, &mut reached);
+        threads::update(&mut reached, |node, bits| {
+            *bits = before[node];
+            if *bits != all {
+                *bits |= graph.heads[node].iter().fold(0, |bits, &head| bits | before[head as usize]);
             }
-        }
+        });
     }
     hops
 }
@@ -147,32 +147,52 @@ fn best_cut(sorted: &[i32]) -> i32 {
     between_parts.max().map_or(0, |(_, value)| value)
 }
 
-struct Splitter {
+struct Splitter<'a> {
     /// Both are by node.
-    profiles: Vec<Profile>,
-    hops_to_hub: Vec<u8>,
+    profiles: &'a [Profile],
+    hops_to_hub: &'a [u8],
     batch: usize,
     /// Scratch memory of one split.
     keys: Vec<(i32, u32)>,
     later: Vec<u32>,
 }
 
-impl Splitter {
+impl<'a> Splitter<'a> {
+    fn new(profiles: &'a [Profile], hops_to_hub: &'a [u8], batch: usize) -> Self {
+        Self { profiles, hops_to_hub, batch, keys: Vec::new(), later: Vec::new() }
+    }
+
     fn arrange(&mut self, nodes: &mut [u32]) {
-        if nodes.len() > self.batch {
-            let count = self.split(nodes);
-            let (first, second) = nodes.split_at_mut(count);
-            self.arrange(first);
-            self.arrange(second);
+        // Splits are uneven, so there are several parts for each thread.
+        let max_part = (nodes.len() / (PARTS_PER_THREAD * threads::budget())).max(self.batch);
+        if threads::budget() == 1 || nodes.len() * LANDMARKS < threads::MIN_PART {
+            return self.split_down_to(self.batch, nodes, &mut drop);
         }
+        let mut parts = Vec::new();
+        self.split_down_to(max_part, nodes, &mut |part| parts.push(part));
+        let &mut Self { profiles, hops_to_hub, batch, .. } = self;
+        threads::map(parts, |part| Splitter::new(profiles, hops_to_hub, batch).split_down_to(batch, part, &mut drop));
+    }
+
+    /// Splits until no part is larger than `size`, and gives `each` those.
+    fn split_down_to<'n>(&mut self, size: usize, nodes: &'n mut [u32], each: &mut impl FnMut(&'n mut [u32])) {
+        if nodes.len() <= size {
+            return each(nodes);
+        }
+        let count = self.split(nodes);
+        let (first, second) = nodes.split_at_mut(count);
+        self.split_down_to(size, first, each);
+        self.split_down_to(size, second, each);
     }
 
     /// Moves whole batches of the nodes to the front, and returns how many nodes those are.
     fn split(&mut self, nodes: &mut [u32]) -> usize {
         let (direction, cut) = self.fit(nodes);
-        let places = nodes.iter().map(|&node| project(&self.profiles[node as usize], &direction));
-        self.keys.clear();
-        self.keys.extend(places.zip(0..));
+        let profiles = self.profiles;
+        self.keys.resize(nodes.len(), (0, 0));
+        threads::update(&mut self.keys, |at, key| {
+            *key = (project(&profiles[nodes[at] as usize], &direction), at as u32)
+        });
 
         let batches = nodes.len().div_ceil(self.batch);
         let fewest = batches.div_ceil(MAX_NODES_PER_SIDE);
@@ -224,7 +244,7 @@ mod tests {
     #[test]
     fn hops_follow_the_arcs_to_each_landmark() {
         let graph = Adjacency::from_edges(5, true, &[[2, 1], [1, 0], [0, 3], [3, 4]], &[]);
-        let hops = hops_to(&[0, 3], &graph.reversed().heads);
+        let hops = hops_to(&[0, 3], &graph);
         let to_both: Vec<&[u8]> = hops.iter().map(|hops| &hops[..2]).collect();
         assert_eq!(to_both, [[0, 1], [1, 2], [2, 3], [UNREACHED, 0], [UNREACHED; 2]]);
     }
@@ -236,7 +256,7 @@ mod tests {
         let trees = (4..128).map(|node| [node, if node < 64 { node % 4 } else { node - 60 }]);
         let graph = Adjacency::from_edges(128, false, &Vec::from_iter(ring.chain(trees)), &[]);
         let mut sources = Vec::from_iter(0..128);
-        gather_alike(&mut sources, 32, &[0, 1, 2, 3], &graph.heads);
+        gather_alike(&mut sources, 32, &[0, 1, 2, 3], &graph);
         for batch in sources.chunks(32) {
             assert_eq!(batch, Vec::from_iter((batch[0] % 4..128).step_by(4)));
         }

@@ -38,7 +38,6 @@ mod piece;
 mod reduction;
 mod side_nodes;
 mod skeleton;
-mod threads;
 mod trips;
 mod twins;
 

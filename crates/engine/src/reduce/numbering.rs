@@ -65,7 +65,7 @@ fn by_landmarks(graph: &Adjacency) -> (Vec<u32>, Vec<u32>) {
     let landmarks = landmarks::choose(graph, tails);
     let hub = landmarks[0];
     let (mut order, sinks) = without_sinks(graph, breadth_first(tails, hub as usize));
-    landmarks::gather_alike(&mut order, BATCH, &landmarks, tails);
+    landmarks::gather_alike(&mut order, BATCH, &landmarks, graph);
     if let Some(place) = order.iter().position(|&node| node == hub) {
         order.swap(0, place);
     }

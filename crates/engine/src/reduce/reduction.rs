@@ -5,6 +5,10 @@ use super::piece::{Piece, Share};
 use super::twins::Quotient;
 use super::{blocks, components, numbering, side_nodes, trips, twins};
 use crate::graph::{Block, Groups, Trip};
+use crate::threads;
+
+/// Small pieces are shrunk side by side, in *waves* of at most this many arcs. A round choice that bounds their memory.
+const MAX_ARCS_PER_WAVE: usize = 16 * threads::MIN_PART;
 
 /// How to get from the scores of the blocks back to those of the graph.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +51,7 @@ impl Reduction {
             return None;
         }
         let mut reducer = Reducer::new(network);
-        reducer.shrink(&piece, limit);
+        reducer.shrink(&[piece], limit);
         Some((reducer.reduction, reducer.blocks))
     }
 
@@ -56,7 +60,7 @@ impl Reduction {
         let piece = Piece::whole(network);
         let order = numbering::for_batches(&piece.graph);
         let mut reducer = Reducer::new(network);
-        reducer.push_block(&piece, &Quotient::trivial(&piece), &order, 0);
+        reducer.push(block_of(&piece, &Quotient::trivial(&piece), &order, 0));
         (reducer.reduction, reducer.blocks)
     }
 
@@ -69,7 +73,7 @@ impl Reduction {
         }
         let order = numbering::for_batches(&piece.graph);
         let mut reducer = Reducer::new(network);
-        reducer.push_block(&piece, &Quotient::trivial(&piece), &order, 0);
+        reducer.push(block_of(&piece, &Quotient::trivial(&piece), &order, 0));
         if let Some(block) = reducer.blocks.last_mut() {
             block.trips = Some(trips::by_origin(trips, &order, is_reversed));
         }
@@ -137,39 +141,84 @@ impl Reducer {
         if edges.clone().next().is_none() {
             return;
         }
+        let mut wave = Vec::new();
+        let mut arcs_in_wave = 0;
         for mut piece in blocks::split(network, edges, &mut self.reduction.scores) {
             if network.directed && piece.is_cheaper_backwards() {
                 piece.reverse();
             }
-            self.shrink(&piece, u64::MAX);
+            // A large piece is a wave by itself, and has all the threads.
+            arcs_in_wave += piece.graph.arc_count();
+            if arcs_in_wave > MAX_ARCS_PER_WAVE {
+                self.shrink(&std::mem::take(&mut wave), u64::MAX);
+                arcs_in_wave = piece.graph.arc_count();
+            }
+            wave.push(piece);
+        }
+        self.shrink(&wave, u64::MAX);
+    }
+
+    /// Merges the twins of each piece, and makes its blocks.
+    fn shrink(&mut self, pieces: &[Piece], limit: u64) {
+        // Pieces share their cut nodes, so they add to the scores in turn.
+        let quotients: Vec<_> =
+            pieces.iter().map(|piece| twins::merge(piece, limit, &mut self.reduction.scores)).collect();
+        for (piece, quotient) in pieces.iter().zip(&quotients) {
+            self.reduction.twins += piece.graph.nodes() - quotient.graph.nodes();
+        }
+        let to_blocks = |(piece, quotient)| core_and_fringe(piece, quotient);
+        let both = pieces.iter().zip(&quotients);
+        let arcs = || pieces.iter().map(|piece| piece.graph.arc_count());
+        let is_shared_out = arcs().sum::<usize>() - arcs().max().unwrap_or(0) >= threads::MIN_PART;
+        let shrunk = if is_shared_out { threads::map(both, to_blocks) } else { both.map(to_blocks).collect() };
+        for Shrunk { side_nodes, core, fringe } in shrunk {
+            self.reduction.side_nodes += side_nodes;
+            self.push(core);
+            self.push(fringe);
         }
     }
 
-    /// Merges the twins of a piece, and makes one block of it; or two if it has side nodes.
-    fn shrink(&mut self, piece: &Piece, limit: u64) {
-        let quotient = twins::merge(piece, limit, &mut self.reduction.scores);
-        self.reduction.twins += piece.graph.nodes() - quotient.graph.nodes();
-        let mut order = numbering::for_batches(&quotient.graph);
-        let side_nodes = side_nodes::move_last(&quotient.graph, &quotient.masses, &mut order);
-        self.reduction.side_nodes += side_nodes;
-
-        // The core counts the pairs among its own nodes, and the fringe those that have a side node at an end.
-        let core = order.len() - side_nodes;
-        self.push_block(piece, &quotient, &order[..core], 0);
-        if side_nodes > 0 {
-            self.push_block(piece, &quotient, &order, core);
+    fn push(&mut self, block: Option<(Block, Vec<Share>)>) {
+        if let Some((block, shares)) = block {
+            self.blocks.push(block);
+            self.reduction.shares.push(shares);
         }
     }
+}
 
-    /// Makes a block of these classes of the quotient, in this order. See [`Block::first_source`].
-    fn push_block(&mut self, piece: &Piece, quotient: &Quotient, order: &[u32], first_source: usize) {
-        let graph = quotient.graph.subgraph(order);
-        if graph.arc_count() == 0 {
-            return;
-        }
-        self.reduction.shares.push(piece.shares(&quotient.class_of, order, &graph));
-        let masses = order.iter().map(|&class| quotient.masses[class as usize]);
-        let (source_mass, target_mass) = masses.map(|mass| (mass.source as f64, mass.target as f64)).unzip();
-        self.blocks.push(Block { graph, source_mass, target_mass, first_source: first_source as u32, trips: None });
+/// The blocks of one piece, each with who gets its scores.
+struct Shrunk {
+    side_nodes: usize,
+    /// It counts the pairs among its own nodes.
+    core: Option<(Block, Vec<Share>)>,
+    /// It counts those that have a side node at an end.
+    fringe: Option<(Block, Vec<Share>)>,
+}
+
+fn core_and_fringe(piece: &Piece, quotient: &Quotient) -> Shrunk {
+    let graph = &*quotient.graph;
+    let find_side_nodes = || side_nodes::find(graph, &quotient.masses);
+    // The numbering of many nodes has a use for all the threads itself.
+    let size = if graph.nodes() < threads::MIN_PART { graph.arc_count() } else { 0 };
+    let (mut order, side_nodes) = threads::join(size, || numbering::for_batches(graph), find_side_nodes);
+    if side_nodes.count == 0 {
+        return Shrunk { side_nodes: 0, core: block_of(piece, quotient, &order, 0), fringe: None };
     }
+    side_nodes.move_last(&mut order);
+    let kept = order.len() - side_nodes.count;
+    let core = || block_of(piece, quotient, &order[..kept], 0);
+    let (core, fringe) = threads::join(graph.arc_count(), core, || block_of(piece, quotient, &order, kept));
+    Shrunk { side_nodes: side_nodes.count, core, fringe }
+}
+
+/// The block of these classes of the quotient, in this order, unless it has no arcs. See [`Block::first_source`].
+fn block_of(piece: &Piece, quotient: &Quotient, order: &[u32], first_source: usize) -> Option<(Block, Vec<Share>)> {
+    let graph = quotient.graph.subgraph(order);
+    if graph.arc_count() == 0 {
+        return None;
+    }
+    let shares = piece.shares(&quotient.class_of, order, &graph);
+    let masses = order.iter().map(|&class| quotient.masses[class as usize]);
+    let (source_mass, target_mass) = masses.map(|mass| (mass.source as f64, mass.target as f64)).unzip();
+    Some((Block { graph, source_mass, target_mass, first_source: first_source as u32, trips: None }, shares))
 }

@@ -12,9 +12,11 @@
 //! its neighbours side nodes in turn, so they are removed in rounds.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::network::Mass;
 use crate::graph::Adjacency;
+use crate::threads;
 
 /// A node of higher degree is not tested, since that costs the square of its degree. A round choice.
 const MAX_DEGREE: u32 = 64;
@@ -23,21 +25,37 @@ const MAX_NODES_PER_SIDE_NODE: usize = 32;
 /// The round of a node that is never removed.
 const KEPT: u32 = u32::MAX;
 
-/// Moves the side nodes to the end of `order`, the first to be removed last, and returns their count.
-pub(super) fn move_last(graph: &Adjacency, masses: &[Mass], order: &mut [u32]) -> usize {
+/// The side nodes of a graph.
+#[derive(Default)]
+pub(super) struct SideNodes {
+    pub count: usize,
+    /// By node, if there are any.
+    rounds: Vec<u32>,
+}
+
+impl SideNodes {
+    /// Moves them to the end of `order`, the first to be removed last.
+    pub fn move_last(&self, order: &mut [u32]) {
+        if self.count > 0 {
+            order.sort_by_key(|&node| Reverse(self.rounds[node as usize]));
+        }
+    }
+}
+
+/// None, unless they repay a second block.
+pub(super) fn find(graph: &Adjacency, masses: &[Mass]) -> SideNodes {
     // A side node's pairs are counted once for both ways round, which must therefore be alike.
     let is_symmetric = !graph.directed && masses.iter().all(|mass| mass.source == mass.target);
     // In a graph of large diameter side nodes lie far apart, which makes poor batches.
     if !is_symmetric || !graph.is_small_world() {
-        return 0;
+        return SideNodes::default();
     }
     let rounds = removal_rounds(graph);
     let count = rounds.iter().filter(|&&round| round != KEPT).count();
     if count * MAX_NODES_PER_SIDE_NODE < graph.nodes() {
-        return 0;
+        return SideNodes::default();
     }
-    order.sort_by_key(|&node| Reverse(rounds[node as usize]));
-    count
+    SideNodes { count, rounds }
 }
 
 /// The round in which each node is a side node of those not removed in earlier rounds.
@@ -46,7 +64,11 @@ fn removal_rounds(graph: &Adjacency) -> Vec<u32> {
     let mut nodes_left = graph.nodes();
     let mut candidates: Vec<u32> = (0..graph.nodes() as u32).collect();
     for round in 0.. {
-        candidates.retain(|&node| remainder.is_side_node(node));
+        let side_nodes_among = |part: Range<usize>| {
+            let mut scratch = Vec::new();
+            Vec::from_iter(candidates[part].iter().copied().filter(|&node| remainder.is_side_node(node, &mut scratch)))
+        };
+        candidates = threads::map(threads::parts(candidates.len()), side_nodes_among).concat();
         // One node stays, so that the fringe has a core.
         candidates.truncate(nodes_left - 1);
         if candidates.is_empty() {
@@ -65,34 +87,32 @@ struct Remainder<'a> {
     rounds: Vec<u32>,
     /// How many neighbours each node has left.
     degrees: Vec<u32>,
-    /// Scratch: the neighbours that one node has left, each with the length of its edge.
-    neighbours: Vec<(u32, u64)>,
 }
 
 impl<'a> Remainder<'a> {
     fn new(graph: &'a Adjacency) -> Self {
         let degrees = graph.heads.iter().map(|heads| heads.len() as u32).collect();
-        Self { graph, rounds: vec![KEPT; graph.nodes()], degrees, neighbours: Vec::new() }
+        Self { graph, rounds: vec![KEPT; graph.nodes()], degrees }
     }
 
     fn is_worth_testing(&self, node: u32) -> bool {
         self.rounds[node as usize] == KEPT && self.degrees[node as usize] <= MAX_DEGREE
     }
 
-    fn is_side_node(&mut self, node: u32) -> bool {
+    /// `neighbours` is scratch memory, for those that the node has left, each with the length of its edge.
+    fn is_side_node(&self, node: u32, neighbours: &mut Vec<(u32, u64)>) -> bool {
         if !self.is_worth_testing(node) {
             return false;
         }
-        self.neighbours.clear();
+        neighbours.clear();
         for (arc, &head) in self.graph.arcs(node).zip(self.graph.neighbours(node)) {
             if self.rounds[head as usize] == KEPT {
-                self.neighbours.push((head, self.graph.length(arc)));
+                neighbours.push((head, self.graph.length(arc)));
             }
         }
         // No member of a clique has a lower degree than the node, which rules most nodes out cheaply.
         let degree = self.degrees[node as usize];
-        self.neighbours.iter().all(|&(head, _)| self.degrees[head as usize] >= degree)
-            && is_bypassed(self.graph, &self.neighbours)
+        neighbours.iter().all(|&(head, _)| self.degrees[head as usize] >= degree) && is_bypassed(self.graph, neighbours)
     }
 
     /// Removes these nodes. Returns, in order, their neighbours that may now be side nodes.

@@ -20,6 +20,7 @@ use hashbrown::HashTable;
 use super::network::Mass;
 use super::piece::Piece;
 use crate::graph::{Adjacency, Groups};
+use crate::threads;
 
 /// A piece with one node for each class of twins.
 #[derive(Debug)]
@@ -79,11 +80,14 @@ fn find_classes(piece: &Piece) -> (Vec<u32>, Vec<u32>) {
             && (are_open_twins(graph, a, b) || seeks_closed && are_closed_twins(graph, a, b))
     };
 
+    let open_hash = |node: usize| {
+        if may_merge[node] { neighbourhood_hash(graph, node as u32, mass_to_match(node as u32)) } else { 0 }
+    };
+    let open_hashes = threads::collect(graph.nodes(), open_hash);
     let mut table = HashTable::<(u64, u32)>::with_capacity(2 * graph.nodes());
     let mut class_of = Vec::with_capacity(graph.nodes());
     let mut firsts = Vec::new();
-    for node in 0..graph.nodes() as u32 {
-        let open = neighbourhood_hash(graph, node, mass_to_match(node));
+    for (node, open) in (0..).zip(open_hashes) {
         let closed = open.wrapping_add(arc_hash(node, 1));
         let hashes: &[u64] = match (may_merge[node as usize], seeks_closed) {
             (false, _) => &[],

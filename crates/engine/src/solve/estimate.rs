@@ -8,7 +8,7 @@ use super::terms::Terms;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::options::Options;
-use crate::stages;
+use crate::{stages, threads};
 
 /// The cost model leaves out waiting for memory. Large runs of `docs/performance.md` take this many times its figure.
 const SLOWDOWN: f64 = 3.0;
@@ -61,6 +61,10 @@ pub struct Estimate {
 /// # Errors
 /// If the options name an unknown node or do not go together, or the reductions cannot fit in memory.
 pub fn estimate(graph: &Graph, options: &Options) -> Result<Estimate> {
+    threads::with_budget(options.thread_count(), || price(graph, options))
+}
+
+fn price(graph: &Graph, options: &Options) -> Result<Estimate> {
     let started = Instant::now();
     let instance = Instance::new(graph, options, None)?;
     let terms = Terms::new(graph, options)?;

@@ -64,7 +64,7 @@ impl<'a> Instance<'a> {
             ordered.close(&subset(graph, Some(&options.no_through)));
         }
         if options.reduce && methods::of(options.method).uses_common_reductions() {
-            ordered.drop_beaten_edges(options.thread_count());
+            ordered.drop_beaten_edges();
         }
         let needs_steps = options.wants_distances() || options.wants(Measure::Reach);
         let steps = needs_steps.then(|| Steps::of(&ordered, length_scale(graph)));

@@ -24,6 +24,7 @@ use std::iter::repeat_n;
 
 use crate::graph::{Graph, Groups, NONE, Trip};
 use crate::reduce::{self, Mass};
+use crate::threads;
 
 #[derive(Debug)]
 pub(super) struct Ordered<'a> {
@@ -107,13 +108,13 @@ impl<'a> Ordered<'a> {
     }
 
     /// Leaves out the edges that a detour is found to beat. They then score 0.
-    pub fn drop_beaten_edges(&mut self, threads: usize) {
+    pub fn drop_beaten_edges(&mut self) {
         // The graph's own order is that of a forest, which has no detours.
         let Some(origins) = &mut self.origins else { return };
         if self.lengths.is_empty() {
             return;
         }
-        let is_beaten = reduce::find_beaten(self.nodes, self.directed, &self.edges, &self.lengths, threads);
+        let is_beaten = reduce::find_beaten(self.nodes, self.directed, &self.edges, &self.lengths);
         if is_beaten.contains(&true) {
             drop_marked(self.edges.to_mut(), &is_beaten);
             drop_marked(self.lengths.to_mut(), &is_beaten);
@@ -195,7 +196,7 @@ fn sorted_by_name(graph: &Graph, only: Option<&[bool]>) -> Vec<u32> {
     let name = |node: u32| graph.name(node as usize);
     let nodes = (0..graph.node_count() as u32).filter(|&node| only.is_none_or(|only| only[node as usize]));
     let mut keyed: Vec<(u64, u32)> = nodes.map(|node| (sort_key(name(node)), node)).collect();
-    keyed.sort_unstable_by_key(|&(key, _)| key);
+    threads::sort(&mut keyed);
     for with_one_key in keyed.chunk_by_mut(|(a, _), (b, _)| a == b) {
         with_one_key.sort_unstable_by_key(|&(_, node)| name(node));
     }
@@ -215,20 +216,34 @@ fn sorted_edges(graph: &Graph, nodes: &[u32]) -> (Vec<[u32; 2]>, Vec<u32>) {
     for (at, &node) in (0..).zip(nodes) {
         place[node as usize] = at;
     }
-    let by_first_end = graph.edges.iter().zip(0u32..).filter_map(|(ends, edge)| {
-        let [u, v] = ends.map(|end| place[end as usize]);
+    let with_first_end = |edge: usize| {
+        let [u, v] = graph.edges[edge].map(|end| place[end as usize]);
         let ends = if graph.is_directed() || u < v { [u, v] } else { [v, u] };
         // Components are left out whole, so one end tells for both.
-        (u != NONE).then_some((ends[0], (ends, edge)))
-    });
-    let mut sorted = Groups::new(nodes.len(), by_first_end).into_items();
-    for from_one_node in sorted.chunk_by_mut(|([a, _], _), ([b, _], _)| a == b) {
-        from_one_node.sort_unstable_by_key(|&([_, second_end], _)| second_end);
-    }
+        (u != NONE).then_some((ends[0], (ends, edge as u32)))
+    };
+    let by_first_end = Groups::on_threads(nodes.len(), graph.edges.len(), |part| part.filter_map(with_first_end));
+    let mut sorted = by_first_end.into_items();
+    sort_by_second_end(&mut sorted);
     if graph.copies.is_empty() {
         return sorted.into_iter().unzip();
     }
     sorted.into_iter().flat_map(|(ends, edge)| repeat_n((ends, edge), graph.copies[edge as usize] as usize)).unzip()
+}
+
+/// Sorts each run of edges that have one first end.
+fn sort_by_second_end(edges: &mut [([u32; 2], u32)]) {
+    if threads::budget() > 1 && edges.len() >= 2 * threads::MIN_PART {
+        let ([middle, _], _) = edges[edges.len() / 2];
+        let (lower, higher) = edges.split_at_mut(edges.partition_point(|&([first_end, _], _)| first_end < middle));
+        if !lower.is_empty() {
+            threads::join(higher.len(), || sort_by_second_end(lower), || sort_by_second_end(higher));
+            return;
+        }
+    }
+    for from_one_node in edges.chunk_by_mut(|([a, _], _), ([b, _], _)| a == b) {
+        from_one_node.sort_unstable_by_key(|&([_, second_end], _)| second_end);
+    }
 }
 
 /// The values at these places; or nothing, if there are no values.

@@ -21,6 +21,7 @@ use crate::options::{Options, Simd};
 use crate::sample::Draws;
 use crate::scores::{Progress, Scores, Stats};
 use crate::stages::{Checkpointer, Problem};
+use crate::threads;
 
 /// Computes the exact betweenness centrality of every node or edge (Freeman, "A set of measures of
 /// centrality based on betweenness", 1977).
@@ -85,9 +86,11 @@ pub fn lead(
     }
     // The cast shortens the cache's lifetime to that of the leader.
     let leader = Leader::new(options, allocator, cache.map(|cache| cache as _), &mut progress);
-    let instance = Instance::new(graph, options, None)?;
-    let terms = Terms::new(graph, options)?;
-    solve(&instance, &terms, leader.with_checkpoints(checkpoints))
+    threads::with_budget(options.thread_count(), || {
+        let instance = Instance::new(graph, options, None)?;
+        let terms = Terms::new(graph, options)?;
+        solve(&instance, &terms, leader.with_checkpoints(checkpoints))
+    })
 }
 
 /// The scores, if the cache has every block. It searches nothing.

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::graph::{Graph, Scale};
 use crate::options::Options;
 use crate::scores::{Progress, Scores};
+use crate::threads;
 
 /// Gives the very bits of a fresh job on each graph. Its options stay the same, and may name absent nodes.
 #[derive(Default)]
@@ -51,6 +52,10 @@ impl Series {
         progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Scores> {
         let leader = Leader::new(options, no_peers(), Some(cache), progress);
+        threads::with_budget(options.thread_count(), || self.solve(graph, options, change, leader))
+    }
+
+    fn solve(&mut self, graph: &Graph, options: &Options, change: Change, leader: Leader) -> Result<Scores> {
         let terms = Terms::among(graph, options);
         if !is_separable(options) {
             return solve(&Instance::new(graph, options, None)?, &terms, leader);

@@ -20,6 +20,8 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::cluster::Cluster;
 use super::cost::Model;
 use super::cutting::{self, MIN_TASK_COST};
@@ -63,11 +65,18 @@ pub(super) fn share<'scope>(
     clusters: Flow<'scope, Cluster>,
 ) -> Shared<'scope, Plan> {
     problem.share("classes", clusters, |problem, clusters| {
-        let plan =
-            Plan::new(Arc::clone(problem), clusters, |model, cluster| routing::of_cluster(problem, model, cluster));
+        let route_of = |model: &Model, cluster: &Cluster| routing::of_cluster(problem, model, cluster);
+        let (plan, ()) = rayon::join(|| Plan::new(Arc::clone(problem), clusters, route_of), || find_hubs(problem));
         emulation::show(&plan);
         plan
     })
+}
+
+/// Works out the distances to the hub of each block. Its first search would do so, while all the other threads wait.
+fn find_hubs(problem: &Problem) {
+    problem.blocks.par_iter().for_each(|block| {
+        block.graph.to_hub();
+    });
 }
 
 impl Plan {

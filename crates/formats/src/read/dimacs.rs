@@ -1,9 +1,10 @@
 //! DIMACS: `c` comments, one `p` line with the size, then `a` arcs or `e` edges.
 
-use betwixt_engine::{Error, Result};
+use betwixt_engine::{Error, Result, Weight};
 
 use super::collector::{Collector, Edge, Numbering, Way, check_count, no_edges, whole};
 use super::head::Head;
+use super::number_rows::{NumberRows, Shape};
 use super::remarks::shown;
 use super::text::Text;
 
@@ -39,8 +40,16 @@ pub(super) fn has_signature(head: &Head) -> bool {
 pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
     collector.refuse_weight_name()?;
     let mut reader = Reader::default();
+    let mut following = NumberRows::default();
     while let Some((line, content)) = text.next_line()? {
-        reader.line(line, content, collector).map_err(|error| error.at_line(line))?;
+        let Some((shape, way)) = reader.line(line, content, collector).map_err(|error| error.at_line(line))? else {
+            continue;
+        };
+        // The lines after an edge mostly look like it, and so need no more than their numbers picked out.
+        let first_line = text.number_rows(shape, &mut following)?;
+        for (line, numbers) in (first_line..).zip(following.iter()) {
+            reader.numbers(line, numbers, way, collector).map_err(|error| error.at_line(line))?;
+        }
     }
     let problem = reader.problem.ok_or_else(no_edges)?;
     // Some colouring instances list each edge from both ends but count it once.
@@ -51,24 +60,25 @@ pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<()> {
 }
 
 impl Reader {
-    fn line(&mut self, line: u64, content: &str, collector: &mut Collector) -> Result<()> {
+    /// If the line is an edge, returns its shape and its way.
+    fn line(&mut self, line: u64, content: &str, collector: &mut Collector) -> Result<Option<(Shape<'static>, Way)>> {
         let mut words = content.split_ascii_whitespace();
-        let (problem, way) = match (words.next(), &self.problem) {
-            (None, _) | (Some("n"), Some(_)) => return Ok(()),
-            (Some(word), _) if word.starts_with(['c', '%', '#']) => return Ok(()),
+        let (problem, way, prefix) = match (words.next(), &self.problem) {
+            (None, _) | (Some("n"), Some(_)) => return Ok(None),
+            (Some(word), _) if word.starts_with(['c', '%', '#']) => return Ok(None),
             (Some("p"), None) => {
                 let kind = words.next().unwrap_or_default();
                 let nodes = collector.declare_nodes(whole(words.next(), "the number of nodes")?)?;
                 let edges = whole(words.next(), "the number of edges")?;
                 let bounds = if kind == "min" { 2 } else { 0 };
                 self.problem = Some(Problem { line, nodes, edges, bounds, bare: kind == "tw" });
-                return Ok(());
+                return Ok(None);
             }
-            (Some("a"), Some(problem)) => (problem, Way::Arc),
-            (Some("e"), Some(problem)) => (problem, Way::Both),
+            (Some("a"), Some(problem)) => (problem, Way::Arc, "a "),
+            (Some("e"), Some(problem)) => (problem, Way::Both, "e "),
             (Some(_), Some(problem)) if problem.bare => {
                 words = content.split_ascii_whitespace();
-                (problem, Way::Both)
+                (problem, Way::Both, "")
             }
             (Some(word), problem) => {
                 let expected = if problem.is_some() { "a, e or c" } else { "c, or p and the size" };
@@ -76,6 +86,7 @@ impl Reader {
                     .hint("correct it, or pass `format` if the file is not DIMACS"));
             }
         };
+        let shape = Shape { prefix, separator: b' ', fields: words.clone().count() };
         let ends = [problem.nodes.parse(words.next())?, problem.nodes.parse(words.next())?];
         let written = words.nth(problem.bounds);
         if written.is_some() && !self.any_value {
@@ -83,8 +94,23 @@ impl Reader {
             collector.offer_weights("the edges' values");
         }
         let weight = if collector.options.wants_weights() { Some(written.unwrap_or_default().parse()?) } else { None };
+        self.edge(Edge { ends, weight, way, line }, collector)?;
+        Ok(Some((shape, way)))
+    }
+
+    /// An edge that has as many numbers as the last of [`Self::line`].
+    #[inline]
+    fn numbers(&mut self, line: u64, numbers: &[u32], way: Way, collector: &mut Collector) -> Result<()> {
+        let Some(Problem { nodes, bounds, .. }) = self.problem else { return Ok(()) };
+        let ends = [nodes.node(numbers[0].into())?, nodes.node(numbers[1].into())?];
+        let weight = numbers.get(2 + bounds).filter(|_| collector.options.wants_weights());
+        self.edge(Edge { ends, weight: weight.map(|&weight| Weight::from(u64::from(weight))), way, line }, collector)
+    }
+
+    #[inline]
+    fn edge(&mut self, edge: Edge, collector: &mut Collector) -> Result<()> {
         self.found += 1;
-        self.arcs += u64::from(way == Way::Arc);
-        collector.edge(Edge { ends, weight, way, line })
+        self.arcs += u64::from(edge.way == Way::Arc);
+        collector.edge(edge)
     }
 }

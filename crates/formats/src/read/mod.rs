@@ -33,6 +33,7 @@ mod lookalikes;
 mod metis;
 mod mirror;
 mod mtx;
+mod number_rows;
 mod options;
 mod osm;
 mod pajek;

@@ -15,6 +15,7 @@ use betwixt_engine::{Error, Result};
 
 use super::decode::Decoder;
 use super::limits::{self, too_long};
+use super::number_rows::{self, NumberRows, Shape};
 use super::remarks::Remarks;
 
 /// One file of several that make a text.
@@ -216,36 +217,20 @@ impl Text {
     /// eight digits, and returns its number. A space as `separator` stands for any run of spaces and tabs.
     #[inline]
     pub fn whole_numbers(&mut self, separator: u8, numbers: &mut Vec<u32>) -> Option<u64> {
-        let bytes = self.buffer.as_bytes();
-        let blank = if separator == b' ' { b'\t' } else { separator };
-        let mut at = self.at;
         numbers.clear();
-        loop {
-            // Eight digits at most, and the byte that ends them. Near the buffer's end the slow path takes over.
-            let window: &[u8; 9] = bytes.get(at..)?.first_chunk()?;
-            let (length, value) = leading_digits(*window.first_chunk()?);
-            if length > 1 && window[0] == b'0' {
-                return None;
-            } else if length > 0 {
-                numbers.push(value);
-            }
-            at += length + 1;
-            match window[length] {
-                byte if (byte == separator || byte == blank) && (length > 0 || separator == b' ') => {}
-                b'\n' => break,
-                b'\r' if bytes.get(at) == Some(&b'\n') => {
-                    at += 1;
-                    break;
-                }
-                _ => return None,
-            }
-        }
-        if numbers.is_empty() {
-            return None;
-        }
-        self.at = at;
+        self.at = number_rows::parse_line(self.buffer.as_bytes(), self.at, separator, numbers)?;
         self.line += 1;
         Some(self.line - 1)
+    }
+
+    /// The faster path: takes the next lines for as long as they have this shape, up to a window's worth, and returns
+    /// the number of the first. Their numbers are then in `rows`.
+    pub fn number_rows(&mut self, shape: Shape, rows: &mut NumberRows) -> Result<u64> {
+        self.peek(rows.window())?;
+        let first_line = self.line;
+        self.at += rows.parse(&self.buffer.as_bytes()[self.at..], shape);
+        self.line += rows.len() as u64;
+        Ok(first_line)
     }
 
     /// Keeps the text from here on, until [`Self::release`].
@@ -285,21 +270,6 @@ fn has_lone_return(bytes: &[u8]) -> bool {
     let lone = |found, (&byte, &next): (&u8, &u8)| found | ((byte == b'\r') & (next != b'\n'));
     memchr::memchr(b'\r', bytes).is_some()
         && (bytes.ends_with(b"\r") || bytes.iter().zip(&bytes[1..]).fold(false, lone))
-}
-
-/// How many digits the bytes start with, and their value, with no branch on the length.
-#[inline]
-fn leading_digits(bytes: [u8; 8]) -> (usize, u32) {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let values = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
-    // Each digit is now its value, and any other byte is 10 or more, which adding 0x76 carries into the top bit.
-    let above_nine = (values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80);
-    let length = above_nine.trailing_zeros() / 8;
-    // The shift drops the bytes after the digits. Then neighbours merge: digits to pairs, to fours, to eight.
-    let digits = values.unbounded_shl(64 - 8 * length);
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    (length as usize, (fours as u32) * 10_000 + (fours >> 32) as u32)
 }
 
 #[cfg(test)]

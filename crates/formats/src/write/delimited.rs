@@ -1,6 +1,7 @@
 //! CSV and TSV, quoted as in RFC 4180, with names kept from running as spreadsheet formulas.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::score::Score;
 use super::table::{Table, Tables};
@@ -48,7 +49,8 @@ fn write_rows(
     first_formula: &mut Option<String>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    table.write_rows(out, |text, scores, line| {
+    let first_guarded_row = AtomicUsize::new(usize::MAX);
+    table.write_rows(out, |row, text, scores, line| {
         for &cell in text {
             // Most names are numbers or words. They need no care.
             if cell.bytes().all(|byte| PLAIN[usize::from(byte)]) {
@@ -56,7 +58,7 @@ fn write_rows(
             } else {
                 let guard = !raw_names && is_formula(cell);
                 if guard {
-                    first_formula.get_or_insert_with(|| cell.into());
+                    first_guarded_row.fetch_min(row, Ordering::Relaxed);
                 }
                 field(cell, guard, line);
             }
@@ -70,7 +72,14 @@ fn write_rows(
         }
         line.pop();
         line.push(b'\n');
-    })
+    })?;
+    if first_formula.is_none()
+        && let Some(&index) = table.order.get(first_guarded_row.into_inner())
+    {
+        let mut cells = table.text.iter().map(|column| (column.cell)(index as usize));
+        *first_formula = cells.find(|cell| is_formula(cell)).map(String::from);
+    }
+    Ok(())
 }
 
 /// Any usual separator is quoted, not only ours: a spreadsheet splits on the one of its locale.

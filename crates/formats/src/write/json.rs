@@ -9,14 +9,16 @@ use super::table::{Cell, Table, Tables, TextColumn};
 
 pub(super) fn write_array(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
     let mut opening: &[u8] = b"[";
-    let mut separator: &[u8] = b"\n";
+    let mut rows_before = 0;
     tables(&mut |table| {
         let objects = Objects::of(table);
         out.write_all(std::mem::take(&mut opening))?;
-        table.write_rows(out, |text, scores, line| {
-            line.extend_from_slice(std::mem::replace(&mut separator, b",\n"));
+        table.write_rows(out, |row, text, scores, line| {
+            line.extend_from_slice(if rows_before + row == 0 { b"\n" } else { b",\n" });
             objects.write(text, scores, line);
-        })
+        })?;
+        rows_before += table.order.len();
+        Ok(())
     })?;
     out.write_all(b"\n]\n")
 }
@@ -24,7 +26,7 @@ pub(super) fn write_array(tables: Tables, out: &mut dyn Write) -> io::Result<()>
 pub(super) fn write_lines(tables: Tables, out: &mut dyn Write) -> io::Result<()> {
     tables(&mut |table| {
         let objects = Objects::of(table);
-        table.write_rows(out, |text, scores, line| {
+        table.write_rows(out, |_, text, scores, line| {
             objects.write(text, scores, line);
             line.push(b'\n');
         })

@@ -1,5 +1,7 @@
 //! The order of the rows. A radix sort, because on a tree it would otherwise take longer than the scores.
 
+use betwixt_engine::threads;
+
 use super::score::Score;
 
 /// One pass splits on at most this many bits, so that its write positions stay in the cache.
@@ -18,9 +20,9 @@ struct Row {
 pub fn ranking(scores: &[f64]) -> Vec<u32> {
     // Zeros, often half of all scores, are in order already.
     let indexed = || scores.iter().zip(0u32..);
-    let row = |(&score, index)| Row { key: Score::new(score).descending(), index };
     let mut rows = Vec::with_capacity(scores.len());
-    rows.extend(indexed().filter(|&(&score, _)| score != 0.0).map(row));
+    rows.extend(indexed().filter(|&(&score, _)| score != 0.0).map(|(_, index)| Row { key: 0, index }));
+    threads::update(&mut rows, |_, row| row.key = Score::new(scores[row.index as usize]).descending());
     let mut scratch = vec![Row::default(); rows.len()];
     sort(&mut rows, &mut scratch);
     drop(scratch);
@@ -54,6 +56,9 @@ fn sort(rows: &mut [Row], scratch: &mut [Row]) {
     }
     rows.copy_from_slice(&scratch[..rows.len()]);
 
+    if threads::budget() > 1 && rows.len() >= 2 * threads::MIN_PART {
+        return sort_buckets_on_threads(rows, scratch, &ends);
+    }
     // Each run of small buckets is nearly in order, and is finished in one sweep.
     let mut sorted = 0;
     let mut start = 0;
@@ -66,6 +71,19 @@ fn sort(rows: &mut [Row], scratch: &mut [Row]) {
         start = end;
     }
     insertion_sort(&mut rows[sorted..]);
+}
+
+fn sort_buckets_on_threads(mut rows: &mut [Row], mut scratch: &mut [Row], ends: &[u32]) {
+    let mut buckets = Vec::new();
+    let mut start = 0;
+    for &end in ends {
+        let size = (end - start) as usize;
+        if size > 0 {
+            buckets.extend(rows.split_off_mut(..size).zip(scratch.split_off_mut(..size)));
+        }
+        start = end;
+    }
+    threads::map(buckets, |(rows, scratch)| sort(rows, scratch));
 }
 
 fn insertion_sort(rows: &mut [Row]) {
@@ -92,7 +110,7 @@ mod tests {
     #[test]
     fn the_order_is_that_of_a_stable_sort_of_the_written_scores() {
         let mut random = fastrand::Rng::with_seed(3);
-        for count in [0, 1, 24, 25, 300, 20_000] {
+        for count in [0, 1, 24, 25, 300, 80_000] {
             let mut score = || match random.u8(..5) {
                 0 => f64::from(random.i32(-3..9)),
                 1 => 1.0 + random.f64() * 1e-9,
@@ -105,6 +123,7 @@ mod tests {
             let mut expected: Vec<u32> = (0..count).collect();
             expected.sort_by(|&a, &b| written[b as usize].total_cmp(&written[a as usize]));
             assert_eq!(ranking(&scores), expected);
+            assert_eq!(threads::with_budget(3, || ranking(&scores)), expected);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use super::destination::BUFFER_BYTES;
+use betwixt_engine::threads;
+
 use super::ranking::ranking;
 use crate::read::{AttributeKind, Input};
 
@@ -114,20 +115,34 @@ impl<'a> Table<'a> {
         self.text.iter().map(|column| column.name).chain(self.scores.iter().map(|column| column.0))
     }
 
-    /// Writes what `append` makes of each row's text and scores.
+    /// Writes what `append` makes of each row: of its place in [`Self::order`], its text and its scores. Threads make a
+    /// stretch of the rows each.
     pub(super) fn write_rows(
         &self,
         out: &mut dyn io::Write,
-        mut append: impl FnMut(&[&'a str], &[f64], &mut Vec<u8>),
+        append: impl Fn(usize, &[&'a str], &[f64], &mut Vec<u8>) + Sync,
     ) -> io::Result<()> {
+        /// A stretch is held in memory until those before it are written. A round choice.
+        const ROWS_PER_STRETCH: usize = 1 << 13;
+        let stretches: Vec<_> = (0..).step_by(ROWS_PER_STRETCH).zip(self.order.chunks(ROWS_PER_STRETCH)).collect();
+        for wave in stretches.chunks(threads::budget()) {
+            for bytes in threads::map(wave, |&(first, rows)| self.format(first, rows, &append)) {
+                out.write_all(&bytes)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes of some `rows` of the order, from the place `first` on.
+    fn format(&self, first: usize, rows: &[u32], append: impl Fn(usize, &[&'a str], &[f64], &mut Vec<u8>)) -> Vec<u8> {
         /// Rows whose cells are fetched together. A round choice.
         const BATCH: usize = 256;
         let text_width = self.text.len();
         let score_width = self.scores.len();
         let mut text = vec![""; BATCH * text_width];
         let mut scores = vec![0.0; BATCH * score_width];
-        let mut buffer = Vec::with_capacity(2 * BUFFER_BYTES);
-        for batch in self.order.chunks(BATCH) {
+        let mut buffer = Vec::new();
+        for (first, batch) in (first..).step_by(BATCH).zip(rows.chunks(BATCH)) {
             // Ranked rows lie all over memory. Fetching a column at a time lets the cache misses overlap.
             for (at, column) in self.text.iter().enumerate() {
                 for (row, &index) in batch.iter().enumerate() {
@@ -141,16 +156,13 @@ impl<'a> Table<'a> {
             }
             for row in 0..batch.len() {
                 append(
+                    first + row,
                     &text[row * text_width..][..text_width],
                     &scores[row * score_width..][..score_width],
                     &mut buffer,
                 );
             }
-            if buffer.len() >= BUFFER_BYTES {
-                out.write_all(&buffer)?;
-                buffer.clear();
-            }
         }
-        out.write_all(&buffer)
+        buffer
     }
 }

@@ -56,7 +56,7 @@ impl PreparedJob<'_> {
         self.say_how_scores_came_about(scores);
         let started = Instant::now();
         let results = Results { input, edges: self.options.edges, columns: scores.columns() };
-        let scores_file = self.stage_scores(&results)?;
+        let scores_file = self.on_threads(|| self.stage_scores(&results))?;
 
         let mut stats = scores.stats().clone();
         stats.seconds.push(("write".into(), started.elapsed().as_secs_f64()));

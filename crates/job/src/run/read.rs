@@ -1,6 +1,6 @@
 //! Reading a job's graph, and joining its side files to it.
 
-use betwixt_engine::Result;
+use betwixt_engine::{Result, threads};
 use betwixt_formats::read::read_copy;
 use betwixt_formats::remote::LocalCopy;
 use betwixt_formats::streets::Crs;
@@ -21,15 +21,20 @@ impl PreparedJob<'_> {
     pub fn read(&self) -> Result<Input> {
         let input = match &self.make_graph {
             Some(make) => make(&self.read)?,
-            None => read_graph(self.graph_location()?, &self.read)?,
+            None => self.on_threads(|| read_graph(self.graph_location()?, &self.read))?,
         };
         self.accept(input).map_err(|error| self.job.discreet_error(error))
     }
 
     /// The same, for a remote graph that has been fetched already.
     pub(super) fn read_fetched(&self, copy: &LocalCopy) -> Result<Input> {
-        let input = read_copy(copy, |local| read_graph(local, &self.read))?;
+        let input = read_copy(copy, |local| self.on_threads(|| read_graph(local, &self.read)))?;
         self.accept(input).map_err(|error| self.job.discreet_error(error))
+    }
+
+    /// Lets a reader or a writer use the job's threads.
+    pub(super) fn on_threads<R>(&self, work: impl FnOnce() -> R) -> R {
+        threads::with_budget(self.options.thread_count(), work)
     }
 
     /// Takes a graph that has been read or built as the job's.

@@ -11,8 +11,8 @@
 //!               difference    -3   -1   -1 │  1    1    3
 //! ```
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use crate::graph::{Adjacency, Groups};
 use crate::kernel::lanes::LANES;
@@ -40,17 +40,21 @@ pub(crate) fn halves(sources: &[u32], times: usize, batch: usize) -> Vec<&[u32]>
 }
 
 /// All nodes. The cuts are at the [`first_half`] of those that have an arc out, since no other can be a source.
-pub(super) fn compact_order(graph: &Adjacency) -> Vec<u32> {
+/// Nothing, if `is_unwanted` is set meanwhile.
+pub(super) fn compact_order(graph: &Adjacency, is_unwanted: &AtomicBool) -> Option<Vec<u32>> {
+    if is_unwanted.load(Relaxed) {
+        return None;
+    }
     let neighbours = graph.both_ways();
     let states = (0..graph.nodes()).map(|_| AtomicU32::new(0)).collect();
-    let bisection = Bisection { graph, neighbours: &neighbours, states };
+    let bisection = Bisection { graph, neighbours: &neighbours, states, is_unwanted };
     let mut members: Vec<Member> = (0..graph.nodes() as u32).map(|node| Member { node, hops: 0 }).collect();
     // The last node is no pole, but the node farthest from it is.
     for _ in 0..2 {
         members = bisection.search_from_farthest(&members, 0);
     }
     bisection.arrange(&mut members, 0);
-    members.into_iter().map(|member| member.node).collect()
+    (!is_unwanted.load(Relaxed)).then(|| members.into_iter().map(|member| member.node).collect())
 }
 
 /// A node of a piece, and its hops from the piece's first pole.
@@ -66,6 +70,7 @@ struct Bisection<'a> {
     /// By node: its hops in the last search, or [`WAITING`] plus the offset of its piece while a search has yet to find
     /// it. Only a node's own piece writes here, and to any other each value means "not mine". So threads do not matter.
     states: Vec<AtomicU32>,
+    is_unwanted: &'a AtomicBool,
 }
 
 impl Bisection<'_> {
@@ -73,7 +78,7 @@ impl Bisection<'_> {
     fn arrange(&self, members: &mut [Member], offset: usize) {
         let can_be_source = |member: &Member| !self.graph.directed || !self.graph.arcs(member.node).is_empty();
         let sources = members.iter().filter(|member| can_be_source(member)).count();
-        if sources <= MAX_UNCUT {
+        if sources <= MAX_UNCUT || self.is_unwanted.load(Relaxed) {
             return;
         }
         let farthest = self.search_from_farthest(members, offset).last().map_or(0, |member| member.hops);

@@ -1,6 +1,7 @@
 //! A whole contraction hierarchy: built once for a block, and then searched by many tasks side by side.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bisection::halves;
 use super::customization::{Customized, customize};
@@ -52,12 +53,23 @@ impl Hierarchy {
         let elements = graph.nodes() + graph.arc_count();
         let max_edges = (MAX_EDGES_PER_ELEMENT * elements).min(MAX_RECORDS);
         let max_splits = (MAX_SPLITS_PER_ELEMENT * elements).min(MAX_RECORDS);
-        let elimination = eliminate(graph, max_triangles, max_edges)?;
-        let (tree, uppers) = Tree::new(&elimination);
-        drop(elimination);
-        let (customized, regions) =
-            rayon::join(|| customize(graph, &tree, &uppers, max_splits), || Regions::new(graph));
-        let Customized { down, up, unpacking } = customized?;
+        let build = || {
+            let (tree, uppers) = Tree::new(&eliminate(graph, max_triangles, max_edges)?);
+            let customized = customize(graph, &tree, &uppers, max_splits)?;
+            Some((tree, uppers.items().len(), customized))
+        };
+        let has_given_up = AtomicBool::new(false);
+        let contract = || {
+            let built = build();
+            has_given_up.store(built.is_none(), Ordering::Relaxed);
+            built
+        };
+        let order = || Regions::new(graph, &has_given_up);
+        // Elimination takes one thread, so the others order the sources meanwhile. But a small world nearly always gives up.
+        let (built, regions) =
+            if graph.is_small_world() { (contract(), order()) } else { rayon::join(contract, order) };
+        let (tree, candidates, customized) = built?;
+        let Customized { down, up, unpacking } = customized;
         let counts_fit = down.items().iter().all(|shortcut| shortcut.paths <= MAX_PATHS)
             && up.items().iter().all(|shortcut| shortcut.paths <= MAX_PATHS);
         if !counts_fit {
@@ -68,8 +80,8 @@ impl Hierarchy {
             down: DownGraph { places, depths: tree.depths.clone(), shortcuts: down },
             up: UpGraph { tree, shortcuts: up },
             unpacking,
-            candidates: uppers.items().len(),
-            regions,
+            candidates,
+            regions: regions?,
             far: graph.shape().longest + 1,
             nesting: Nesting::DEFAULT,
         })

@@ -47,8 +47,8 @@ pub(super) fn customize(
     uppers: &Groups<Place>,
     max_splits: usize,
 ) -> Option<Customized> {
-    let (mut lengths, arcs) = lengths_of_arcs(graph, tree, uppers);
-    let triangles = Triangles::new(tree, uppers);
+    let ((mut lengths, arcs), triangles) =
+        rayon::join(|| lengths_of_arcs(graph, tree, uppers), || Triangles::new(tree, uppers));
     triangles.shorten_from_below(&mut lengths);
     let distances = triangles.distances(&lengths);
     let (ids, count) = keep_shortest(&mut lengths, distances);

@@ -34,7 +34,7 @@
 //! | how often | file | what it does |
 //! | --- | --- | --- |
 //! | once | [`elimination`], [`tree`] | rank the nodes, and make the tree |
-//! | once | [`customization`], [`triangles`] | find the lengths and path counts of the [`shortcuts`] |
+//! | once | [`customization`], [`triangles`], [`branches`] | find the lengths and path counts of the [`shortcuts`] |
 //! | for a batch | [`ascent`], [`climb`] | go up from 32 sources, to their ancestors only |
 //! | for a batch | [`sweep`] | go down to all targets, and bring their [`flows`] back onto the shortcuts |
 //! | once | [`bisection`] | order the sources, so that runs of them make compact [`regions`] |
@@ -47,6 +47,7 @@
 
 mod ascent;
 pub(super) mod bisection;
+mod branches;
 mod climb;
 pub(super) mod contraction;
 mod customization;

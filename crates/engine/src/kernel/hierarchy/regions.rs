@@ -17,6 +17,7 @@
 //! start in the region, and those that searches from the gates use. A compact region has far fewer gates than nodes.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 use super::bisection::compact_order;
 use super::ids::Place;
@@ -41,8 +42,9 @@ pub(super) struct Regions {
 }
 
 impl Regions {
-    pub fn new(graph: &Adjacency) -> Self {
-        let order = compact_order(graph);
+    /// Nothing, if `is_unwanted` is set meanwhile.
+    pub fn new(graph: &Adjacency, is_unwanted: &AtomicBool) -> Option<Self> {
+        let order = compact_order(graph, is_unwanted)?;
         let mut positions = vec![0; order.len()];
         for (position, &node) in (0..).zip(&order) {
             positions[node as usize] = position;
@@ -52,7 +54,7 @@ impl Regions {
             heads.fold([position; 2], |[least, greatest], head| [least.min(head), greatest.max(head)])
         };
         let extents = (0..).zip(&order).map(extent).collect();
-        Self { order, positions, extents }
+        Some(Self { order, positions, extents })
     }
 
     /// The positions of the region of some sources, which are in order.

@@ -159,7 +159,11 @@ fn a_graph_with_too_many_triangles_gets_none() {
 fn each_sixteenth_of_the_order_of_a_grid_has_few_gates_whatever_the_threads() {
     let graph = Adjacency::from_edges(96 * 96, false, &generate::grid(96 * 96).edges, &[]);
     let on = |threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| Regions::new(&graph))
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| Regions::new(&graph, &false.into()).unwrap())
     };
     let regions = on(1);
     assert_eq!(regions.order, on(4).order);

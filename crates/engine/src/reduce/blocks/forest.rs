@@ -12,6 +12,8 @@
 //! Many real graphs are mostly trees that hang from a core. Those are peeled off first, which is cheaper than
 //! searching them, and only the core is searched depth-first.
 
+use std::ops::Range;
+
 use crate::graph::{Groups, NONE};
 use crate::reduce::network::{Mass, Network};
 
@@ -93,8 +95,10 @@ impl Forest {
         let ends = edges.map(|edge| network.edges[edge as usize]);
         let (peeled, is_in_core) = forest.peel_leaves(ends.clone());
 
-        let core = ends.filter(|ends| ends.iter().all(|&end| is_in_core[end as usize]));
-        let neighbours = Groups::new(is_in_core.len(), core.flat_map(|[u, v]| [(u, v), (v, u)]));
+        let core: Vec<[u32; 2]> = ends.filter(|ends| ends.iter().all(|&end| is_in_core[end as usize])).collect();
+        let both_ways = |part: Range<usize>| core[part].iter().flat_map(|&[u, v]| [(u, v), (v, u)]);
+        let neighbours = Groups::on_threads(is_in_core.len(), core.len(), both_ways);
+        drop(core);
         let lowpoints = forest.search_depth_first(&neighbours);
         forest.assign_blocks(&lowpoints);
 

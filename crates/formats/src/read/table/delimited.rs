@@ -8,6 +8,7 @@ use betwixt_engine::{Error, Result};
 use super::python;
 use super::row::{Row, Table};
 use crate::read::limits;
+use crate::read::number_rows::{NumberRows, Shape};
 use crate::read::text::Text;
 
 /// As a separator: any run of spaces and tabs.
@@ -135,6 +136,10 @@ impl Table for Delimited<'_> {
     #[inline]
     fn whole_numbers(&mut self, numbers: &mut Vec<u32>) -> Option<u64> {
         self.text.whole_numbers(self.separator, numbers)
+    }
+
+    fn number_rows(&mut self, fields: usize, rows: &mut NumberRows) -> Result<u64> {
+        self.text.number_rows(Shape { prefix: "", separator: self.separator, fields }, rows)
     }
 
     fn separator(&self) -> Option<u8> {

@@ -1,7 +1,7 @@
 //! Reads an edge list, one edge a row, by the columns that the plan has chosen.
 //!
 //! There are two paths through [`Reader::read_rows`]. A row of small whole numbers is parsed straight from the text,
-//! with no cells made. Any other is split into a [`Row`] and checked. Both hand their edges to one [`Batch`], which
+//! with no cells made, and runs of them on several threads. Any other is split into a [`Row`] and checked. Both hand their edges to one [`Batch`], which
 //! keeps them in order.
 
 use betwixt_engine::graph::Weight;
@@ -22,6 +22,7 @@ use super::streets::Streets;
 use super::weights::{DICTIONARY, WeightColumn, Weights};
 use super::width::Width;
 use crate::read::collector::{Collector, Edge, Way};
+use crate::read::number_rows::NumberRows;
 use crate::read::remarks::listed;
 
 pub(super) fn read(
@@ -158,17 +159,19 @@ impl<'a> Reader<'a> {
     fn read_rows(&mut self, table: &mut impl Table, collector: &mut Collector) -> Result<()> {
         let mut row = Row::default();
         let mut numbers = Vec::new();
-        let [source, target] = self.columns.ends;
-        let weight_column = self.weight.map(WeightColumn::column);
+        let mut following = NumberRows::default();
         let allows_fast_path = self.allows_fast_path();
         // Until the first edge, a row of numbers could be a title or the header.
         let mut is_fast = false;
         loop {
             match if is_fast { table.whole_numbers(&mut numbers) } else { None } {
                 Some(line) if numbers.len() == self.width.fields => {
-                    let weight = weight_column.map(|column| Weight::from(u64::from(numbers[column])));
-                    let edge = Edge { ends: [numbers[source], numbers[target]], weight, way: self.default_way, line };
-                    self.batch.add_numbered(edge, collector)?;
+                    self.add_numbers(&numbers, line, collector)?;
+                    // Where there is one such row, many are likely to follow.
+                    let first_line = table.number_rows(self.width.fields, &mut following)?;
+                    for (line, numbers) in (first_line..).zip(following.iter()) {
+                        self.add_numbers(numbers, line, collector)?;
+                    }
                     continue;
                 }
                 Some(line) => {
@@ -189,6 +192,13 @@ impl<'a> Reader<'a> {
             }
             self.last_line = row.line;
         }
+    }
+
+    #[inline]
+    fn add_numbers(&mut self, numbers: &[u32], line: u64, collector: &mut Collector) -> Result<()> {
+        let weight = self.weight.map(|weight| Weight::from(u64::from(numbers[weight.column()])));
+        let ends = self.columns.ends.map(|column| numbers[column]);
+        self.batch.add_numbered(Edge { ends, weight, way: self.default_way, line }, collector)
     }
 
     fn is_edge(&mut self, row: &Row) -> bool {

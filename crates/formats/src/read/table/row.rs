@@ -1,5 +1,6 @@
 //! A row of cells, and what every kind of table can do.
 
+use crate::read::number_rows::NumberRows;
 use betwixt_engine::Result;
 
 /// The cells of a row, reused from one row to the next.
@@ -102,6 +103,12 @@ pub(crate) trait Table {
     /// The fast path: takes the next row only if it is all small whole numbers, and returns its line.
     fn whole_numbers(&mut self, _numbers: &mut Vec<u32>) -> Option<u64> {
         None
+    }
+
+    /// The faster path: takes some of the next rows into `rows`, while they are so many such numbers, and returns the
+    /// line of the first. A table that has no such path leaves `rows` empty.
+    fn number_rows(&mut self, _fields: usize, _rows: &mut NumberRows) -> Result<u64> {
+        Ok(0)
     }
 
     /// Whether the column is declared to hold dates, which its cells spell as seconds.

@@ -14,11 +14,9 @@ pub fn write(table: &Table, shapes: &Geometries, out: &mut dyn Write) -> io::Res
     }
     out.write_all(br#""features":["#)?;
     let properties = Objects::of(table);
-    let mut rows = table.order.iter();
-    let mut separator: &[u8] = b"\n";
-    table.write_rows(out, |text, scores, line| {
-        let row = *rows.next().expect("the rows come in their order");
-        line.extend_from_slice(std::mem::replace(&mut separator, b",\n"));
+    table.write_rows(out, |place, text, scores, line| {
+        let row = table.order[place];
+        line.extend_from_slice(if place == 0 { b"\n" } else { b",\n" });
         line.extend_from_slice(br#"{"type":"Feature","properties":"#);
         properties.write(text, scores, line);
         line.extend_from_slice(br#","geometry":"#);
