@@ -19,8 +19,19 @@ pub const HOSTS_FILE: &str = "hosts";
 /// It prints this line when it has its plan, and goes on when it reads one. Its last line is its [`Timeline`].
 pub const PLANNED: &str = "planned";
 
+/// While they search, so many machines can share a real core for their messages and sums, and seldom wait for it. A round
+/// choice.
+const MACHINES_PER_CORE: usize = 4;
+
+/// How many times as slowly the searching runs, so that the machines' other work keeps out of each other's way.
+pub fn slowdown(machines: usize) -> u32 {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    machines.div_ceil(MACHINES_PER_CORE * cores) as u32
+}
+
 struct Machine {
     lengths: Table,
+    slowdown: u32,
     timeline: Mutex<Timeline>,
 }
 
@@ -30,7 +41,7 @@ impl Machine {
     }
 
     fn wait(&self, length: Duration) {
-        std::thread::sleep(length);
+        std::thread::sleep(self.slowdown * length);
         self.timeline().searched = Mark::now();
     }
 }
@@ -52,6 +63,10 @@ impl StandIn for Machine {
     fn join(&self, pack: usize) {
         self.wait(self.lengths.joining(pack));
     }
+
+    fn slowdown(&self) -> u32 {
+        self.slowdown
+    }
 }
 
 impl Observer for Machine {
@@ -70,11 +85,13 @@ impl Observer for Machine {
 /// Runs the process of this index among the hosts that the folder lists.
 pub fn run(folder: &Path, index: &str, job: &[String]) -> Result<()> {
     let lengths = Table::load(folder)?;
+    let hosts = folder.join(HOSTS_FILE);
+    let machines = std::fs::read_to_string(&hosts)?.lines().count();
     let timeline = Timeline { started: Mark::now(), ..Timeline::default() };
-    let machine: &Machine = Box::leak(Box::new(Machine { lengths, timeline: timeline.into() }));
+    let machine: &Machine =
+        Box::leak(Box::new(Machine { lengths, slowdown: slowdown(machines), timeline: timeline.into() }));
     emulation::install(machine);
 
-    let hosts = folder.join(HOSTS_FILE);
     let mut job = job_of(job)?;
     job.set("threads", THREADS.to_string())?.set("output", folder.join("scores.csv"))?;
     // While all the machines compute at once, each may be kept from the cores for long.
@@ -92,7 +109,6 @@ pub fn run(folder: &Path, index: &str, job: &[String]) -> Result<()> {
 
     if let Some(outcome) = outcome {
         let stats = outcome.scores.stats();
-        let machines = std::fs::read_to_string(hosts)?.lines().count();
         if stats.workers != machines * THREADS {
             return Err(format!("only {} threads have started; is memory short?", stats.workers).into());
         }

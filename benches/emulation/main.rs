@@ -8,7 +8,9 @@
 //! Then it runs the job as a fixed cluster on loopback, a process of 16 threads for each machine. Reading, reducing,
 //! connections, planning, dispatch, sums and writing are the product's own. Only each search is a wait, of its length.
 //!
-//! The machines still share this one's cores for all that is no wait. So it gives two times:
+//! The machines still share this one's cores for all that is no wait. With many of them, the searching therefore runs in slow
+//! motion, 8 times for 64 machines on two cores, and its time is divided by as much. That also shrinks the round trip of a
+//! request for chunks. The other steps run at full speed, and it gives two times for the whole:
 //!
 //! | time | is |
 //! | --- | --- |
@@ -71,7 +73,7 @@ fn emulate(mut job: Vec<String>) -> Result<()> {
     );
     println!("|{}", " ---: |".repeat(13));
     for machines in sizes {
-        let phases = Phases::of(&run_cluster(folder, machines, &job)?);
+        let phases = Phases::of(&run_cluster(folder, machines, &job)?, machine::slowdown(machines));
         let Phases { preparing, starting, searching, summing, writing, shared, sent, received } = phases;
         let cores = machines * THREADS;
         let with_efficiency =

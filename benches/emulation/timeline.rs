@@ -57,7 +57,7 @@ pub struct Phases {
     pub preparing: f64,
     /// By CPU time, as if on one core of each machine; with the bytes that process 0 sends.
     pub starting: f64,
-    /// By the wall clock. The machines' messages share the cores here, which can only make it longer.
+    /// By the wall clock, over the slowdown.
     pub searching: f64,
     /// By CPU time, as if process 0 began when the busiest other is done; with the bytes that process 0 receives.
     pub summing: f64,
@@ -70,8 +70,8 @@ pub struct Phases {
 }
 
 impl Phases {
-    /// The first timeline is that of process 0.
-    pub fn of(all: &[Timeline]) -> Self {
+    /// The first timeline is that of process 0. The searching ran `slowdown` times as slowly as it would.
+    pub fn of(all: &[Timeline], slowdown: u32) -> Self {
         let (leader, followers) = all.split_first().expect("a cluster has a machine");
         let prepared = leader.prepared.expect("process 0 has started the dataflow");
         let scored = leader.scored.expect("process 0 has the scores");
@@ -79,16 +79,18 @@ impl Phases {
         let sent = leader.bytes_sent as f64;
         let received = leader.bytes_received as f64;
 
+        let slow_searching = highest(all, |own| own.searched.wall) - leader.released.wall;
+        let searching = slow_searching / f64::from(slowdown);
         let connecting = highest(all, |own| own.connected.cpu);
         let planning = highest(all, |own| own.planned.cpu - own.prepared.unwrap_or(own.connected).cpu);
         let adding = highest(followers, |own| own.ended.cpu - own.searched.cpu) + scored.cpu - leader.searched.cpu;
         Self {
             preparing: prepared.wall - leader.connected.wall,
             starting: connecting + planning + sent / BYTES_PER_SECOND,
-            searching: highest(all, |own| own.searched.wall) - leader.released.wall,
+            searching,
             summing: adding + received / BYTES_PER_SECOND,
             writing: leader.ended.wall - scored.wall,
-            shared: leader.ended.wall - leader.started.wall,
+            shared: leader.ended.wall - leader.started.wall - slow_searching + searching,
             sent,
             received,
         }

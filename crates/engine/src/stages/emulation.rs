@@ -25,6 +25,10 @@ pub trait StandIn: Sync {
     fn search(&self, pack: usize, chunks: usize);
     /// In place of joining a pack whose chunks were searched apart.
     fn join(&self, pack: usize);
+    /// How many times as long as the searches its waits are. The epochs of the sums are drawn out as much.
+    fn slowdown(&self) -> u32 {
+        1
+    }
 }
 
 /// From now on no job of this program searches. Only the first call counts.

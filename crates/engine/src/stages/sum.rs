@@ -24,6 +24,7 @@ use timely::dataflow::operators::generic::source;
 use timely::dataflow::operators::vec::Map;
 use timely::dataflow::operators::{Exchange, Operator};
 
+use super::emulation;
 use super::plan::Plan;
 use super::tally::{Slice, Tally};
 use crate::dataflow::{Flow, Shared};
@@ -117,7 +118,8 @@ impl Timetable {
     }
 
     fn time_left(self) -> Duration {
-        self.end_of_epoch.saturating_sub(self.started.elapsed())
+        let slowdown = emulation::stand_in().map_or(1, |stand_in| stand_in.slowdown());
+        (slowdown * self.end_of_epoch).saturating_sub(self.started.elapsed())
     }
 
     fn in_next_epoch(self) -> Self {
