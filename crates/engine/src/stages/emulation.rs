@@ -12,6 +12,7 @@ use super::local;
 use super::plan::{Pack, Plan};
 use super::sum::Sums;
 use super::tally::Tally;
+use crate::dataflow::Shared;
 use crate::kernel::{Isa, Workspace};
 use crate::options::Simd;
 
@@ -104,11 +105,19 @@ pub(super) fn stand_in() -> Option<&'static dyn StandIn> {
     STAND_IN.get().copied()
 }
 
-/// Shows the stand-in, if there is one, the plan that this process has made.
-pub(super) fn show(plan: &Plan) {
-    if let Some(stand_in) = stand_in() {
-        stand_in.planned(Searches(plan));
-    }
+/// Passes the plan on once the stand-in, if there is one, has seen it.
+pub(super) fn show(plan: Shared<'_, Plan>) -> Shared<'_, Plan> {
+    let Some(stand_in) = stand_in() else { return plan };
+    let flow = plan.map("classes", plan.flow.clone(), move |_, plan, _| {
+        stand_in.planned(Searches(&plan));
+        plan
+    });
+    Shared { flow, ..plan }
+}
+
+/// That of the stand-in, or 1.
+pub(super) fn slowdown() -> u32 {
+    stand_in().map_or(1, |stand_in| stand_in.slowdown())
 }
 
 /// In place of [`global::search`].

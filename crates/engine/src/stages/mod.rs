@@ -85,8 +85,8 @@ pub(crate) fn build<'scope>(
     let (clusters, hsn) = hsn::build(&problem, clusters);
     let clusters = externals::find(&hsn, clusters);
     let clusters = classes::find(&problem, clusters);
-    let plan = plan::share(&problem, clusters);
+    let plan = emulation::show(plan::share(&problem, clusters));
     let added = searching::global_and_local(&plan, ledger, sums);
-    let tallies = sum::at_leader(&plan, added, sums.clone());
+    let tallies = sum::at_leader(&plan, added, sums.clone(), emulation::slowdown());
     (plan.flow, tallies)
 }

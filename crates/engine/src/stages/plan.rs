@@ -25,10 +25,10 @@ use rayon::prelude::*;
 use super::cluster::Cluster;
 use super::cost::Model;
 use super::cutting::{self, MIN_TASK_COST};
+use super::distances;
 use super::problem::Problem;
 use super::routing::{self, Route};
 use super::task::{Searches, Task, Turn};
-use super::{distances, emulation};
 use crate::choice::Choice;
 use crate::dataflow::{Chunked, Flow, Price, Shared};
 use crate::kernel::Search;
@@ -67,7 +67,6 @@ pub(super) fn share<'scope>(
     problem.share("classes", clusters, |problem, clusters| {
         let route_of = |model: &Model, cluster: &Cluster| routing::of_cluster(problem, model, cluster);
         let (plan, ()) = rayon::join(|| Plan::new(Arc::clone(problem), clusters, route_of), || find_hubs(problem));
-        emulation::show(&plan);
         plan
     })
 }

@@ -24,7 +24,6 @@ use timely::dataflow::operators::generic::source;
 use timely::dataflow::operators::vec::Map;
 use timely::dataflow::operators::{Exchange, Operator};
 
-use super::emulation;
 use super::plan::Plan;
 use super::tally::{Slice, Tally};
 use crate::dataflow::{Flow, Shared};
@@ -85,13 +84,15 @@ impl Sums {
 }
 
 /// Gives process 0 tallies that add up to the `sums` of all processes. Those are complete when `added` ends.
+/// Epochs last `slowdown` times as long as they would, which is 1 outside an emulation.
 pub(super) fn at_leader<'scope>(
     plan: &Shared<'scope, Plan>,
     added: Flow<'scope, ()>,
     sums: Sums,
+    slowdown: u32,
 ) -> Flow<'scope, Tally> {
     let processes = added.scope().peers();
-    let own = by_epoch(plan, added, sums);
+    let own = by_epoch(plan, added, sums, slowdown);
     if processes < MIN_PROCESSES_TO_SLICE {
         return own.exchange(|_| 0);
     }
@@ -107,19 +108,19 @@ struct Timetable {
     started: Instant,
     shortest_epoch: Duration,
     end_of_epoch: Duration,
+    slowdown: u32,
 }
 
 impl Timetable {
-    fn new(plan: &Plan, processes: usize) -> Self {
+    fn new(plan: &Plan, processes: usize, slowdown: u32) -> Self {
         let words: usize = plan.problem.block_numbers().map(|number| plan.problem.words(number)).sum();
         let seconds = if processes < MIN_PROCESSES_TO_SLICE { 0.0 } else { SECONDS_PER_WORD * words as f64 };
         let shortest_epoch = Duration::from_secs_f64(seconds).clamp(MIN_WAIT, MAX_WAIT);
-        Self { started: Instant::now(), shortest_epoch, end_of_epoch: shortest_epoch }
+        Self { started: Instant::now(), shortest_epoch, end_of_epoch: shortest_epoch, slowdown }
     }
 
     fn time_left(self) -> Duration {
-        let slowdown = emulation::stand_in().map_or(1, |stand_in| stand_in.slowdown());
-        (slowdown * self.end_of_epoch).saturating_sub(self.started.elapsed())
+        (self.slowdown * self.end_of_epoch).saturating_sub(self.started.elapsed())
     }
 
     fn in_next_epoch(self) -> Self {
@@ -130,7 +131,12 @@ impl Timetable {
 /// The sums of this process, at the end of each epoch and of the job.
 ///
 /// It is a source, with no input: an input's chunks, which are all at time 0, would hold its output at that time too.
-fn by_epoch<'scope>(plan: &Shared<'scope, Plan>, added: Flow<'scope, ()>, sums: Sums) -> Flow<'scope, Tally> {
+fn by_epoch<'scope>(
+    plan: &Shared<'scope, Plan>,
+    added: Flow<'scope, ()>,
+    sums: Sums,
+    slowdown: u32,
+) -> Flow<'scope, Tally> {
     let scope = added.scope();
     let processes = scope.peers();
     let process = Arc::clone(&plan.process);
@@ -168,7 +174,7 @@ fn by_epoch<'scope>(plan: &Shared<'scope, Plan>, added: Flow<'scope, ()>, sums: 
     let alarm = scope.activator_for(address.clone());
     plan.flow.clone().sink(Pipeline, "start of sums", move |(plans, _)| {
         plans.for_each(|_, plans| {
-            timetable.set(plans.pop().map(|plan| Timetable::new(&plan, processes)));
+            timetable.set(plans.pop().map(|plan| Timetable::new(&plan, processes, slowdown)));
             alarm.activate();
         });
     });
