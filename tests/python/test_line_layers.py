@@ -465,6 +465,18 @@ def test_one_geopackage_may_hold_the_streets_and_each_set_of_points(nearest):
     assert run(line)[0] == run("town.gpkg --sources homes --targets schools")[0]
 
 
+def test_sources_and_targets_that_go_to_one_node_add_up(nearest):
+    home, school = scattered(2, 12)
+    for name, point, count in [("homes", home, 3), ("schools", school, 2)]:
+        save_points(layer([point] * count), f"{name}.geojson")
+        Path(name).write_text(nearest(point))
+    flags = "town.gpkg --measure betweenness --endpoints --top 1"
+    [one] = run(f"{flags} --sources homes --targets schools")[0]
+    [many] = run(f"{flags} --sources homes.geojson --targets schools.geojson")[0]
+    assert (one["betweenness"], many["betweenness"]) == ("1", "6")
+    assert run("town.gpkg --measure reach --targets schools.geojson")[0][0]["reach"] == "2"
+
+
 def test_any_graph_with_places_takes_points_and_names_come_first():
     Path("path.txt").write_text("a b\nb c\nc d\n")
     Path("places.csv").write_text("node,x,y\na,0,0\nb,1,0\nc,2,0\nd,3,0\n")

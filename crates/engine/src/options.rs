@@ -50,6 +50,14 @@ pub struct Options {
     pub sources: Option<Vec<String>>,
     /// Count only the pairs that end at these nodes.
     pub targets: Option<Vec<String>>,
+    /// How many times a node of `sources` counts, where several points have gone to it. Any other counts once.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub source_counts: Vec<(String, u32)>,
+    /// The same for `targets`.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub target_counts: Vec<(String, u32)>,
     /// A pair counts the product of its two weights. A node that is left out weighs 1.
     pub node_weights: Vec<(String, Weight)>,
     /// Count only the pairs that are at most this far apart.
@@ -87,6 +95,8 @@ impl Default for Options {
             endpoints: false,
             sources: None,
             targets: None,
+            source_counts: Vec::new(),
+            target_counts: Vec::new(),
             node_weights: Vec::new(),
             cutoff: None,
             radii: Vec::new(),

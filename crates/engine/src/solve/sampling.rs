@@ -75,7 +75,7 @@ impl<'a> Sampler<'a> {
         let mut sources: Vec<u32> = (0..nodes as u32).filter(is_source).collect();
         shuffle(&mut sources, &mut Rng::with_seed(request.seed));
 
-        let max_per_source = terms.masses.iter().map(|masses| max_per_source(masses)).fold(0.0, f64::max);
+        let max_per_source = max_per_source(&terms.masses, &sources);
         let error = request.error / (terms.unit * max_per_source * sources.len() as f64);
         let sizes = sizes_up_to(sources.len() / 2);
         let needed = libm::log(2.0 * request.scores as f64 * sizes.len() as f64 / FAILURE);
@@ -142,10 +142,12 @@ impl<'a> Sampler<'a> {
 }
 
 /// What the heaviest source adds to a score that all its paths pass.
-fn max_per_source(masses: &[Mass]) -> f64 {
-    let heaviest_source = masses.iter().map(|mass| mass.source).max().unwrap_or(0);
-    let all_targets: u64 = masses.iter().map(|mass| mass.target).sum();
-    heaviest_source as f64 * all_targets as f64
+fn max_per_source(terms: &[Vec<Mass>], sources: &[u32]) -> f64 {
+    let all_targets: Vec<u64> = terms.iter().map(|masses| masses.iter().map(|mass| mass.target).sum()).collect();
+    let pairs_from = |&source: &u32| -> f64 {
+        terms.iter().zip(&all_targets).map(|(masses, &all)| masses[source as usize].source as f64 * all as f64).sum()
+    };
+    sources.iter().map(pairs_from).fold(0.0, f64::max)
 }
 
 fn sizes_up_to(max: usize) -> Vec<usize> {

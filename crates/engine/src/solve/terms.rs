@@ -22,7 +22,7 @@ const HEAVIEST_TRIP: i32 = 90;
 /// The pairs of a job.
 #[derive(Debug, Default)]
 pub(super) struct Terms {
-    /// By term and node. Every term has a source, and no node is a source in two.
+    /// By term and node. Every term has a source.
     pub masses: Vec<Vec<Mass>>,
     /// The rows of the job's demand that count.
     pub trips: Vec<Trip>,
@@ -94,20 +94,21 @@ impl Terms {
             let masses = vec![vec![Mass::ONE; graph.node_count()]];
             return Self { masses, unit: 1.0, ..Self::default() };
         }
-        let mut is_source = subset(graph, options.sources.as_deref());
-        let mut is_target = subset(graph, options.targets.as_deref());
-        let size = |subset: &[bool]| subset.iter().filter(|&&is_in| is_in).count();
-        let is_swapped = !graph.is_directed() && size(&is_target) < size(&is_source);
+        let mut as_source = counts(graph, options.sources.as_deref(), &options.source_counts);
+        let mut as_target = counts(graph, options.targets.as_deref(), &options.target_counts);
+        let size = |counts: &[u64]| counts.iter().filter(|&&count| count > 0).count();
+        let is_swapped = !graph.is_directed() && size(&as_target) < size(&as_source);
         if is_swapped {
-            std::mem::swap(&mut is_source, &mut is_target);
+            std::mem::swap(&mut as_source, &mut as_target);
         }
 
-        let weights = Steps::finest(&node_weights(graph, options), |sum, _| sum < MAX_TOTAL_WEIGHT);
+        let max_count = highest(&as_source).max(highest(&as_target));
+        let weights = Steps::finest(&node_weights(graph, options), |sum, _| sum * max_count < MAX_TOTAL_WEIGHT);
         let rules: &[Rule] = if graph.is_directed() { &[directed] } else { &[from_both_subsets, from_sources_only] };
         let mut masses = Vec::new();
         for rule in rules {
             let mass = |node: usize| {
-                let times = rule(is_source[node], is_target[node]);
+                let times = rule(as_source[node], as_target[node]);
                 Mass { source: times.source * weights.counts[node], target: times.target * weights.counts[node] }
             };
             let term: Vec<Mass> = (0..graph.node_count()).map(mass).collect();
@@ -126,26 +127,39 @@ impl Terms {
     }
 }
 
-/// The masses in one term of a node that weighs 1, from whether it is a source and whether it is a target.
-type Rule = fn(bool, bool) -> Mass;
+/// The masses in one term of a node that weighs 1, from how many sources and how many targets are there. That is mostly
+/// none or one. As many as can be are taken to be both.
+type Rule = fn(u64, u64) -> Mass;
 
-fn directed(is_source: bool, is_target: bool) -> Mass {
-    Mass { source: is_source.into(), target: is_target.into() }
+fn directed(sources: u64, targets: u64) -> Mass {
+    Mass { source: sources, target: targets }
 }
 
 /// The undirected pairs from the sources that are targets too. Undirected scores are halved in the end, so a pair that
 /// fits both ways round counts 1 each way, and any other counts 2 the way that it fits.
-fn from_both_subsets(is_source: bool, is_target: bool) -> Mass {
-    match (is_source, is_target) {
-        (true, true) => Mass { source: 1, target: 1 },
-        (false, true) => Mass { source: 0, target: 2 },
-        (_, false) => Mass { source: 0, target: 0 },
-    }
+fn from_both_subsets(sources: u64, targets: u64) -> Mass {
+    let both = sources.min(targets);
+    Mass { source: both, target: both + 2 * (targets - both) }
 }
 
 /// The undirected pairs from the other sources, which fit one way only.
-fn from_sources_only(is_source: bool, is_target: bool) -> Mass {
-    Mass { source: (is_source && !is_target).into(), target: if is_target { 2 } else { 0 } }
+fn from_sources_only(sources: u64, targets: u64) -> Mass {
+    Mass { source: sources.saturating_sub(targets), target: 2 * targets }
+}
+
+/// How many times each node is in a subset.
+fn counts(graph: &Graph, names: Option<&[String]>, repeated: &[(String, u32)]) -> Vec<u64> {
+    let mut counts: Vec<u64> = subset(graph, names).into_iter().map(u64::from).collect();
+    for (name, count) in repeated {
+        if let Some(node) = graph.find(name) {
+            counts[node] *= u64::from(*count);
+        }
+    }
+    counts
+}
+
+fn highest(counts: &[u64]) -> u128 {
+    counts.iter().copied().max().unwrap_or(0).into()
 }
 
 /// Whether each node is named. With no list, all are.
@@ -168,12 +182,17 @@ fn node_weights(graph: &Graph, options: &Options) -> Vec<Weight> {
     weights
 }
 
-/// The node weights of the targets, and 0 for other nodes.
+/// What the targets at each node weigh together.
 fn weights_of_reach(graph: &Graph, options: &Options) -> Steps {
-    let is_target = subset(graph, options.targets.as_deref());
-    let weights = node_weights(graph, options).into_iter().zip(is_target);
-    let weights: Vec<Weight> = weights.map(|(weight, is_target)| if is_target { weight } else { 0.into() }).collect();
-    Steps::finest(&weights, |sum, _| sum < MAX_TOTAL_WEIGHT_OF_REACH)
+    let targets = counts(graph, options.targets.as_deref(), &options.target_counts);
+    let weights = node_weights(graph, options).into_iter().zip(&targets);
+    let weights: Vec<Weight> = weights.map(|(weight, &targets)| if targets > 0 { weight } else { 0.into() }).collect();
+    let max_count = highest(&targets);
+    let mut steps = Steps::finest(&weights, |sum, _| sum * max_count < MAX_TOTAL_WEIGHT_OF_REACH);
+    for (steps, targets) in steps.counts.iter_mut().zip(targets) {
+        *steps *= targets;
+    }
+    steps
 }
 
 /// The refusal of a name that the graph lacks.

@@ -85,6 +85,25 @@ fn inward_reach_weighs_the_nodes_that_come_to_a_node_past_no_closed_one() {
     assert_columns(&closed.unwrap(), &[[0.0, 0.1, 5e9, 1.0], [0.0, 0.1, 5e9, 5e9 + 1.0]], ());
 }
 
+// 0 - 1 - 2, with three sources at 0 and one at 2, and one target at 0 and five at 2.
+#[test]
+fn several_sources_or_targets_at_one_node_add_up() {
+    let ends = Some(vec!["0".to_owned(), "2".to_owned()]);
+    let options = Options {
+        measures: vec![Measure::Betweenness, Measure::Reach],
+        sources: ends.clone(),
+        targets: ends,
+        source_counts: vec![("0".into(), 3)],
+        target_counts: vec![("2".into(), 5)],
+        ..Options::default()
+    };
+    let both_ways = Case::plain(true, vec![[0, 1], [1, 0], [1, 2], [2, 1]]).graph();
+    assert_columns(&betweenness(&both_ways, &options).unwrap(), &[[0.0, 16.0, 0.0], [5.0, 6.0, 1.0]], ());
+    // One of those sixteen pairs is another the other way round.
+    let undirected = Case::plain(false, vec![[0, 1], [1, 2]]).graph();
+    assert_columns(&betweenness(&undirected, &options).unwrap(), &[[0.0, 15.0, 0.0], [5.0, 6.0, 1.0]], ());
+}
+
 /// Runs `auto`, which must sweep, and holds each radius to a run of plain sources with that cutoff alone.
 #[track_caller]
 fn assert_swept_like_plain_sources(graph: &Graph, options: Options, route: &str) {

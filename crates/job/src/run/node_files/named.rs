@@ -49,6 +49,8 @@ impl Role {
 #[derive(Clone)]
 pub(super) enum Selection {
     Nodes(Vec<String>),
+    /// How many have gone to each node that has any.
+    Points(Vec<(String, u32)>),
     Weights(Vec<(String, Weight)>),
     Trips(Trips),
 }
@@ -59,6 +61,15 @@ impl Selection {
             (Self::Nodes(nodes), Role::Sources) => options.sources = Some(nodes),
             (Self::Nodes(nodes), Role::Targets) => options.targets = Some(nodes),
             (Self::Nodes(nodes), _) => options.no_through = nodes,
+            (Self::Points(mut counts), _) => {
+                Self::Nodes(counts.iter().map(|(name, _)| name.clone()).collect()).put_in(options, role);
+                counts.retain(|&(_, count)| count > 1);
+                match role {
+                    Role::Sources => options.source_counts = counts,
+                    Role::Targets => options.target_counts = counts,
+                    _ => {}
+                }
+            }
             (Self::Weights(weights), _) => options.node_weights = weights,
             (Self::Trips(trips), _) => options.demand = Some(trips),
         }

@@ -19,12 +19,8 @@ pub(super) fn select(placed: &Placed, graph: &Graph, usage: Usage) -> (Selection
 fn subset(placed: &Placed, graph: &Graph) -> (Selection, Option<String>) {
     let mut nodes = placed.nodes.clone();
     nodes.sort_unstable();
-    nodes.dedup();
-    let note = (nodes.len() < placed.nodes.len()).then(|| {
-        let nodes = grouped(nodes.len());
-        format!("points share nodes, and each of the {nodes} counts once; points add up as `node-weights` or `demand`")
-    });
-    (Selection::Nodes(nodes.into_iter().map(|node| graph.name(node as usize).into()).collect()), note)
+    let at_one_node = |points: &[u32]| (graph.name(points[0] as usize).into(), points.len() as u32);
+    (Selection::Points(nodes.chunk_by(u32::eq).map(at_one_node).collect()), None)
 }
 
 fn weights(placed: &Placed, graph: &Graph) -> (Selection, Option<String>) {
