@@ -32,7 +32,7 @@ pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
     let terminal = Terminal::new(&job);
     let mut run = job.prepare(job.purpose(), &terminal)?;
     run.read.keep_attributes = true;
-    let input = read_graph(run.graph_location()?, &run.read)?;
+    let mut input = read_graph(run.graph_location()?, &run.read)?;
     let mut lines = vec![("file", run.graph_path()?.display().to_string())];
     lines.extend(input.decisions.iter().map(|(topic, decision)| (*topic, respell(decision, as_flag))));
     lines.extend(contents(&input));
@@ -46,6 +46,7 @@ pub(super) fn info(args: &JobArgs<InfoKeys>) -> Result<()> {
     // First, so that it shows even if the job is refused.
     print(&lines)?;
 
+    run.join_side_files(&mut input)?;
     let estimate = estimate(&input.graph, &run.options)?;
     let threads = if estimate.threads == 1 { "1 thread".into() } else { format!("{} threads", estimate.threads) };
     let time = if estimate.seconds < 1.0 {

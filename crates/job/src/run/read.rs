@@ -45,14 +45,19 @@ impl PreparedJob<'_> {
         for remark in input.notes.iter_mut().chain(&mut input.warnings) {
             *remark = self.spelled(remark);
         }
+        self.join_side_files(&mut input)?;
+        self.output.iter().try_for_each(|output| output.check_fits(&input))?;
+        Ok(input)
+    }
+
+    /// Checks the job's other files against the graph, and fills in the options that need both.
+    pub fn join_side_files(&self, input: &mut Input) -> Result<()> {
         self.notes(&self.node_files.notes);
         self.warnings(&self.node_files.warnings);
         self.node_files.check(&input.graph)?;
-        self.place(&mut input)?;
-        self.name_system(&mut input)?;
-        self.settle_options(&input)?;
-        self.output.iter().try_for_each(|output| output.check_fits(&input))?;
-        Ok(input)
+        self.place(input)?;
+        self.name_system(input)?;
+        self.settle_options(input)
     }
 
     /// Fills in the nodes that only the graph can tell: its zones, and those nearest to points.
