@@ -170,7 +170,7 @@ impl Problem {
             let graph = &block.graph;
             let sums = BYTES_PER_WORD * self.words(number) as u64;
             needs.shared += sums + BYTES_PER_NODE * graph.nodes() as u64 + BYTES_PER_ARC * graph.arc_count() as u64;
-            let trips = block.trips.as_ref().map_or(0, |trips| TripRows::bytes(trips));
+            let trips = block.trips.as_ref().map_or(0, TripRows::bytes);
             // A thread works on one block at a time.
             needs.per_thread =
                 needs.per_thread.max(search_bytes(number, block) + algorithm.scratch_bytes(block) + trips + sums);
