@@ -1,4 +1,4 @@
-"""Times a cluster of real processes on loopback, and projects its efficiency on more cores than this machine has.
+"""Times a cluster of real processes on loopback. `benches/emulation` has larger ones.
 
 cargo build --release
 python3 benches/cluster.py internet.csv              # every part
@@ -7,7 +7,6 @@ python3 benches/cluster.py internet.csv speed --runs 5
 
 import argparse
 import json
-import math
 import socket
 import statistics
 import subprocess
@@ -19,10 +18,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-CORES_A_MACHINE = 16
-BYTES_A_SECOND = 10e9 / 8
-SEARCH_STAGES = ("global", "local")
-
 
 class Bench:
     def __init__(self, binary: Path, graph: Path, runs: int, folder: Path) -> None:
@@ -33,8 +28,8 @@ class Bench:
     def call(self, *words: str) -> bytes:
         return subprocess.run([self.binary, *words], capture_output=True, check=True).stdout
 
-    def status(self, *job: str) -> Any:
-        return json.loads(self.call("status", *job, "--json", "--coordinator", self.address))
+    def status(self) -> Any:
+        return json.loads(self.call("status", "--json", "--coordinator", self.address))
 
     @contextmanager
     def cluster(self, workers: int) -> Iterator[None]:
@@ -66,11 +61,9 @@ class Bench:
             sys.exit(f"other bytes from {' '.join(words)}")
         return seconds, json.loads(stats.read_text())
 
-    def submit(self, workers: int) -> tuple[float, Any, Any]:
-        """Seconds, stats, and the coordinator's summary."""
+    def submit(self, workers: int) -> tuple[float, Any]:
         with self.cluster(workers):
-            seconds, stats = self.timed("submit", "--coordinator", self.address)
-            return seconds, stats, self.status(self.status()["jobs"][0]["id"])["summary"]
+            return self.timed("submit", "--coordinator", self.address)
 
     def speed(self) -> None:
         rounds = [
@@ -82,7 +75,7 @@ class Bench:
 
     def crowd(self) -> None:
         self.timed("run")
-        seconds, stats, _ = self.submit(16)
+        seconds, stats = self.submit(16)
         print(f"{stats['workers']} workers give the bytes of a local run, in {seconds:.2f} s")
 
     def burst(self) -> None:
@@ -100,30 +93,9 @@ class Bench:
         if right < len(graphs):
             sys.exit(1)
 
-    def projection(self) -> None:
-        """Amdahl's law. All but the searches counts as serial, and so does all traffic of process 0."""
-        alone, stats, _ = self.submit(1)
-        searches, chunks = sum(stats["seconds"][stage] for stage in SEARCH_STAGES), stats["chunks"]
-        serial = alone - searches
-        print(f"one thread: {alone:.2f} s, of which {serial:.2f} s are serial; {chunks} chunks")
-        print("  " + ", ".join(f"{stage} {seconds:.3f}" for stage, seconds in stats["seconds"].items()))
-        traffic = {}
-        for workers in (2, 16):
-            summary = self.submit(workers)[2]
-            sent, received = summary["bytes_sent"], summary["bytes_received"]
-            traffic[workers] = sent + received
-            print(f"{workers} workers: process 0 sends {sent / 1e6:.1f} MB and receives {received / 1e6:.1f} MB")
-        for cores in (100, 1000):
-            machines = math.ceil(cores / CORES_A_MACHINE)
-            network = (traffic[2] + (traffic[16] - traffic[2]) / 14 * (machines - 2)) / BYTES_A_SECOND
-            searching = searches / chunks * math.ceil(chunks / cores)
-            seconds = serial + network + searching
-            parts = f"serial {serial:.2f}, network {network:.2f}, searches {searching:.2f}"
-            print(f"projected on {cores} cores: {seconds:.2f} s ({parts}), efficiency {alone / seconds / cores:.1%}")
-
 
 def main() -> None:
-    parts = ["speed", "crowd", "burst", "projection"]
+    parts = ["speed", "crowd", "burst"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("graph", type=Path, help="a graph or a job file")
     parser.add_argument("part", nargs="?", choices=parts, help="default: all")

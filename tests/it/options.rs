@@ -80,7 +80,7 @@ fn a_checkpoint_of_outward_distances_is_not_taken_for_inward_ones() {
 fn an_option_that_has_no_effect_gets_a_note_with_its_flag() {
     let sandbox = Sandbox::with(&[("g.txt", PATH), ("w.csv", "a,2\n"), ("pieces.txt", "a b\nc d\nd e\n")]);
     for (job, note) in [
-        ("g.txt --measure closeness --node-weights w.csv", "--node-weights applies to betweenness and stress"),
+        ("g.txt --measure closeness --node-weights w.csv", "--node-weights applies to betweenness, stress and reach"),
         ("g.txt --measure closeness --inward", "--inward changes nothing"),
         ("g.txt --edges --endpoints", "--endpoints changes nothing"),
         ("g.txt --seed 3", "--seed changes nothing"),

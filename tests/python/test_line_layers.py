@@ -413,7 +413,7 @@ def test_points_go_to_the_nearest_junction_and_their_weights_add_up(name, neares
     assert rows == run("town.gpkg --node-weights jobs.csv --measure betweenness,reach")[0]
     assert re.search(r"moved 30 points.*median of \d+\.\d m.*no point weighs 0", said, re.DOTALL)
     assert "warning" not in said
-    assert run(f"town.gpkg --sources {name}")[0] == run("town.gpkg --sources nodes.txt")[0]
+    assert run(f"town.gpkg --no-through {name}")[0] == run("town.gpkg --no-through nodes.txt")[0]
 
 
 @pytest.mark.parametrize("name", FORMATS)

@@ -112,9 +112,11 @@ pub(super) fn of_sweeps(block: &Block, hierarchy: &Hierarchy) -> Model {
     Model::of(block).swept(hierarchy, has_views)
 }
 
-/// Whether a hierarchy that is there already finds the pairs within this limit sooner than plain sources do.
-pub(super) fn is_cheaper_swept(block: &Block, hierarchy: &Hierarchy, limit: u64) -> bool {
-    of_sweeps(block, hierarchy).batch < Model::of(block).within(block, limit).batch
+/// Whether to sweep for the first of these limits, given a hierarchy that is there already. One plain search would serve
+/// them all, so a sweep saves only what that costs beyond the search for the others.
+pub(super) fn is_cheaper_swept(block: &Block, hierarchy: &Hierarchy, limits: &[u64]) -> bool {
+    let plain = |limit: Option<&u64>| limit.map_or(0.0, |&limit| Model::of(block).within(block, limit).batch);
+    of_sweeps(block, hierarchy).batch < plain(limits.first()) - plain(limits.get(1))
 }
 
 /// What plain sources cost with this limit, as a share of what they cost with none. A few small searches estimate it.

@@ -92,14 +92,15 @@ impl Problem {
             cost::share_within(block, passes.widest_limit())
         };
         let hierarchy = cost::hierarchy_that_pays(block, share)?;
-        let is_cheaper_swept = |&&limit: &&u64| {
+        let is_cheaper_swept = |&position: &usize| {
+            let limits = &passes.limits()[position..];
             if passes.distances {
-                distance_cost::is_cheaper_swept(block, &hierarchy, limit, passes.reciprocals)
+                distance_cost::is_cheaper_swept(block, &hierarchy, limits[0], passes.reciprocals)
             } else {
-                cost::is_cheaper_swept(block, &hierarchy, limit)
+                cost::is_cheaper_swept(block, &hierarchy, limits)
             }
         };
-        let limits = 1 + passes.limits()[1..].iter().take_while(is_cheaper_swept).count();
+        let limits = 1 + (1..passes.limits().len()).take_while(is_cheaper_swept).count();
         Some(Swept { hierarchy, limits })
     }
 

@@ -208,7 +208,8 @@ impl Hierarchy {
     /// Credits what passes between shortcuts, and then what passes inside them.
     fn credit_flows(&self, down_flows: DownFlows, mut flows: Flows, credit: &mut Credit) {
         let DownFlows { weights, reached_by, on_shortcuts, .. } = down_flows;
-        for (shortcut, flow) in self.down.shortcuts.items().iter().zip(on_shortcuts) {
+        // With a cutoff, most of the graph has no flow.
+        for (shortcut, flow) in self.down.shortcuts.items().iter().zip(on_shortcuts).filter(|&(_, flow)| flow != 0.0) {
             // Here a slot is a place.
             flows.add_passing(flow, Place(shortcut.upper.0), shortcut.id);
         }

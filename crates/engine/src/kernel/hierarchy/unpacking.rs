@@ -50,6 +50,9 @@ impl Unpacking {
         // Going backwards, a shortcut has all its flow before it hands any on.
         for &Split { whole, halves, node, share } in self.splits.iter().rev() {
             let flow = flows[whole.index()] * share;
+            if flow == 0.0 {
+                continue;
+            }
             for half in halves {
                 flows[half.index()] += flow;
             }
