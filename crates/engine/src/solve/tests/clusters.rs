@@ -78,7 +78,7 @@ fn resumed(graph: &Graph, options: &Options, earlier: Vec<Tally>) -> Scores {
 
 #[test]
 fn a_cluster_with_more_threads_than_tasks_shares_their_chunks_and_gives_the_same_bits() {
-    let graph = Case::plain(false, road(80_000, 1).edges).graph();
+    let graph = Case::plain(false, road(120_000, 1).edges).graph();
     let measures = vec![Measure::Betweenness, Measure::Closeness];
     let alone = betweenness(&graph, &Options { measures: measures.clone(), ..Options::default() }).unwrap();
     let stats = alone.stats();
