@@ -127,7 +127,7 @@ def priority(cluster: Cluster, options: argparse.Namespace) -> bool:
         usual, urgent = [cluster.status(job)["progress"] - start for job, start in zip(jobs, before, strict=True)]
     print(f"in {options.seconds} s, priority 1 did {usual:.2%} of its work and priority 3 did {urgent:.2%}")
     print(f"the ratio is {urgent / usual:.2f}" if usual else "priority 1 did nothing")
-    return 2.5 * usual <= urgent <= 3.5 * usual and usual > 0
+    return bool(2.5 * usual <= urgent <= 3.5 * usual and usual > 0)
 
 
 @dataclass
