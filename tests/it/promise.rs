@@ -106,6 +106,9 @@ fn a_graph_is_built_and_scored_with_every_option() -> Result<()> {
     options.targets = Some(vec![String::from("c"), String::from("d")]);
     options.node_weights = vec![(String::from("d"), Weight::from(3))];
     options.cutoff = Some(Weight::from(2));
+    options.radii = Vec::<Option<Weight>>::new();
+    options.demand = None::<betwixt::Trips>;
+    options.no_through = Vec::<String>::new();
     options.sample_error = None::<f64>;
     options.seed = 7_u64;
     options.method = Method::Brandes;

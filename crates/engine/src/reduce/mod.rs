@@ -15,6 +15,7 @@
 //! | `numbering` | orders what is left so that neighbouring sources share a batch |
 //! | `landmarks` | tells which sources of a small world are neighbours in that sense |
 //! | `side_nodes` | moves the nodes that no shortest path passes into a second block |
+//! | `trips` | in place of all these, gives the whole graph as one block the pairs that have weights of their own |
 //!
 //! Three more modules are called from outside:
 //!

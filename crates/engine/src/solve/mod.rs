@@ -14,7 +14,7 @@
 //! | file | does |
 //! | --- | --- |
 //! | [`validate`] | refuses options that do not go together |
-//! | [`terms`] | turns subsets and node weights into masses |
+//! | [`terms`] | turns subsets and node weights into masses, and a table of demand into trips |
 //! | [`instance`] | puts the graph in a fixed order ([`ordered`]) and reduces it |
 //! | [`distances`] | makes the blocks of the measures of distance, and reads their sums |
 //! | [`leader`] | runs a problem through the dataflow, less the blocks that a [`cache`] knows |
