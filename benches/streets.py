@@ -133,6 +133,10 @@ def beside_cityseer(bench: Bench, source: Path) -> None:
 
     all_radii = bench.run(source, f"--weight length --cutoff {','.join(map(str, RADII))} -o scores.csv")
     largest = bench.run(source, f"--weight length --cutoff {RADII[-1]} -o scores.csv")
+    # cityseer takes many minutes for a city, so each row shows as soon as it is known.
+    table(f"{source.name}: betweenness within {RADII} m", "", "nodes", "seconds")
+    row("betwixt, all radii", all_radii.stats["nodes"], all_radii.seconds)
+    row("betwixt, the largest alone", largest.stats["nodes"], largest.seconds)
 
     def read() -> Any:
         lines = geopandas.read_parquet(source) if source.suffix == ".parquet" else geopandas.read_file(source)
@@ -145,13 +149,9 @@ def beside_cityseer(bench: Bench, source: Path) -> None:
     # Plain betweenness alone, which is the least that it can be asked for.
     only = {"closeness": {}, "betweenness": {"betweenness": "1"}, "cycles": False, "postprocess": {}}
     options: dict[str, Any] = {"distances": RADII, **only}
-    theirs, _ = timed(lambda: networks.centrality_shortest(structure, nodes, **options))
-
-    table(f"{source.name}: betweenness within {RADII} m", "", "nodes", "seconds")
     row("cityseer, reading", len(nodes), reading)
+    theirs, _ = timed(lambda: networks.centrality_shortest(structure, nodes, **options))
     row("cityseer, scores alone", len(nodes), theirs)
-    row("betwixt, all radii", all_radii.stats["nodes"], all_radii.seconds)
-    row("betwixt, the largest alone", largest.stats["nodes"], largest.seconds)
     print(f"\nbetwixt is {theirs / all_radii.seconds:.1f} times as fast as cityseer's scores alone.")
     print(f"All radii take {all_radii.seconds / largest.seconds:.2f} times as long as the largest.")
 

@@ -1,4 +1,5 @@
-//! Emulates a job on clusters of 16 to 1,024 cores, on one machine with few. It needs Linux.
+//! Emulates a job on clusters of 16 to 1,024 cores, on one machine with few. It needs Linux, and the memory of all the
+//! machines: 24 GB did not hold 64 of them with a grid of 640,000 nodes.
 //!
 //! ```text
 //! cargo bench --bench emulation -- GRAPH [KEY=VALUE...] [--machines 1,2,4,8,16,32,64] [--samples 200]
