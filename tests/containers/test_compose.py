@@ -144,7 +144,7 @@ def test_a_state_disk_that_is_really_full(cluster, slow_job):
         scores = call(BINARY, "result", earlier, there)
         failed = call(BINARY, "submit", slow_job[0], there, check=False)
         assert failed.returncode == 1
-        assert "No space left on device" in failed.stderr
+        assert "its disk is too full" in failed.stderr
         assert call(BINARY, "result", earlier, there) == scores == call(BINARY, "submit", "jobs/town.toml", there)
     finally:
         call("docker", "rm", "--force", container)
