@@ -84,7 +84,8 @@ impl Network {
 
     /// For each junction, the lowest one that pieces connect it to, whichever way they run.
     pub fn components(&self) -> Vec<u32> {
-        lowest_linked(self.junctions.len(), self.pieces.iter().map(|piece| piece.ends))
+        let links: Vec<[u32; 2]> = self.pieces.iter().map(|piece| piece.ends).collect();
+        betwixt_engine::roots(self.junctions.len(), &links)
     }
 
     /// A junction is named by its place, as `55.9533584N_3.2074380W`, which is exact to a centimetre. So it keeps its
@@ -150,24 +151,4 @@ pub(in crate::read::layer) fn millimetres<'a>(lines: impl IntoIterator<Item = &'
     let segments = lines.into_iter().flat_map(|line| line.windows(2));
     let metres: f64 = segments.map(|segment| metres_between(segment[0], segment[1])).sum();
     (metres * 1000.0).round() as u64
-}
-
-/// For each of so many nodes, the lowest that the links connect it to.
-pub(super) fn lowest_linked(count: usize, links: impl Iterator<Item = [u32; 2]>) -> Vec<u32> {
-    // A forest in which no parent is higher than its child, with paths halved as they are walked.
-    let mut parents: Vec<u32> = (0..count as u32).collect();
-    for link in links {
-        let [one, other] = link.map(|mut node| {
-            while parents[node as usize] != node {
-                parents[node as usize] = parents[parents[node as usize] as usize];
-                node = parents[node as usize];
-            }
-            node
-        });
-        parents[one.max(other) as usize] = one.min(other);
-    }
-    for node in 0..count {
-        parents[node] = parents[parents[node] as usize];
-    }
-    parents
 }

@@ -3,7 +3,7 @@
 use betwixt_engine::{Error, Result};
 
 use super::gaps::{self, Gap, Middle, Target};
-use super::pieces::{Network, lowest_linked};
+use super::pieces::Network;
 use crate::geo::{Part, PartKind, Projection, Shapes};
 use crate::read::remarks::{Remarks, counted};
 
@@ -59,7 +59,7 @@ fn redrawn(network: &Network, gaps: &[Gap]) -> Shapes {
 /// Where each junction goes. Those that are merged meet on the line that they join, and else at the busiest of them,
 /// so that as little as possible moves.
 fn meeting_points(network: &Network, merged: &[[u32; 2]], cuts: &[(Middle, u32)]) -> Vec<[f64; 2]> {
-    let groups = lowest_linked(network.junctions.len(), merged.iter().copied());
+    let groups = betwixt_engine::roots(network.junctions.len(), merged);
     let mut points = network.junctions.clone();
     let mut degrees = network.degrees();
     for (node, group) in groups.iter().map(|&group| group as usize).enumerate() {
